@@ -1,0 +1,188 @@
+package disk
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+
+	"github.com/go-rdm/toolbox/internal/lru"
+	"github.com/go-rdm/toolbox/internal/store"
+)
+
+// Source is the bytes of a file.
+type Source interface {
+	io.ReaderAt
+	Size() int64
+}
+
+// Config sizes the caches of a Reader.
+type Config struct {
+	PageSize      int
+	PageBuffer    int64
+	MetadataCache int64
+	Log           *slog.Logger // nil for no trace
+}
+
+// Reader reads a file by HDF5 addresses. It is safe for concurrent use.
+//
+// Metadata is read in whole pages, which the page buffer keeps, so that the
+// many small structures that lie together cost one read. The metadata cache
+// keeps structures that are costly to decode and are needed repeatedly.
+type Reader struct {
+	Sizes
+	Base     int64 // the position in the source of address 0
+	src      Source
+	pageSize int64
+	pages    *lru.Cache[int64, []byte]
+	decoded  *lru.Cache[Key, any]
+	log      *slog.Logger
+}
+
+// NewReader returns a reader whose Sizes and Base are still to be set from
+// the superblock.
+func NewReader(src Source, cfg Config) *Reader {
+	return &Reader{
+		src:      src,
+		pageSize: int64(cfg.PageSize),
+		pages:    lru.New[int64, []byte](cfg.PageBuffer),
+		decoded:  lru.New[Key, any](cfg.MetadataCache),
+		log:      cfg.Log,
+	}
+}
+
+// End returns the first address past the file.
+func (r *Reader) End() uint64 { return uint64(r.src.Size() - r.Base) }
+
+// Check fails unless n bytes at addr lie within the file.
+func (r *Reader) Check(what string, addr uint64, n int) error {
+	if addr == Undefined {
+		return store.Corruptf("%s has no address", what)
+	}
+	if end := r.End(); n < 0 || addr > end || uint64(n) > end-addr {
+		return store.Corruptf("%s of %d bytes at %#x lies past the end of the file at %#x", what, n, addr, end)
+	}
+	return nil
+}
+
+// ReadInto fills dst from addr, past the caches. It is for raw data.
+func (r *Reader) ReadInto(what string, addr uint64, dst []byte) error {
+	if err := r.Check(what, addr, len(dst)); err != nil {
+		return err
+	}
+	r.trace(what, addr, len(dst))
+	return ReadFull(r.src, dst, r.Base+int64(addr))
+}
+
+// Bytes returns n bytes of metadata. They are shared and must not be changed.
+func (r *Reader) Bytes(what string, addr uint64, n int) ([]byte, error) {
+	if err := r.Check(what, addr, n); err != nil || n == 0 {
+		return nil, err
+	}
+	r.trace(what, addr, n)
+	pos := r.Base + int64(addr)
+	if int64(n) > r.pageSize || !r.pages.Fits(int(r.pageSize)) {
+		buf := make([]byte, n)
+		return buf, ReadFull(r.src, buf, pos)
+	}
+	page, err := r.page(pos / r.pageSize)
+	if err != nil {
+		return nil, err
+	}
+	head := page[pos%r.pageSize:]
+	if n <= len(head) {
+		return head[:n:n], nil
+	}
+	if page, err = r.page(pos/r.pageSize + 1); err != nil {
+		return nil, err
+	}
+	return append(append(make([]byte, 0, n), head...), page[:n-len(head)]...), nil
+}
+
+func (r *Reader) page(index int64) ([]byte, error) {
+	if page, ok := r.pages.Get(index); ok {
+		return page, nil
+	}
+	start := index * r.pageSize
+	page := make([]byte, min(r.pageSize, r.src.Size()-start))
+	if err := ReadFull(r.src, page, start); err != nil {
+		return nil, err
+	}
+	r.pages.Put(index, page, len(page))
+	return page, nil
+}
+
+// At returns a cursor over n bytes of metadata. A failure to read them is
+// the cursor's first error.
+func (r *Reader) At(what string, addr uint64, n int) *Cursor {
+	buf, err := r.Bytes(what, addr, n)
+	return &Cursor{Sizes: r.Sizes, buf: buf, what: what, at: addr, err: err}
+}
+
+// UpTo is At for a structure of at most n bytes, which may end with the file.
+func (r *Reader) UpTo(what string, addr uint64, n int) *Cursor {
+	if end := r.End(); addr < end {
+		n = int(min(uint64(n), end-addr))
+	}
+	return r.At(what, addr, n)
+}
+
+// Checked is At for n bytes that end in a checksum. The cursor covers the
+// bytes before it.
+func (r *Reader) Checked(what string, addr uint64, n int) *Cursor {
+	c := r.At(what, addr, n)
+	c.Skip(n - ChecksumSize)
+	if c.Checksum(); c.err == nil {
+		c.buf, c.pos = c.buf[:n-ChecksumSize], 0
+	}
+	return c
+}
+
+func (r *Reader) trace(what string, addr uint64, n int) {
+	if r.log != nil {
+		r.log.Debug("read", "what", what, "address", addr, "bytes", n)
+	}
+}
+
+// Stats returns the counts of the page buffer and of the metadata cache.
+func (r *Reader) Stats() (pages, metadata lru.Stats) { return r.pages.Stats(), r.decoded.Stats() }
+
+// Forget empties the caches, for when addresses may be given a new meaning.
+func (r *Reader) Forget() {
+	r.pages.Clear()
+	r.decoded.Clear()
+}
+
+// Key names a decoded structure. A damaged file can point at one address from
+// places that disagree on what is there, so Variant holds whatever else the
+// decoding depended on.
+type Key struct {
+	Addr    uint64
+	Variant [3]uint64
+}
+
+// Cached returns a structure from the metadata cache, or loads it and keeps
+// it. load also returns roughly how many bytes the structure takes.
+func Cached[T any](r *Reader, key Key, load func() (T, int, error)) (T, error) {
+	kept, _ := r.decoded.Get(key)
+	if v, ok := kept.(T); ok {
+		return v, nil
+	}
+	v, size, err := load()
+	if err == nil {
+		r.decoded.Put(key, v, size)
+	}
+	return v, err
+}
+
+// ReadFull fills dst from position pos of src.
+func ReadFull(src io.ReaderAt, dst []byte, pos int64) error {
+	n, err := src.ReadAt(dst, pos)
+	switch {
+	case n == len(dst):
+		return nil
+	case err == nil || errors.Is(err, io.EOF):
+		return store.Corruptf("the file ends at byte %d; it was cut short while open", pos+int64(n))
+	}
+	return fmt.Errorf("reading %d bytes at byte %d: %w", len(dst), pos, err)
+}

@@ -1,0 +1,143 @@
+// Package hdf5 implements store.File for the HDF5 format. Its subpackages
+// decode and encode the structures; this one puts them together as groups,
+// datasets and attributes, and decides the order of writes.
+package hdf5
+
+import (
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/go-rdm/toolbox/internal/hdf5/disk"
+	"github.com/go-rdm/toolbox/internal/hdf5/header"
+	"github.com/go-rdm/toolbox/internal/hdf5/heap"
+	"github.com/go-rdm/toolbox/internal/hdf5/superblock"
+	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/store"
+)
+
+// Config holds the settings of an open file.
+type Config struct {
+	disk.Config
+	// MaxValueBytes bounds the memory that the values of one read may take.
+	MaxValueBytes int
+}
+
+// DefaultConfig returns the settings for a local file.
+func DefaultConfig() Config {
+	return Config{
+		Config:        disk.Config{PageSize: 32 << 10, PageBuffer: 4 << 20, MetadataCache: 32 << 20},
+		MaxValueBytes: store.MaxValueBytes,
+	}
+}
+
+// File is an open HDF5 file.
+type File struct {
+	cfg    Config
+	r      *disk.Reader
+	super  *superblock.Superblock
+	global *heap.Global
+	root   *object
+
+	place      source.Place
+	neighbours *neighbours
+	extension  func() (*header.Header, error)
+	sharedOnce func() (sharedHeaps, error)
+
+	pathsMu sync.Mutex
+	paths   map[uint64]*store.Trail // nil until a reference is resolved
+
+	*editor // nil if the file is only read
+}
+
+// Open reads the file in src, which stays the caller's to close.
+func Open(src source.Source, cfg Config) (*File, error) {
+	f, err := open(src, src.Place(), cfg)
+	if err != nil {
+		return nil, err
+	}
+	return f, f.openRoot()
+}
+
+func open(src disk.Source, place source.Place, cfg Config) (*File, error) {
+	r := disk.NewReader(src, cfg.Config)
+	super, err := superblock.Read(r)
+	if err != nil {
+		return nil, err
+	}
+	return newFile(r, super, place, cfg), nil
+}
+
+func newFile(r *disk.Reader, super *superblock.Superblock, place source.Place, cfg Config) *File {
+	r.Sizes, r.Base = super.Sizes, super.Base
+	f := &File{cfg: cfg, r: r, super: super, global: &heap.Global{Reader: r}, place: place, neighbours: &neighbours{}}
+	f.extension = sync.OnceValues(func() (*header.Header, error) {
+		if super.Extension == disk.Undefined {
+			return header.New(), nil
+		}
+		return header.Read(f.r, super.Extension)
+	})
+	f.sharedOnce = sync.OnceValues(f.readSharedHeaps)
+	return f
+}
+
+func (f *File) openRoot() (err error) {
+	if f.root, err = f.object(f.super.Root); err == nil && f.root.kind != store.Group {
+		err = store.Corruptf("it is a %s", f.root.kind)
+	}
+	if err != nil {
+		return fmt.Errorf("root group: %w", err)
+	}
+	return nil
+}
+
+// Root returns the root group.
+func (f *File) Root() store.Node { return f.root }
+
+// Close closes the files that this one led to.
+func (f *File) Close() error { return f.neighbours.close() }
+
+// neighbours are the files that one file has led to, directly or not. Each is
+// opened once, however the files refer to each other.
+type neighbours struct {
+	mu      sync.Mutex
+	files   map[string]*File
+	sources []source.Source
+}
+
+// neighbour opens, for reading, a file that f refers to by name.
+func (f *File) neighbour(name string) (*File, error) {
+	place, err := f.place.Locate(name)
+	if err != nil {
+		return nil, err
+	}
+	n := f.neighbours
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if other := n.files[place.String()]; other != nil {
+		return other, nil
+	}
+	src, err := place.Open()
+	if err != nil {
+		return nil, fmt.Errorf("file %q: %w", name, err)
+	}
+	other, err := Open(src, f.cfg)
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("file %q: %w", name, err), src.Close())
+	}
+	if n.files == nil {
+		n.files = map[string]*File{}
+	}
+	other.neighbours, n.files[place.String()], n.sources = n, other, append(n.sources, src)
+	return other, nil
+}
+
+func (n *neighbours) close() (err error) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, src := range n.sources {
+		err = errors.Join(err, src.Close())
+	}
+	n.files, n.sources = nil, nil
+	return err
+}

@@ -1,0 +1,105 @@
+// Package filter encodes and decodes chunks: compression, reordering and
+// checksums, each under the ID that The HDF Group has registered for it.
+package filter
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/go-rdm/toolbox/internal/store"
+)
+
+// The IDs of the filters that this package knows.
+const (
+	Deflate = 1
+	Shuffle = 2
+)
+
+// codec is one filter. Both functions return their result in dst if it has
+// room, and in new memory otherwise. decode produces at most limit bytes.
+type codec struct {
+	name   string
+	decode func(dst, src []byte, params []uint32, limit int) ([]byte, error)
+	encode func(dst, src []byte, params []uint32) ([]byte, error)
+}
+
+var codecs = map[int]codec{
+	Deflate: {"deflate", inflate, deflate},
+	Shuffle: {"shuffle", unshuffle, shuffle},
+}
+
+var (
+	errTooLong = errors.New("decodes to more than the size of a chunk")
+	errParams  = errors.New("bad parameters")
+)
+
+// Name returns our name for a filter, or else the one that the file gives.
+func Name(f store.Filter) string {
+	if c, ok := codecs[f.ID]; ok {
+		return c.name
+	}
+	return f.Name
+}
+
+// Scratch is memory that successive chunks share. What its methods return is
+// valid until the next call or Release.
+type Scratch struct{ a, b []byte }
+
+var scratches = sync.Pool{New: func() any { return new(Scratch) }}
+
+// NewScratch returns a Scratch for use by one goroutine.
+func NewScratch() *Scratch { return scratches.Get().(*Scratch) }
+
+// Release gives the memory back.
+func (s *Scratch) Release() { scratches.Put(s) }
+
+// Input returns n bytes for the caller to fill before Decode or Encode.
+func (s *Scratch) Input(n int) []byte {
+	s.a = resize(s.a, n)
+	return s.a
+}
+
+func resize(b []byte, n int) []byte { return slices.Grow(b[:0], n)[:n] }
+
+// Decode reverses a pipeline on the input, except the filters set in mask.
+// The result must have size bytes.
+func (s *Scratch) Decode(pipeline []store.Filter, mask uint32, size int) ([]byte, error) {
+	// Between two filters a chunk can be somewhat larger than it ends up.
+	limit := size + size/8 + 4096
+	for i, f := range slices.Backward(pipeline) {
+		if mask&(1<<i) != 0 {
+			continue
+		}
+		c, known := codecs[f.ID]
+		if !known {
+			return nil, store.Unsupportedf("filter %d (%q)", f.ID, f.Name)
+		}
+		out, err := c.decode(s.b[:0], s.a, f.Params, limit)
+		if err != nil {
+			return nil, store.Corruptf("%s: %v", c.name, err)
+		}
+		s.a, s.b = out, s.a
+	}
+	if len(s.a) != size {
+		return nil, store.Corruptf("holds %d bytes instead of %d", len(s.a), size)
+	}
+	return s.a, nil
+}
+
+// Encode applies a pipeline to the input.
+func (s *Scratch) Encode(pipeline []store.Filter) ([]byte, error) {
+	for _, f := range pipeline {
+		c := codecs[f.ID]
+		if c.encode == nil {
+			return nil, store.Unsupportedf("writing with filter %d (%q)", f.ID, Name(f))
+		}
+		out, err := c.encode(s.b[:0], s.a, f.Params)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", c.name, err)
+		}
+		s.a, s.b = out, s.a
+	}
+	return s.a, nil
+}

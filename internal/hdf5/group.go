@@ -1,0 +1,113 @@
+package hdf5
+
+import (
+	"bytes"
+	"encoding/binary"
+	"sort"
+
+	"github.com/go-rdm/toolbox/internal/hdf5/btree"
+	"github.com/go-rdm/toolbox/internal/hdf5/disk"
+	"github.com/go-rdm/toolbox/internal/hdf5/heap"
+	"github.com/go-rdm/toolbox/internal/hdf5/message"
+	"github.com/go-rdm/toolbox/internal/store"
+)
+
+func (o *object) Links() ([]store.Link, error) {
+	members, err := o.members(links)
+	list := make([]store.Link, len(members))
+	for i := range members {
+		list[i] = members[i].link
+	}
+	return list, err
+}
+
+func (o *object) Link(name string) (store.Link, bool, error) {
+	m, err := o.member(links, name)
+	if m == nil {
+		return store.Link{}, false, err
+	}
+	return m.link, true, nil
+}
+
+func (o *object) Open(link store.Link) (store.Node, error) {
+	if link.Kind == store.ExternalLink {
+		other, err := o.f.neighbour(link.File)
+		if err != nil {
+			return nil, err
+		}
+		return other.root, nil
+	}
+	target, err := o.f.object(link.ID)
+	if err != nil {
+		return nil, err
+	}
+	return target, nil
+}
+
+// symbolTable visits the links of a group in the format before HDF5 1.8: a
+// B-tree over nodes of entries, with the names in a local heap. It visits the
+// link with the given name, or all if that is nil.
+func (f *File) symbolTable(data, name []byte, visit func(store.Link)) error {
+	c := f.r.Cursor(data, "symbol table", disk.Undefined)
+	tree := btree.V1{Reader: f.r, Root: c.Addr(), Type: btree.GroupNodes, KeySize: f.r.Length}
+	heapAddr := c.Addr()
+	if c.Err() != nil {
+		return c.Err()
+	}
+	names, err := heap.OpenLocal(f.r, heapAddr)
+	if err != nil {
+		return err
+	}
+	if name == nil {
+		return tree.Each(func(_ []byte, node uint64) error { return f.symbolNode(node, names, nil, visit) })
+	}
+	// The key to the right of a child is the last name in it.
+	key, node, err := tree.Find(func(keys [][]byte) int {
+		return sort.Search(len(keys)-1, func(i int) bool {
+			last, err := names.Text(f.r.Cursor(keys[i+1], "", disk.Undefined).Uint(f.r.Length))
+			c.Fail(err)
+			return bytes.Compare(last, name) >= 0
+		})
+	})
+	if c.Fail(err); key == nil || c.Err() != nil {
+		return c.Err()
+	}
+	return f.symbolNode(node, names, name, visit)
+}
+
+func (f *File) symbolNode(addr uint64, names heap.Local, only []byte, visit func(store.Link)) error {
+	const what, prefix, cachesSoftLink = "symbol table node", 8, 2
+	c := f.r.At(what, addr, prefix)
+	c.Signature("SNOD")
+	c.Version(1, 1)
+	c.Skip(1)
+	count := c.U16()
+	if c.Err() != nil {
+		return c.Err()
+	}
+	c = f.r.At(what, addr, prefix+count*(f.r.Length+f.r.Offset+24))
+	c.Skip(prefix)
+	damage := f.r.Cursor(nil, what, addr)
+	for range count {
+		nameAt, target, cached, scratch := c.Uint(f.r.Length), c.Addr(), uint32(c.Uint(8)), c.Take(16)
+		if c.Err() != nil {
+			return c.Err()
+		}
+		name, err := names.Text(nameAt)
+		if err == nil && only != nil && !bytes.Equal(name, only) {
+			continue
+		}
+		link := store.Link{Name: string(name), Kind: store.HardLink, ID: target}
+		if err == nil {
+			err = message.CheckLinkName(link.Name)
+		}
+		if err == nil && cached == cachesSoftLink {
+			name, err = names.Text(uint64(binary.LittleEndian.Uint32(scratch)))
+			link.Kind, link.ID, link.Target = store.SoftLink, 0, string(name)
+		}
+		if damage.Fail(err); err == nil {
+			visit(link)
+		}
+	}
+	return damage.Err()
+}

@@ -1,0 +1,224 @@
+package hdf5
+
+import (
+	"cmp"
+	"fmt"
+	"path"
+	"slices"
+
+	"github.com/go-rdm/toolbox/internal/hdf5/disk"
+	"github.com/go-rdm/toolbox/internal/hdf5/message"
+	"github.com/go-rdm/toolbox/internal/hdf5/value"
+	"github.com/go-rdm/toolbox/internal/store"
+)
+
+// The attributes of the HDF5 Dimension Scale Specification. A dataset lists
+// the scales of each axis, and each scale lists the axes that it labels.
+const (
+	attrClass         = "CLASS"
+	attrScaleName     = "NAME"
+	attrDimensionList = "DIMENSION_LIST"
+	attrReferenceList = "REFERENCE_LIST"
+	attrLabels        = "DIMENSION_LABELS"
+	classScale        = "DIMENSION_SCALE"
+)
+
+// Axes returns an entry for each axis even beside an error, with whatever is
+// not damaged. Scales that no longer exist are left out.
+func (o *object) Axes(own string) ([]store.AxisInfo, error) {
+	d, err := o.dataset()
+	if err != nil {
+		return nil, err
+	}
+	axes := make([]store.AxisInfo, len(d.space.Dims))
+	labels, labelsErr := o.texts(attrLabels)
+	for i := range min(len(labels), len(axes)) {
+		axes[i].Label = labels[i]
+	}
+	lists, err := o.dimensionList()
+	for i := range min(len(lists), len(axes)) {
+		for _, addr := range lists[i] {
+			name, found := o.f.pathNear(addr, own)
+			if !found {
+				continue
+			}
+			scale, scaleErr := o.f.object(addr)
+			if err = cmp.Or(err, scaleErr); scaleErr == nil && scale.kind == store.Dataset {
+				axes[i].Scales = append(axes[i].Scales, store.Scale{Path: name, Node: scale})
+			}
+		}
+	}
+	if err = cmp.Or(err, labelsErr); err != nil {
+		err = fmt.Errorf("dimension scales: %w", err)
+	}
+	return axes, err
+}
+
+// texts returns the strings in an attribute, if it exists and has any.
+func (o *object) texts(name string) ([]string, error) {
+	attr, err := o.Attr(name)
+	if attr == nil {
+		return nil, err
+	}
+	array, err := attr.Value()
+	texts, _ := array.Data.([]string)
+	return texts, err
+}
+
+// dimensionList returns the addresses of the scales on each axis.
+func (o *object) dimensionList() ([][]uint64, error) {
+	m, err := o.member(attributes, attrDimensionList)
+	if m == nil {
+		return nil, err
+	}
+	t, space, err := attribute{o.f, m}.describe()
+	if err != nil || t.Class != message.VarLen || t.Base.Class != message.Reference {
+		return nil, err
+	}
+	d := o.f.decoder()
+	lists := make([][]uint64, min(space.Count(), len(m.attr.Data)/t.Size, store.MaxRank))
+	for axis := range lists {
+		items, _, err := d.Sequence(t, m.attr.Data[axis*t.Size:])
+		if err != nil {
+			return lists, err
+		}
+		for item := range slices.Chunk(items, t.Base.Size) {
+			target, err := d.Target(t.Base, item)
+			if err != nil {
+				return lists, err
+			}
+			lists[axis] = append(lists[axis], target.Addr)
+		}
+	}
+	return lists, nil
+}
+
+// linkNames maps the addresses of a group's members to their first names.
+type linkNames map[uint64]string
+
+// pathNear is pathOf with a short cut: scales mostly lie in the group of
+// their dataset or in one above it.
+func (f *File) pathNear(addr uint64, near string) (string, bool) {
+	for dir, tries := near, 0; dir != "/" && tries < 4; tries++ {
+		dir = path.Dir(dir)
+		node, err := store.Resolve(f.root, dir)
+		if err != nil || node.File() != store.File(f) {
+			break
+		}
+		if name, found := node.(*object).linkNames()[addr]; found {
+			return (*store.Trail)(nil).Join(dir).Child(name).String(), true
+		}
+	}
+	return f.pathOf(addr)
+}
+
+func (o *object) linkNames() linkNames {
+	list := func() (linkNames, int, error) {
+		all, _ := o.Links() // what is damaged has no name to give
+		names := linkNames{}
+		for _, link := range slices.Backward(all) {
+			if link.Kind == store.HardLink {
+				names[link.ID] = link.Name
+			}
+		}
+		return names, 64 * len(names), nil
+	}
+	if len(o.changes(links)) > 0 {
+		names, _, _ := list()
+		return names
+	}
+	names, _ := disk.Cached(o.f.r, disk.Key{Addr: o.addr, Variant: [3]uint64{1}}, list)
+	return names
+}
+
+func (f *File) referenceType() *message.Datatype {
+	return &message.Datatype{Class: message.Reference, Size: f.r.Offset}
+}
+
+// scaleAttrs returns the attributes that make a new dataset a scale. libhdf5
+// reads both as C strings of fixed length.
+func (f *File) scaleAttrs(name string) []*member {
+	text := func(attr, text string) *member {
+		t := &message.Datatype{Class: message.String, Size: len(text) + 1}
+		return f.newAttribute(attr, t, []int{}, append([]byte(text), 0))
+	}
+	return []*member{text(attrClass, classScale), text(attrScaleName, name)}
+}
+
+// attachScales returns the attributes to set, on a new dataset and on its
+// scales, that attach them to each other.
+func (f *File) attachScales(dataset *object, rank int, scales []store.Node) (map[*object][]*member, error) {
+	changes := map[*object][]*member{}
+	axesOf := map[*object][]int{}
+	list := f.w.Buffer(16 * rank)
+	for axis := range rank {
+		refs := f.w.Buffer(8)
+		if axis < len(scales) && scales[axis] != nil {
+			scale := scales[axis].(*object)
+			refs.Addr(scale.addr)
+			axesOf[scale] = append(axesOf[scale], axis)
+		}
+		value.PutSequence(list, f.global, refs.B, len(refs.B)/f.w.Offset)
+	}
+	for scale, axes := range axesOf {
+		if class, err := scale.texts(attrClass); err != nil {
+			return nil, err
+		} else if len(class) != 1 || class[0] != classScale {
+			return nil, fmt.Errorf("the dataset for axis %d is not a dimension scale; create it with AsScale", axes[0])
+		}
+		backRefs, err := scale.withBackReferences(dataset.addr, axes)
+		if err != nil {
+			return nil, err
+		}
+		changes[scale] = []*member{backRefs}
+	}
+	if len(changes) > 0 {
+		changes[dataset] = []*member{f.newAttribute(attrDimensionList, value.SequenceOf(f.w.Sizes, f.referenceType()), []int{rank}, list.B)}
+	}
+	return changes, nil
+}
+
+// withBackReferences returns a scale's list of axes with those of one more dataset.
+func (o *object) withBackReferences(dataset uint64, axes []int) (*member, error) {
+	t := &message.Datatype{Class: message.Compound, Size: 16, Members: []message.Member{
+		{Name: "dataset", Type: o.f.referenceType()},
+		{Name: "dimension", Type: value.Integer(4, false), Offset: 8},
+	}}
+	b := o.f.w.Buffer(16)
+	add := func(dataset uint64, axis int) {
+		b.Uint(dataset, 8)
+		b.Uint(uint64(axis), 8)
+	}
+	if err := o.backReferences(add); err != nil {
+		return nil, fmt.Errorf("attribute %s of a scale: %w", attrReferenceList, err)
+	}
+	for _, axis := range axes {
+		add(dataset, axis)
+	}
+	return o.f.newAttribute(attrReferenceList, t, []int{len(b.B) / t.Size}, b.B), nil
+}
+
+func (o *object) backReferences(visit func(dataset uint64, axis int)) error {
+	m, err := o.member(attributes, attrReferenceList)
+	if m == nil {
+		return err
+	}
+	t, space, err := attribute{o.f, m}.describe()
+	if err != nil {
+		return err
+	}
+	if t.Class != message.Compound || len(t.Members) != 2 || space.Count() > len(m.attr.Data)/t.Size ||
+		t.Members[0].Type.Class != message.Reference || t.Members[0].Type.RefKind != message.RefObject ||
+		t.Members[1].Type.Class != message.Integer {
+		return store.Unsupportedf("extending a list that is not pairs of an object reference and an integer")
+	}
+	ref, axis := t.Members[0], t.Members[1]
+	for pair := range slices.Chunk(m.attr.Data[:space.Count()*t.Size], t.Size) {
+		low := axis.Offset // an axis number fits one byte
+		if axis.Type.BigEndian {
+			low += axis.Type.Size - 1
+		}
+		visit(o.f.r.Cursor(pair[ref.Offset:], "", disk.Undefined).Addr(), int(pair[low]))
+	}
+	return nil
+}

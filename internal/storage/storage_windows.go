@@ -1,0 +1,45 @@
+package storage
+
+import (
+	"errors"
+	"os"
+
+	"golang.org/x/sys/windows"
+
+	"github.com/go-rdm/toolbox/internal/store"
+)
+
+// lock locks one byte far past the end of any file. Locks are mandatory on
+// Windows, so one on the content would shut out readers too.
+func lock(f *os.File) error {
+	if setting := os.Getenv("HDF5_USE_FILE_LOCKING"); setting == "FALSE" || setting == "0" {
+		return nil
+	}
+	const flags = windows.LOCKFILE_EXCLUSIVE_LOCK | windows.LOCKFILE_FAIL_IMMEDIATELY
+	err := windows.LockFileEx(windows.Handle(f.Fd()), flags, 0, 1, 0, &windows.Overlapped{OffsetHigh: 1 << 30})
+	if errors.Is(err, windows.ERROR_LOCK_VIOLATION) {
+		return store.ErrLocked
+	}
+	return nil
+}
+
+// rename closes both files first, as Windows renames no file that is open.
+func (f *File) rename() error {
+	old := f.replaced
+	f.replaced = nil
+	if err := errors.Join(f.File.Close(), old.Close()); err != nil {
+		return err
+	}
+	if err := os.Rename(f.path, f.target); err != nil {
+		return err
+	}
+	f.path, f.target, f.published = f.target, "", true
+	reopened, _, err := Open(f.path)
+	if err == nil {
+		f.File = reopened.File
+	}
+	return err
+}
+
+// syncFolder has nothing to do: NTFS journals changes to folders.
+func syncFolder(string) error { return nil }

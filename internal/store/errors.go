@@ -1,0 +1,43 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"math"
+)
+
+// The kinds of failure. Package tbx exports and documents them.
+var (
+	ErrNotFound    = errors.New("not found")
+	ErrExists      = errors.New("already exists")
+	ErrFormat      = errors.New("not an HDF5 file")
+	ErrCorrupt     = errors.New("corrupt file")
+	ErrUnsupported = errors.New("unsupported")
+	ErrLimit       = errors.New("over the limit")
+	ErrReadOnly    = errors.New("the file is open for reading only")
+	ErrLocked      = errors.New("the file is in use by another program")
+	ErrOutside     = errors.New("leads outside the file's folder")
+)
+
+// Limits on what a file may claim. Each is far above real use.
+const (
+	MaxRank     = 32 // as in libhdf5
+	MaxNesting  = 64 // of types within types, and of index trees
+	MaxLinkHops = 64 // soft and external links on the way to one object
+
+	MaxChunkBytes = min(4<<30, math.MaxInt/2) // of one chunk, decoded
+	MaxValueBytes = min(8<<30, math.MaxInt/2) // of one read, unless the caller sets another
+)
+
+// Corruptf returns an error that matches ErrCorrupt.
+func Corruptf(format string, args ...any) error { return wrapf(ErrCorrupt, format, args) }
+
+// Unsupportedf returns an error that matches ErrUnsupported.
+func Unsupportedf(format string, args ...any) error { return wrapf(ErrUnsupported, format, args) }
+
+// Limitf returns an error that matches ErrLimit.
+func Limitf(format string, args ...any) error { return wrapf(ErrLimit, format, args) }
+
+func wrapf(kind error, format string, args []any) error {
+	return fmt.Errorf("%w: %s", kind, fmt.Sprintf(format, args...))
+}

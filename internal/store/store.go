@@ -1,0 +1,155 @@
+// Package store is the boundary between package tbx and the file formats: a
+// format implements File and Node, and everything above sees only those.
+package store
+
+import (
+	"context"
+	"reflect"
+)
+
+// File is an open container. Reads may run concurrently; the caller keeps
+// writes apart from each other and from reads.
+type File interface {
+	Root() Node
+	// Flush makes every change so far durable.
+	Flush() error
+	// Close releases the file without flushing it.
+	Close() error
+}
+
+// Kind says what a Node is.
+type Kind string
+
+// The kinds of node.
+const (
+	Group    Kind = "group"
+	Dataset  Kind = "dataset"
+	Datatype Kind = "datatype"
+)
+
+// Node is a group, a dataset or a named type. It has no name: links have.
+type Node interface {
+	File() File
+	// ID is the same for all hard links to the node, and unique in its file.
+	ID() uint64
+	Kind() Kind
+
+	// Attrs lists the attributes in byte order of their names.
+	Attrs() ([]Attr, error)
+	// Attr finds one attribute and returns nil if there is none.
+	Attr(name string) (Attr, error)
+
+	// Links lists a group's links in byte order of their names. When part of
+	// the group is damaged it returns the readable ones beside the error.
+	Links() ([]Link, error)
+	Link(name string) (link Link, found bool, err error)
+	// Open returns the target of a hard link, or the root of the file that an
+	// external link names.
+	Open(Link) (Node, error)
+
+	Info() (*Info, error)
+	// Read fills dst, a slice of Info.Type.Elem as long as the selection.
+	Read(ctx context.Context, sel Selection, dst any) error
+	// Axes describes each axis of a dataset. The dataset's own path lets
+	// scales beside it be named without a search of the whole file.
+	Axes(path string) ([]AxisInfo, error)
+
+	// SetAttrs applies all the changes or none.
+	SetAttrs(changes []NamedArray) error
+	// Create adds a chain of new nodes below a group, each inside the one
+	// before, and returns the last. It adds all of them or none.
+	Create(chain []NewNode) (Node, error)
+}
+
+// Attr is an attribute whose value is decoded on request.
+type Attr interface {
+	Name() string
+	Value() (Array, error)
+}
+
+// LinkKind says how a link names its target.
+type LinkKind string
+
+// The kinds of link. The meaning of a user-defined link is known only to the
+// program that wrote it.
+const (
+	HardLink     LinkKind = "hardlink"
+	SoftLink     LinkKind = "softlink"
+	ExternalLink LinkKind = "externallink"
+	UserLink     LinkKind = "userlink"
+)
+
+// Link is a name in a group.
+type Link struct {
+	Name   string
+	Kind   LinkKind
+	ID     uint64 // of the target of a hard link
+	File   string // of an external link
+	Target string // of a soft or an external link
+}
+
+// Type describes the elements of a dataset.
+type Type struct {
+	Name      string // "float64", "string", "compound{…}"
+	Class     string
+	Size      int // bytes per stored element
+	BigEndian bool
+	Variable  bool
+	Fields    []string
+	Elem      reflect.Type // what an element decodes to
+}
+
+// Unlimited marks an axis that can grow without bound.
+const Unlimited = -1
+
+// Info describes a dataset. Shape is nil for a null dataspace and empty for a scalar.
+type Info struct {
+	Type     Type
+	Shape    []int
+	MaxShape []int
+	Layout   string
+	Chunks   []int
+	Filters  []Filter
+}
+
+// Filter is one stage of the encoding of a dataset's chunks.
+type Filter struct {
+	ID     int
+	Name   string
+	Params []uint32
+}
+
+// AxisInfo is what a file says about one axis of a dataset.
+type AxisInfo struct {
+	Label  string
+	Scales []Scale
+}
+
+// Scale is a dataset that labels an axis of another.
+type Scale struct {
+	Path string
+	Node Node
+}
+
+// NamedArray is an attribute to write. A nil Value deletes it.
+type NamedArray struct {
+	Name  string
+	Value *Array
+}
+
+// NewNode describes a group or, with Data, a dataset to create.
+type NewNode struct {
+	Name  string
+	Attrs []NamedArray
+	Data  *NewData
+}
+
+// NewData describes the content of a dataset to create.
+type NewData struct {
+	Array
+	Chunks  []int // nil: chunks only where needed, of a default shape
+	Shuffle bool
+	Deflate int // 0: none
+	IsScale bool
+	Scales  []Node // one for each leading axis, nil for none
+}
