@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -131,6 +132,30 @@ func (f *File) Close() error {
 	}
 	if !f.published {
 		err = errors.Join(err, os.Remove(f.path))
+	}
+	return err
+}
+
+// WriteFile makes or replaces the file at path with what write produces, or
+// leaves things as they were. It refuses to replace the file named input.
+func WriteFile(path, input string, write func(io.Writer) error) error {
+	if old, err := os.Stat(path); err == nil {
+		if in, err := os.Stat(input); err == nil && os.SameFile(old, in) {
+			return errors.New("it is the file being read")
+		}
+	}
+	f, err := Replace(path)
+	if err != nil {
+		return err
+	}
+	if err = write(f); err == nil {
+		err = f.Sync()
+	}
+	if err == nil {
+		err = f.Publish()
+	}
+	if closeErr := f.Close(); err == nil {
+		err = closeErr
 	}
 	return err
 }

@@ -15,6 +15,8 @@ import (
 const (
 	Deflate = 1
 	Shuffle = 2
+	LZF     = 32000
+	Blosc   = 32001
 )
 
 // codec is one filter. Both functions return their result in dst if it has
@@ -28,6 +30,8 @@ type codec struct {
 var codecs = map[int]codec{
 	Deflate: {"deflate", inflate, deflate},
 	Shuffle: {"shuffle", unshuffle, shuffle},
+	LZF:     {"lzf", unLZF, nil},
+	Blosc:   {"blosc", unBlosc, nil},
 }
 
 var (

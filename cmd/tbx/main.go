@@ -1,0 +1,114 @@
+// Command tbx lists, selects from, searches, checks and exports HDF5 files.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/tbx"
+)
+
+// The exit statuses other than 0.
+const (
+	exitFound   = 1 // a check found something
+	exitTrouble = 2 // not all that was asked could be done
+)
+
+// exitStatus ends a command that has already said why.
+type exitStatus int
+
+func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
+
+func main() {
+	os.Exit(run(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
+}
+
+// app is what all commands share.
+type app struct {
+	stdout, stderr io.Writer
+	allowOutside   bool
+}
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	a := &app{stdout: stdout, stderr: stderr}
+	root := &cobra.Command{
+		Use:   "tbx",
+		Short: "A toolbox for research data in HDF5",
+		Long: `A toolbox for research data in HDF5.
+
+Exit status: 0 done, 1 a check found something, 2 could not do all that was asked.`,
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.PersistentFlags().BoolVar(&a.allowOutside, "allow-outside", false, "follow links and data sources that lead out of a file's folder")
+	root.AddCommand(a.dumpCommand(), a.selCommand(), a.findCommand(), a.checkCommand(), a.exportCommand())
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	root.DisableSuggestions = true // they span lines; see below
+	err := root.ExecuteContext(ctx)
+	if status, ok := errors.AsType[exitStatus](err); ok {
+		return int(status)
+	}
+	if err == nil {
+		return 0
+	}
+	if _, _, unknown := root.Find(args); unknown != nil {
+		var names []string
+		for _, c := range root.Commands() {
+			names = append(names, c.Name())
+		}
+		err = fmt.Errorf("%w%s", err, text.Suggest(args[0], names))
+	}
+	a.complain(err)
+	return exitTrouble
+}
+
+// complain writes a line for each of the joined errors.
+func (a *app) complain(err error) {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		for _, err := range joined.Unwrap() {
+			a.complain(err)
+		}
+		return
+	}
+	hint := ""
+	if errors.Is(err, tbx.ErrOutside) {
+		hint = "; --allow-outside follows it"
+	}
+	_, _ = fmt.Fprintf(a.stderr, "tbx: %s%s\n", text.Line(err.Error()), hint) // there is nowhere else to report to
+}
+
+func (a *app) notice(err error) { a.complain(fmt.Errorf("passed over: %w", err)) }
+
+func (a *app) openOptions() []tbx.Option {
+	if a.allowOutside {
+		return []tbx.Option{tbx.AllowOutside()}
+	}
+	return nil
+}
+
+// withFile runs work on a file that is open for reading.
+func (a *app) withFile(name string, work func(*tbx.File) error) error {
+	f, err := tbx.Open(name, a.openOptions()...)
+	if err != nil {
+		return err
+	}
+	return errors.Join(work(f), f.Close())
+}
+
+// arguments accepts from least to most arguments; any number more if most is negative.
+func arguments(least, most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) < least || most >= 0 && len(args) > most {
+			return fmt.Errorf("usage: %s", cmd.UseLine())
+		}
+		return nil
+	}
+}

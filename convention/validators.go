@@ -1,0 +1,200 @@
+package convention
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/number"
+	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/units"
+)
+
+// Validator judges an attribute's value, as the caller gave it or as it was
+// read from a file, and returns the value to store.
+type Validator func(value any) (any, error)
+
+var builtIn = map[string]Validator{
+	"str":        textual(func(s string) (string, error) { return s, nil }),
+	"int":        validInt,
+	"float":      validFloat,
+	"bool":       validBool,
+	"units":      textual(validUnits),
+	"quantity":   validQuantity,
+	"dateFormat": validDate,
+	"date":       validDate,
+	"orcid":      textual(validORCID),
+	"identifier": textual(validORCID),
+	"url":        validURLs,
+	"version":    textual(validVersion),
+}
+
+func show(value any) string { return text.Cut(text.Value(value), 80) }
+
+func asText(value any) (string, bool) {
+	if v := reflect.ValueOf(value); v.Kind() == reflect.String {
+		return text.Decode(v.String()), true
+	}
+	return "", false
+}
+
+// textual makes a validator of a check on text.
+func textual(check func(string) (string, error)) Validator {
+	return func(value any) (any, error) {
+		s, isText := asText(value)
+		if !isText {
+			return nil, fmt.Errorf("%s is not text", show(value))
+		}
+		checked, err := check(s)
+		if checked == s {
+			return value, err // with its bytes as they were
+		}
+		return checked, err
+	}
+}
+
+// asNumber takes text that spells a number, as h5RDMtoolbox does, and the
+// array of one in which many programs store a number.
+func asNumber(value any) (number.Number, bool) {
+	if list := items(value); len(list) == 1 {
+		value = list[0]
+	}
+	if s, isText := asText(value); isText {
+		return number.Parse(strings.TrimSpace(s))
+	}
+	return number.Of(value)
+}
+
+func validInt(value any) (any, error) {
+	if v := reflect.ValueOf(value); v.CanInt() || v.CanUint() {
+		return value, nil
+	}
+	if n, ok := asNumber(value); ok {
+		if i, whole := n.Int64(); whole {
+			return i, nil
+		}
+	}
+	return nil, fmt.Errorf("%s is not an integer", show(value))
+}
+
+func validFloat(value any) (any, error) {
+	n, ok := asNumber(value)
+	if !ok {
+		return nil, fmt.Errorf("%s is not a number", show(value))
+	}
+	if !number.Equal(n, number.Float(n.Float64())) {
+		return value, nil
+	}
+	return n.Float64(), nil
+}
+
+func validBool(value any) (any, error) {
+	switch word := strings.ToLower(fmt.Sprint(value)); {
+	case slices.Contains([]string{"true", "t", "yes", "y", "on", "1"}, word):
+		return true, nil
+	case slices.Contains([]string{"false", "f", "no", "n", "off", "0"}, word):
+		return false, nil
+	}
+	return nil, fmt.Errorf("%s is neither true nor false", show(value))
+}
+
+func validUnits(s string) (string, error) {
+	q, err := units.ParseQuantity(s)
+	if err == nil && q.Value != 1 {
+		err = fmt.Errorf("%s is a quantity, not a unit", show(s))
+	}
+	return s, err
+}
+
+func validQuantity(value any) (any, error) {
+	if _, isNumber := number.Of(value); isNumber {
+		return value, nil
+	}
+	return textual(func(s string) (string, error) {
+		_, err := units.ParseQuantity(s)
+		return s, err
+	})(value)
+}
+
+// dateLayouts are spellings that can mean only one day.
+var dateLayouts = []string{
+	"2006-01-02", "2006/01/02", "20060102", "2 January 2006", "2 Jan 2006", "January 2, 2006", "Jan 2, 2006",
+}
+
+func validDate(value any) (any, error) {
+	if _, isTime := value.(time.Time); isTime {
+		return value, nil
+	}
+	s, _ := asText(value)
+	s = strings.TrimSpace(s)
+	for _, day := range dateLayouts {
+		for _, clock := range []string{"", "T15:04:05", " 15:04:05", "T15:04", " 15:04", "T150405"} {
+			if t, err := time.Parse(day+clock, s); err == nil {
+				return t.Format("2006-01-02T15:04:05.999999999"), nil
+			}
+			for _, zone := range []string{"Z07:00", "Z0700", " Z07:00"} {
+				if t, err := time.Parse(day+clock+zone, s); err == nil {
+					return t.Format(time.RFC3339Nano), nil
+				}
+			}
+		}
+	}
+	return nil, fmt.Errorf("%s is not a date such as 2024-05-16 or 2024-05-16T14:10:48", show(value))
+}
+
+const orcidHost = "https://orcid.org/"
+
+var orcidForm = regexp.MustCompile(`^\d{4}-\d{4}-\d{4}-\d{3}[\dX]$`)
+
+// validORCID checks the last digit by ISO 7064 MOD 11-2.
+func validORCID(s string) (string, error) {
+	id := strings.TrimPrefix(s, orcidHost)
+	if !orcidForm.MatchString(id) {
+		return "", fmt.Errorf("%s is not an ORCID such as %s0000-0002-1825-0097", show(s), orcidHost)
+	}
+	digits, sum := strings.ReplaceAll(id, "-", ""), 0
+	for _, d := range digits[:15] {
+		sum = (sum + int(d-'0')) * 2 % 11
+	}
+	if "0123456789X"[(12-sum)%11] != digits[15] {
+		return "", fmt.Errorf("ORCID %s has a wrong check digit", show(s))
+	}
+	return orcidHost + id, nil
+}
+
+// validURLs checks the form of one URL or several. It makes no request.
+func validURLs(value any) (any, error) {
+	list := items(value)
+	if len(list) == 0 {
+		return nil, errors.New("the list of URLs is empty")
+	}
+	for _, item := range list {
+		if s, _ := asText(item); !iri.IsWeb(s) {
+			return nil, fmt.Errorf("%s is not an http(s) URL", show(item))
+		}
+	}
+	if len(list) == 1 {
+		return list[0], nil
+	}
+	return value, nil
+}
+
+const (
+	versionNumber = `(0|[1-9]\d*)`
+	preRelease    = `(0|[1-9]\d*|\d*[A-Za-z-][0-9A-Za-z-]*)`
+)
+
+var semanticVersion = regexp.MustCompile(`^` + versionNumber + `(\.` + versionNumber + `){2}` +
+	`(-` + preRelease + `(\.` + preRelease + `)*)?(\+[0-9A-Za-z-]+(\.[0-9A-Za-z-]+)*)?$`)
+
+func validVersion(s string) (string, error) {
+	if !semanticVersion.MatchString(s) {
+		return "", fmt.Errorf("%s is not a semantic version such as 1.2.0", show(s))
+	}
+	return s, nil
+}

@@ -1,0 +1,209 @@
+package convert
+
+import (
+	"fmt"
+	"math/big"
+	"reflect"
+	"strings"
+
+	"github.com/go-rdm/toolbox/internal/number"
+	"github.com/go-rdm/toolbox/internal/text"
+)
+
+type integerOrFloat interface {
+	int8 | int16 | int32 | int64 | uint8 | uint16 | uint32 | uint64 | float32 | float64
+}
+
+// Slice converts src into dst, a slice of the same length.
+func Slice(dst, src any) error {
+	done := 0
+	switch dst := Plain(dst).(type) {
+	case []float64:
+		done = numbersTo(dst, src)
+	case []float32:
+		done = numbersTo(dst, src)
+	case []int64:
+		done = numbersTo(dst, src)
+	case []int32:
+		done = numbersTo(dst, src)
+	}
+	to, from := reflect.ValueOf(dst), reflect.ValueOf(src)
+	for i := done; i < from.Len(); i++ {
+		if err := Assign(to.Index(i), from.Index(i).Interface()); err != nil {
+			return fmt.Errorf("element %d: %w", i, err)
+		}
+	}
+	return nil
+}
+
+// numbersTo is the fast path for the common types. It returns how many
+// elements it converted before one that needs a closer look.
+func numbersTo[D integerOrFloat](dst []D, src any) int {
+	switch src := src.(type) {
+	case []int8:
+		return numbers(dst, src)
+	case []int16:
+		return numbers(dst, src)
+	case []int32:
+		return numbers(dst, src)
+	case []int64:
+		return numbers(dst, src)
+	case []uint8:
+		return numbers(dst, src)
+	case []uint16:
+		return numbers(dst, src)
+	case []uint32:
+		return numbers(dst, src)
+	case []uint64:
+		return numbers(dst, src)
+	case []float32:
+		return numbers(dst, src)
+	case []float64:
+		return numbers(dst, src)
+	}
+	return 0
+}
+
+func numbers[D, S integerOrFloat](dst []D, src []S) int {
+	for i, v := range src {
+		dst[i] = D(v)
+		// Below 2⁵³ every value of either type is exact as a float64.
+		if f := float64(v); (f != float64(dst[i]) || f >= 1<<53 || f <= -1<<53) && !number.Equal(exact(v), exact(dst[i])) {
+			return i
+		}
+	}
+	return len(src)
+}
+
+func exact[T integerOrFloat](v T) number.Number {
+	switch half := T(1) / 2; {
+	case half != 0:
+		return number.Float(float64(v))
+	case v < 0:
+		return number.Int(int64(v))
+	}
+	return number.Uint(uint64(v))
+}
+
+// Assign stores a decoded value in dst.
+func Assign(dst reflect.Value, value any) error {
+	v := reflect.ValueOf(value)
+	switch record, isRecord := value.(map[string]any); {
+	case !v.IsValid():
+		if dst.Kind() == reflect.Interface || dst.Kind() == reflect.Slice {
+			dst.SetZero()
+			return nil
+		}
+	case v.Type().AssignableTo(dst.Type()):
+		dst.Set(v)
+		return nil
+	case isRecord && dst.Kind() == reflect.Struct:
+		return assignRecord(dst, record)
+	case isList(dst.Kind()):
+		return assignList(dst, v)
+	case v.Kind() == reflect.Slice && v.Len() == 1:
+		return Assign(dst, v.Index(0).Interface())
+	case assignScalar(dst, v):
+		return nil
+	}
+	return fmt.Errorf("%s cannot hold %s", dst.Type(), text.Cut(text.Value(value), 60))
+}
+
+func assignScalar(dst, v reflect.Value) bool {
+	if wide, ok := v.Interface().(*big.Int); ok && wide.IsInt64() {
+		v = reflect.ValueOf(wide.Int64())
+	} else if ok && wide.IsUint64() {
+		v = reflect.ValueOf(wide.Uint64())
+	}
+	n, isNumber := number.OfValue(v)
+	if _, wantsNumber := number.OfValue(dst); isNumber && wantsNumber {
+		dst.Set(v.Convert(dst.Type()))
+		stored, _ := number.OfValue(dst)
+		return number.Equal(n, stored)
+	}
+	switch {
+	case v.CanComplex() && dst.CanComplex():
+		dst.SetComplex(v.Complex())
+		same := func(a, b float64) bool { return number.Equal(number.Float(a), number.Float(b)) }
+		return same(real(dst.Complex()), real(v.Complex())) && same(imag(dst.Complex()), imag(v.Complex()))
+	case v.Kind() == dst.Kind() && (v.Kind() == reflect.String || v.Kind() == reflect.Bool):
+		dst.Set(v.Convert(dst.Type()))
+		return true
+	}
+	return false
+}
+
+// assignList takes a single value as a list of one.
+func assignList(dst, v reflect.Value) error {
+	if v.Kind() != reflect.Slice {
+		v = reflect.ValueOf([]any{v.Interface()})
+	}
+	if dst.Kind() == reflect.Slice {
+		dst.Set(reflect.MakeSlice(dst.Type(), v.Len(), v.Len()))
+	} else if dst.Len() != v.Len() {
+		return fmt.Errorf("%s cannot hold %d values", dst.Type(), v.Len())
+	}
+	return Slice(dst.Slice(0, dst.Len()).Interface(), v.Interface())
+}
+
+func assignRecord(dst reflect.Value, record map[string]any) error {
+	names := make([]string, 0, len(record))
+	for name := range record {
+		names = append(names, name)
+	}
+	fields, err := MatchFields(dst.Type(), names)
+	for _, f := range fields {
+		if err := Assign(dst.Field(f.Index), record[f.Name]); err != nil {
+			return fmt.Errorf("field %q: %w", f.Name, err)
+		}
+	}
+	return err
+}
+
+// Field pairs a field of a Go struct with its name in a file.
+type Field struct {
+	Index int
+	Name  string
+}
+
+// Fields lists the fields of a struct that are stored: the exported ones,
+// under the name in their "tbx" tag if they have one, and not if that is "-".
+func Fields(t reflect.Type) (fields []Field) {
+	for i := range t.NumField() {
+		f := t.Field(i)
+		name := f.Tag.Get("tbx")
+		if name == "" {
+			name = f.Name
+		}
+		if f.IsExported() && name != "-" {
+			fields = append(fields, Field{i, name})
+		}
+	}
+	return fields
+}
+
+// MatchFields finds each field of a struct among the stored names: exactly,
+// or else as the only one that differs in case alone.
+func MatchFields(t reflect.Type, stored []string) ([]Field, error) {
+	fields := Fields(t)
+	if len(fields) == 0 {
+		return nil, fmt.Errorf("%s has no exported fields", t)
+	}
+	for i, f := range fields {
+		var matches []string
+		for _, name := range stored {
+			if name == f.Name {
+				matches = []string{name}
+				break
+			}
+			if strings.EqualFold(name, f.Name) {
+				matches = append(matches, name)
+			}
+		}
+		if len(matches) != 1 {
+			return nil, fmt.Errorf("the compound has no field %q%s", f.Name, text.Suggest(f.Name, stored))
+		}
+		fields[i].Name = matches[0]
+	}
+	return fields, nil
+}

@@ -1,0 +1,110 @@
+// Package text prepares names and values from files for people to read.
+package text
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+)
+
+// Decode returns s as UTF-8. Bytes that are not valid UTF-8 are taken as
+// Windows-1252, which is what instruments mostly mean by them.
+func Decode(s string) string {
+	if utf8.ValidString(s) {
+		return s
+	}
+	var b strings.Builder
+	for len(s) > 0 {
+		r, n := utf8.DecodeRuneInString(s)
+		if r == utf8.RuneError && n == 1 {
+			if r = charmap.Windows1252.DecodeByte(s[0]); r == utf8.RuneError {
+				r = rune(s[0])
+			}
+		}
+		b.WriteRune(r)
+		s = s[n:]
+	}
+	return b.String()
+}
+
+// Line returns s fit for one line of a terminal: line breaks, escape codes
+// and marks that reorder text are spelled out.
+func Line(s string) string {
+	s = Decode(s)
+	if !strings.ContainsFunc(s, isControl) {
+		return s
+	}
+	var b strings.Builder
+	for _, r := range s {
+		if isControl(r) {
+			b.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+func isControl(r rune) bool {
+	return unicode.IsControl(r) || r > 0xff && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
+}
+
+// Quote returns s in double quotes, as safe as Line.
+func Quote(s string) string { return strconv.Quote(Decode(s)) }
+
+// Cut shortens s to at most n characters, the last of them an ellipsis.
+func Cut(s string, n int) string {
+	if utf8.RuneCountInString(s) <= n {
+		return s
+	}
+	return string([]rune(s)[:n-1]) + "…"
+}
+
+// Count returns "1 file" or "3 files".
+func Count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}
+
+// Suggest returns ` (did you mean "x"?)` for the choice that word most looks
+// like a slip for, or nothing.
+func Suggest(word string, choices []string) string {
+	best, least := "", min(len(word)/3+2, 4)
+	for _, choice := range choices {
+		if len(choice) > len(word)+least || len(word) > len(choice)+least {
+			continue
+		}
+		if d := distance(strings.ToLower(word), strings.ToLower(choice)); d < least {
+			best, least = choice, d
+		}
+	}
+	if best == "" {
+		return ""
+	}
+	return " (did you mean " + Quote(best) + "?)"
+}
+
+// distance counts the insertions, deletions and substitutions between a and b.
+func distance(a, b string) int {
+	row := make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range len(a) {
+		diagonal := row[0]
+		row[0]++
+		for j := range len(b) {
+			if a[i] != b[j] {
+				diagonal++
+			}
+			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+		}
+	}
+	return row[len(b)]
+}

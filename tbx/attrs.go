@@ -1,0 +1,198 @@
+package tbx
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/go-rdm/toolbox/internal/convert"
+	"github.com/go-rdm/toolbox/internal/jsonout"
+	"github.com/go-rdm/toolbox/internal/store"
+)
+
+// Attrs is attributes by name. It is also an [Option] that sets them.
+//
+// Numbers, booleans, strings and rectangular slices of them are stored as they
+// are, int as int64. As in h5RDMtoolbox, a [time.Time] is stored as ISO 8601
+// text, an [Object] as its path, and a map or a struct as JSON text.
+//
+// A value that is read has the Go type nearest to the stored one: a number, a
+// bool, a string, a [Ref], an [Opaque], a map[string]any for a compound, slices
+// of those nested by shape, or nil for a null dataspace. Text is a string
+// however it is stored: also as an array of one, or empty as a null dataspace.
+// Its bytes are as in the file, and may not be UTF-8. [AttrAs] gives a type of
+// your choice.
+type Attrs map[string]any
+
+// Ref is a reference to an object. It has these fields:
+//
+//	File   string  // set only when the object lies in another file
+//	Path   string  // empty in a null reference
+//	Attr   string  // set in a reference to an attribute
+//	Region []Block // set in a reference to a region of a dataset
+//	Broken bool    // the object is gone, or no path leads to it
+type Ref = store.Ref
+
+// Block is a box of elements, from its field Start up to but not including Stop.
+type Block = store.Block
+
+// Opaque is the bytes of an element that the file does not interpret.
+type Opaque = store.Opaque
+
+// AttrAs returns an attribute as a T. A conversion that would change a value is
+// an error. A single value and a list of one stand for each other.
+func AttrAs[T any](o Object, name string) (T, error) {
+	var out, zero T
+	value, err := o.Attr(name)
+	if err != nil {
+		return zero, err
+	}
+	if err := convert.Assign(reflect.ValueOf(&out).Elem(), value); err != nil {
+		return zero, o.base().fail("read", attrError(name, err))
+	}
+	return out, nil
+}
+
+func attrError(name string, err error) error { return fmt.Errorf("attribute %q: %w", name, err) }
+
+// Attr implements [Object].
+func (o *object) Attr(name string) (value any, err error) {
+	err = o.read(func() error {
+		found := false
+		if value, found, err = attrOf(o.node, name); err == nil && !found {
+			return attrError(name, ErrNotFound)
+		}
+		return err
+	})
+	return value, err
+}
+
+func attrOf(node store.Node, name string) (value any, found bool, err error) {
+	attr, err := node.Attr(name)
+	if attr == nil {
+		return nil, false, err
+	}
+	array, err := attr.Value()
+	if err != nil {
+		return nil, true, attrError(name, err)
+	}
+	return natural(array), true, nil
+}
+
+// natural is Nested, except that it hides how a single text was stored.
+func natural(a store.Array) any {
+	if texts, isText := a.Data.([]string); isText && (len(texts) == 1 || a.Shape == nil) {
+		return strings.Join(texts, "")
+	}
+	return a.Nested()
+}
+
+// HasAttr implements [Object].
+func (o *object) HasAttr(name string) (has bool, err error) {
+	err = o.read(func() error {
+		attr, err := o.node.Attr(name)
+		has = attr != nil
+		return err
+	})
+	return has, err
+}
+
+// Attrs implements [Object].
+func (o *object) Attrs() (Attrs, error) { return o.attrs(natural, nil) }
+
+// attrs decodes all attributes but those for which hide is true.
+func (o *object) attrs(decode func(store.Array) any, hide func(name string) bool) (Attrs, error) {
+	attrs := Attrs{}
+	return attrs, o.read(func() error {
+		list, failures := o.node.Attrs()
+		for _, attr := range list {
+			if hide != nil && hide(attr.Name()) {
+				continue
+			}
+			if array, err := attr.Value(); err != nil {
+				failures = joinLine(failures, attrError(attr.Name(), err))
+			} else {
+				attrs[attr.Name()] = decode(array)
+			}
+		}
+		return failures
+	})
+}
+
+// joinLine joins errors of one object so that the message stays on one line.
+func joinLine(first, next error) error {
+	if first == nil {
+		return next
+	}
+	return fmt.Errorf("%w; %w", first, next)
+}
+
+// SetAttr implements [Object].
+func (o *object) SetAttr(name string, value any) error {
+	return o.change("set attribute on", &Change{Attrs: Attrs{name: value}})
+}
+
+// DeleteAttr implements [Object].
+func (o *object) DeleteAttr(name string) error {
+	return o.change("delete attribute on", &Change{Attrs: Attrs{}, Delete: []string{name}})
+}
+
+// encodeAttrs converts attributes for storage, in order of their names.
+func encodeAttrs(attrs Attrs) ([]store.NamedArray, error) {
+	encoded := make([]store.NamedArray, 0, len(attrs))
+	for _, name := range slices.Sorted(maps.Keys(attrs)) {
+		array, err := convert.ToArray(attrs[name], attrText)
+		if err == nil {
+			err = checkAttrName(name)
+		}
+		if err != nil {
+			return nil, attrError(name, err)
+		}
+		encoded = append(encoded, store.NamedArray{Name: name, Value: &array})
+	}
+	return encoded, nil
+}
+
+func checkAttrName(name string) error {
+	switch {
+	case name == "" || strings.Contains(name, "\x00"):
+		return errors.New("a name must not be empty or hold a NUL character")
+	case name == "DIMENSION_LIST" || name == "REFERENCE_LIST":
+		return errors.New("the name is reserved for attaching dimension scales")
+	}
+	return nil
+}
+
+// attrText returns the text that stands for a value which HDF5 has no type for.
+func attrText(value any) (string, error) {
+	v := reflect.ValueOf(value)
+	if v.Kind() == reflect.Pointer && v.IsNil() {
+		return "", errors.New("nil cannot be stored")
+	}
+	switch value := value.(type) {
+	case time.Time:
+		return value.Format(time.RFC3339Nano), nil
+	case Object:
+		return value.Path(), nil
+	case Ref:
+		return "", store.Unsupportedf("writing references")
+	case Attrs:
+		return attrText(map[string]any(value))
+	case map[string]any:
+		fields := maps.Clone(value)
+		for name, field := range fields {
+			if o, ok := field.(Object); ok {
+				fields[name] = o.Path()
+			}
+		}
+		return jsonout.Python(fields)
+	}
+	if t := reflect.Indirect(v).Type(); t.Kind() == reflect.Map || t.Kind() == reflect.Struct && len(convert.Fields(t)) > 0 {
+		return jsonout.Python(value)
+	}
+	return "", store.Unsupportedf("values of type %T", value)
+}

@@ -1,0 +1,23 @@
+// Package tbx reads and writes HDF5 files as groups, datasets, attributes and
+// labelled arrays.
+//
+// A [File] is its root [Group]. Groups hold groups and datasets, and each of
+// these carries attributes and, through [RDF], what they mean. A [Dataset]
+// whose axes have dimension scales is read as a [DataArray]: a view that is
+// narrowed by label with Sel or by position with Isel, and that reads nothing
+// until [Values] asks for it.
+//
+//	f, err := tbx.Create("run.h5", tbx.Attrs{"data_type": "experimental"})
+//	t, err := f.CreateDataset("time", times, tbx.Attrs{"units": "s"}, tbx.AsScale())
+//	vel, err := f.CreateDataset("flow/vel", signal, tbx.Attrs{"units": "m/s"}, tbx.Scales(t))
+//	a, err := vel.Sel(tbx.Nearest("time", 2))
+//	xs, err := tbx.Values[float64](a)
+//	err = f.Close()
+//
+// A call that fails changes nothing. Changes are durable once [File.Flush] or
+// [File.Close] has returned without an error, so check that error.
+//
+// All types are safe for use by several goroutines. Reads run in parallel;
+// a change waits for them. Errors are of type [*PathError] and wrap the Err
+// variables of this package.
+package tbx

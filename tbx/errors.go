@@ -1,0 +1,64 @@
+package tbx
+
+import (
+	"io/fs"
+
+	"github.com/go-rdm/toolbox/internal/store"
+)
+
+// The kinds of failure, for [errors.Is]. A file that does not exist gives
+// [fs.ErrNotExist].
+var (
+	// ErrNotFound: there is no such object, attribute, dimension or label.
+	ErrNotFound = store.ErrNotFound
+	// ErrExists: a file or an object of that name is already there.
+	ErrExists = store.ErrExists
+	// ErrFormat: the file is not in a format that this package reads.
+	ErrFormat = store.ErrFormat
+	// ErrCorrupt: the file is damaged or cut short.
+	ErrCorrupt = store.ErrCorrupt
+	// ErrUnsupported: the file uses a feature that this package lacks.
+	ErrUnsupported = store.ErrUnsupported
+	// ErrLimit: a size or a depth is over one of the documented limits.
+	ErrLimit = store.ErrLimit
+	// ErrOutside: a link or a data source leads out of the file's folder.
+	ErrOutside = store.ErrOutside
+	// ErrReadOnly: the object belongs to a file that was not opened for changes.
+	ErrReadOnly = store.ErrReadOnly
+	// ErrLocked: another program has the file open.
+	ErrLocked = store.ErrLocked
+	// ErrClosed: the file has been closed.
+	ErrClosed = fs.ErrClosed
+)
+
+// PathError says what failed, in which file and on which object.
+type PathError struct {
+	Op   string
+	File string
+	Path string // empty if the error concerns the whole file
+	Err  error
+}
+
+func (e *PathError) Error() string {
+	where := e.File
+	if e.Path != "" {
+		where += ":" + e.Path
+	}
+	return e.Op + " " + where + ": " + e.Err.Error()
+}
+
+func (e *PathError) Unwrap() error { return e.Err }
+
+func pathError(op, file string, at *store.Trail, err error) error {
+	if err == nil {
+		return nil
+	}
+	return &PathError{Op: op, File: file, Path: at.String(), Err: err}
+}
+
+func fileError(op, file string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return &PathError{Op: op, File: file, Err: err}
+}

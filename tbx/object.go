@@ -1,0 +1,169 @@
+package tbx
+
+import (
+	"iter"
+
+	"github.com/go-rdm/toolbox/internal/store"
+)
+
+// Kind says what a name in a file stands for.
+type Kind string
+
+// The kinds of object, and of link. A hard link is a further name of an object
+// that a walk has already met.
+const (
+	KindGroup        Kind = "group"
+	KindDataset      Kind = "dataset"
+	KindDatatype     Kind = "datatype"
+	KindHardLink     Kind = "hardlink"
+	KindSoftLink     Kind = "softlink"
+	KindExternalLink Kind = "externallink"
+	KindUserLink     Kind = "userlink"
+)
+
+// Object is what a [*Group], a [*Dataset] and a [*Datatype] have in common.
+// A [*File] serves as its root group.
+type Object interface {
+	// File returns the file through which the object was opened.
+	File() *File
+	// Path returns the absolute path by which the object was reached.
+	Path() string
+	// BaseName returns the last part of the path, which is empty for the root.
+	BaseName() string
+	Kind() Kind
+
+	// Attr returns the value of an attribute, in the types listed at [Attrs].
+	Attr(name string) (any, error)
+	// HasAttr reports whether an attribute exists, without decoding it.
+	HasAttr(name string) (bool, error)
+	// Attrs returns all attributes. If some cannot be read, it returns the
+	// others beside the error.
+	Attrs() (Attrs, error)
+	// SetAttr adds or replaces an attribute.
+	SetAttr(name string, value any) error
+	// DeleteAttr removes an attribute and its annotations.
+	DeleteAttr(name string) error
+
+	// RDF returns the object's annotations.
+	RDF() (RDF, error)
+	// Annotate adds to the object's annotations.
+	Annotate(r RDF) error
+
+	// Walk yields the object and all that lies below it: depth first, names in
+	// byte order, each object once, soft and external links not followed.
+	Walk() iter.Seq[Entry]
+	// List is Walk for the object and its direct members only.
+	List() iter.Seq[Entry]
+
+	base() *object
+}
+
+// Datatype is a type that is stored under a name of its own.
+type Datatype struct{ object }
+
+type object struct {
+	file  *File
+	trail *store.Trail
+	node  store.Node
+}
+
+// public returns the object under the type of its kind.
+func (o object) public() Object {
+	switch o.node.Kind() {
+	case store.Group:
+		return &Group{o}
+	case store.Dataset:
+		return &Dataset{o}
+	}
+	return &Datatype{o}
+}
+
+func (o *object) base() *object { return o }
+
+// File implements [Object].
+func (o *object) File() *File { return o.file }
+
+// Path implements [Object].
+func (o *object) Path() string { return o.trail.String() }
+
+// Kind implements [Object].
+func (o *object) Kind() Kind { return Kind(o.node.Kind()) }
+
+// BaseName implements [Object].
+func (o *object) BaseName() string {
+	if o.trail == nil {
+		return ""
+	}
+	return o.trail.Name
+}
+
+func (o *object) fail(op string, err error) error { return pathError(op, o.file.name, o.trail, err) }
+
+// read runs work beside other reads of the file.
+func (o *object) read(work func() error) error {
+	return o.fail("read", o.file.locked(o.file.mu.RLocker(), work))
+}
+
+// Entry is one name met by [Object.Walk].
+type Entry struct {
+	// Kind is empty for an object that cannot be read.
+	Kind Kind
+	// Object is nil for links, and for an object that cannot be read.
+	Object Object
+	// Depth is 0 for the object that the walk starts from.
+	Depth int
+	// Err says why the object, or some of a group's members, cannot be read.
+	// The walk goes on.
+	Err error
+
+	trail, first *store.Trail
+	link         store.Link
+}
+
+// Path returns the entry's absolute path.
+func (e Entry) Path() string { return e.trail.String() }
+
+// Target returns where a link leads. Only an external link has a file.
+func (e Entry) Target() (file, path string) {
+	if e.Kind == KindHardLink {
+		return "", e.first.String()
+	}
+	return e.link.File, e.link.Target
+}
+
+// Walk implements [Object].
+func (o *object) Walk() iter.Seq[Entry] { return o.walk(-1) }
+
+// List implements [Object].
+func (o *object) List() iter.Seq[Entry] { return o.walk(1) }
+
+// walk holds the file's lock only between the entries, so that the loop's
+// body is free to use the file.
+func (o *object) walk(depth int) iter.Seq[Entry] {
+	return func(yield func(Entry) bool) {
+		f := o.file
+		lock := func() bool {
+			if f.mu.RLock(); f.closed {
+				f.mu.RUnlock()
+				yield(Entry{trail: o.trail, Err: o.fail("read", ErrClosed)})
+				return false
+			}
+			return true
+		}
+		if !lock() {
+			return
+		}
+		for e := range store.Walk(o.node, o.trail, depth) {
+			entry := Entry{Depth: e.Depth, Err: pathError("read", f.name, e.Trail, e.Err), trail: e.Trail, first: e.First, link: e.Link}
+			if e.Node != nil {
+				entry.Kind, entry.Object = Kind(e.Node.Kind()), object{f, e.Trail, e.Node}.public()
+			} else if e.Err == nil {
+				entry.Kind = Kind(e.Link.Kind)
+			}
+			if f.mu.RUnlock(); !yield(entry) || !lock() {
+				return
+			}
+		}
+		f.mu.RUnlock()
+	}
+}

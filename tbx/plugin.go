@@ -1,0 +1,114 @@
+package tbx
+
+import "github.com/go-rdm/toolbox/internal/store"
+
+// Plugin sees every change to a file before it is made. See [Use].
+type Plugin interface {
+	// Prepare may adjust the change, or refuse it with an error. It may read
+	// the file. With several goroutines writing, it is called concurrently.
+	Prepare(c *Change) error
+}
+
+// Change is an object about to be created, or attributes about to be set or
+// deleted. A plugin may alter Attrs, RDF and FileRDF.
+type Change struct {
+	// Object is the object that changes, or nil if it is new.
+	Object Object
+	Kind   Kind
+	// Path is "/" for the file itself.
+	Path string
+	// Implied marks a new group that is made only because a path leads through it.
+	Implied bool
+	// Shape is that of a new dataset.
+	Shape []int
+
+	// Attrs is the attributes to set. It is never nil.
+	Attrs Attrs
+	// Delete names the attributes to remove.
+	Delete []string
+	// RDF is annotations to add to the object, and FileRDF to the file, which
+	// only a change of the root can do.
+	RDF, FileRDF []RDF
+}
+
+func runPlugins(plugins []Plugin, c *Change) error {
+	for _, p := range plugins {
+		if err := p.Prepare(c); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// prepareNew returns the attributes to store on a new object.
+func prepareNew(plugins []Plugin, c *Change) ([]store.NamedArray, error) {
+	if err := runPlugins(plugins, c); err != nil {
+		return nil, err
+	}
+	return c.encode(nil)
+}
+
+// change applies a change to the attributes of an existing object.
+func (o *object) change(op string, c *Change) error {
+	c.Object, c.Kind, c.Path = o.public(), o.Kind(), o.Path()
+	if o.node.ID() == o.file.node.ID() && o.node.File() == o.file.backend {
+		c.Path = "/" // however the root was reached
+	}
+	if err := runPlugins(o.file.plugins, c); err != nil {
+		return o.fail(op, err)
+	}
+	return o.fail(op, o.file.locked(&o.file.mu, func() error {
+		attrs, err := c.encode(o.node)
+		if err != nil {
+			return err
+		}
+		return o.node.SetAttrs(attrs)
+	}))
+}
+
+// encode returns what to write to node, which is nil for a new object.
+func (c *Change) encode(node store.Node) ([]store.NamedArray, error) {
+	view := attrView{node: node, set: c.Attrs}
+	for _, name := range c.Delete {
+		if has, err := view.has(name); err != nil {
+			return nil, err
+		} else if !has {
+			return nil, attrError(name, ErrNotFound)
+		}
+		if err := checkAttrName(name); err != nil {
+			return nil, attrError(name, err)
+		}
+	}
+	if err := view.annotate(c); err != nil {
+		return nil, err
+	}
+	encoded, err := encodeAttrs(view.set)
+	for _, name := range append(view.removed, c.Delete...) {
+		encoded = append(encoded, store.NamedArray{Name: name})
+	}
+	return encoded, err
+}
+
+// attrView is an object's attributes as they will be after a change.
+type attrView struct {
+	node    store.Node
+	set     Attrs
+	removed []string
+}
+
+func (v *attrView) has(name string) (bool, error) {
+	if _, ok := v.set[name]; ok || v.node == nil {
+		return ok, nil
+	}
+	attr, err := v.node.Attr(name)
+	return attr != nil, err
+}
+
+// get returns nil for an attribute that is absent.
+func (v *attrView) get(name string) (any, error) {
+	if value, ok := v.set[name]; ok || v.node == nil {
+		return value, nil
+	}
+	value, _, err := attrOf(v.node, name)
+	return value, err
+}

@@ -1,0 +1,239 @@
+package tbx
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/text"
+)
+
+const (
+	printWidth = 80
+	// An array of more than printAll values shows printEdge at each end of an axis.
+	printAll  = 200
+	printEdge = 3
+	// printMost bounds what the edges of a high rank multiply to.
+	printMost = 10_000
+)
+
+// String is WriteText, with an error in place of what cannot be read.
+func (a *DataArray) String() string {
+	var b strings.Builder
+	if err := a.WriteText(&b); err != nil {
+		return "<tbx.DataArray: " + text.Line(err.Error()) + ">"
+	}
+	return strings.TrimSuffix(b.String(), "\n")
+}
+
+// WriteText prints the array as xarray does. Of a large one it reads only the
+// values that it shows.
+func (a *DataArray) WriteText(w io.Writer) error {
+	_, bytes, err := a.typeAndSize()
+	if err != nil {
+		return err
+	}
+	values, err := a.grid()
+	if err != nil {
+		return err
+	}
+	coords, err := a.coordLines()
+	if err != nil {
+		return err
+	}
+	attrs, err := a.Attrs()
+	if err != nil {
+		return err
+	}
+	lines := []string{fmt.Sprintf("<tbx.DataArray '%s' %s> Size: %s", text.Line(a.name), a.sizes(), bytes), "array(" + values + ")"}
+	if len(coords) > 0 {
+		lines = append(append(lines, "Coordinates:"), coords...)
+	}
+	if bare := slices.DeleteFunc(a.Dims(), func(dim string) bool { return slices.Contains(a.Coords(), dim) }); len(bare) > 0 {
+		lines = append(lines, "Dimensions without coordinates: "+text.Line(strings.Join(bare, ", ")))
+	}
+	if names := sortedKeys(attrs); len(names) > 0 {
+		lines = append(lines, "Attributes:")
+		width := nameWidth(names)
+		for _, name := range names {
+			value, isText := attrs[name].(string)
+			if !isText {
+				value = text.Value(attrs[name])
+			}
+			lines = append(lines, text.Cut(fmt.Sprintf("    %-*s %s", width+2, text.Line(name)+":", text.Line(value)), printWidth))
+		}
+	}
+	_, err = io.WriteString(w, strings.Join(lines, "\n")+"\n")
+	return err
+}
+
+// nameWidth returns the width of a column of names.
+func nameWidth(names []string) int {
+	width := 7
+	for _, name := range names {
+		width = max(width, utf8.RuneCountInString(text.Line(name)))
+	}
+	return width
+}
+
+// sizes returns "(time: 21, x: 3)".
+func (a *DataArray) sizes() string {
+	dims, shape := a.Dims(), a.Shape()
+	for i := range dims {
+		dims[i] = fmt.Sprintf("%s: %d", text.Line(dims[i]), shape[i])
+	}
+	return "(" + strings.Join(dims, ", ") + ")"
+}
+
+func (a *DataArray) typeAndSize() (name, bytes string, err error) {
+	name, size := a.info.Type.Name, float64(a.info.Type.Size)
+	p, err := a.packing()
+	if p != nil {
+		name, size = p.elem.Name(), float64(p.elem.Size())
+	}
+	size *= float64(a.Size())
+	units := []string{"B", "kB", "MB", "GB", "TB", "PB", "EB"}
+	for ; size >= 1000 && len(units) > 1; size /= 1000 {
+		units = units[1:]
+	}
+	return text.Line(name), fmt.Sprintf("%.0f%s", size, units[0]), err
+}
+
+func (a *DataArray) coordLines() ([]string, error) {
+	var lines []string
+	width := nameWidth(a.Coords())
+	for _, c := range a.coords {
+		view, ax := a.coord(c), a.axes[c.axis]
+		mark, dims := " ", "("+text.Line(ax.name)+") "
+		if ax.dropped {
+			dims = ""
+		} else if ax.name == c.name {
+			mark = "*"
+		}
+		name, bytes, err := view.typeAndSize()
+		if err != nil {
+			return nil, err
+		}
+		line := fmt.Sprintf("  %s %-*s  %s%s %s ", mark, width, text.Line(c.name), dims, name, bytes)
+		const mostPerEnd = printWidth / 4
+		view, cut := view.edges(mostPerEnd)
+		items, err := view.cells(4)
+		if err != nil {
+			return nil, err
+		}
+		lines = append(lines, line+abridge(items, cut[0], printWidth-utf8.RuneCountInString(line)))
+	}
+	return lines, nil
+}
+
+// abridge joins items, leaving out as many in the middle as the width demands.
+func abridge(items []string, cut bool, width int) string {
+	joined := strings.Join(items, " ")
+	for n := len(items); n > 2 && (cut || utf8.RuneCountInString(joined) > width); cut = false {
+		n--
+		joined = strings.Join(slices.Concat(items[:(n+1)/2], []string{"..."}, items[len(items)-n/2:]), " ")
+	}
+	return joined
+}
+
+// edges keeps n positions at each end of every long axis, and says which it cut.
+func (a *DataArray) edges(n int) (*DataArray, []bool) {
+	cut := make([]bool, len(a.axes))
+	for i, ax := range a.axes {
+		if cut[i] = ax.positions.Count > 2*n; cut[i] {
+			list := make([]int, 2*n)
+			for k := range n {
+				list[k], list[n+k] = k, ax.positions.Count-n+k
+			}
+			a = a.narrow(i, store.Positions(list), false)
+		}
+	}
+	return a, cut
+}
+
+// cells reads the values and spells floats with at most the given number of digits.
+func (a *DataArray) cells(digits int) ([]string, error) {
+	array, err := a.load(context.Background())
+	if err != nil {
+		return nil, err
+	}
+	values := reflect.ValueOf(array.Data)
+	cells := make([]string, values.Len())
+	for i := range cells {
+		v := values.Index(i)
+		if !v.CanFloat() {
+			cells[i] = text.Cut(text.Value(v.Interface()), printWidth/2)
+		} else if f, bits := v.Float(), v.Type().Bits(); math.IsNaN(f) || math.IsInf(f, 0) {
+			cells[i] = strings.ToLower(strings.TrimPrefix(text.Float(f, bits), "+"))
+		} else {
+			rounded, _ := strconv.ParseFloat(strconv.FormatFloat(f, 'e', digits-1, 64), bits)
+			cells[i] = text.Float(rounded, bits)
+		}
+	}
+	return cells, nil
+}
+
+// grid lays the values out in nested brackets, as NumPy does.
+func (a *DataArray) grid() (string, error) {
+	if a.Size() == 0 {
+		return "[]", nil
+	}
+	view, cutAxes := a, make([]bool, len(a.axes))
+	if a.Size() > printAll {
+		if view, cutAxes = a.edges(printEdge); view.Size() > printMost {
+			return "...", nil
+		}
+	}
+	cells, err := view.cells(8)
+	if err != nil {
+		return "", err
+	}
+	g := gridPrinter{cells: cells, shape: view.Shape()}
+	for i, ax := range a.axes {
+		if !ax.dropped {
+			g.cut = append(g.cut, cutAxes[i])
+		}
+	}
+	for _, cell := range cells {
+		g.width = max(g.width, utf8.RuneCountInString(cell))
+	}
+	return g.level(0), nil
+}
+
+type gridPrinter struct {
+	cells []string // those not yet printed
+	shape []int
+	cut   []bool
+	width int
+}
+
+func (g *gridPrinter) level(axis int) string {
+	if axis == len(g.shape) {
+		cell := g.cells[0]
+		g.cells = g.cells[1:]
+		return fmt.Sprintf("%*s", g.width, cell)
+	}
+	var items []string
+	for i := range g.shape[axis] {
+		if g.cut[axis] && i == printEdge {
+			items = append(items, "...")
+		}
+		items = append(items, g.level(axis+1))
+	}
+	indent := strings.Repeat(" ", len("array(")+axis+1)
+	if inner := len(g.shape) - 1 - axis; inner > 0 {
+		return "[" + strings.Join(items, ","+strings.Repeat("\n", inner)+indent) + "]"
+	}
+	var rows []string
+	for row := range slices.Chunk(items, max(1, (printWidth-len(indent))/(g.width+2))) {
+		rows = append(rows, strings.Join(row, ", "))
+	}
+	return "[" + strings.Join(rows, ",\n"+indent) + "]"
+}
