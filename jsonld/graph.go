@@ -84,7 +84,8 @@ func (g *graph) expanded() (nodes []any, context map[string]any) {
 			node = map[string]any{"@id": s.subject}
 			bySubject[s.subject], nodes = node, append(nodes, node)
 		}
-		key, value := s.predicate, any(nil)
+		var value any
+		key := s.predicate
 		switch o := s.object; {
 		case o.id != "" && key == rdfType:
 			key, value = "@type", use(o.id)

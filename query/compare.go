@@ -51,20 +51,20 @@ func checkOperand(operand any, depth int) error {
 			return err
 		}
 	}
-	if _, comparable := compare(operand, operand); !comparable && !isList && !isMap {
+	if _, ordered := compare(operand, operand); !ordered && !isList && !isMap {
 		return fmt.Errorf("a value of type %T cannot be compared with attributes", operand)
 	}
 	return nil
 }
 
 func equal(a, b any) bool {
-	order, comparable := compare(a, b)
-	return comparable && order == 0
+	order, ordered := compare(a, b)
+	return ordered && order == 0
 }
 
 // compare orders two values of the same kind. NaN compares only with NaN, and
 // mappings only when they are equal.
-func compare(a, b any) (order int, comparable bool) {
+func compare(a, b any) (order int, ordered bool) {
 	x, y := reflect.ValueOf(a), reflect.ValueOf(b)
 	if m, isNumber := number.OfValue(x); isNumber {
 		n, isNumber := number.OfValue(y)
@@ -92,8 +92,8 @@ func compare(a, b any) (order int, comparable bool) {
 			return 0, false
 		}
 		for i := range min(x.Len(), y.Len()) {
-			if order, comparable := compare(x.Index(i).Interface(), y.Index(i).Interface()); order != 0 || !comparable {
-				return order, comparable
+			if order, ordered := compare(x.Index(i).Interface(), y.Index(i).Interface()); order != 0 || !ordered {
+				return order, ordered
 			}
 		}
 		return cmp.Compare(x.Len(), y.Len()), true

@@ -132,8 +132,8 @@ func ordering(operand any, accept func(order int) bool) (test, error) {
 		return nil, errors.New("needs a number, a text or a list")
 	}
 	return anyItem(func(value any) (bool, error) {
-		order, comparable := compare(value, operand)
-		return comparable && accept(order), nil
+		order, ordered := compare(value, operand)
+		return ordered && accept(order), nil
 	}), checkOperand(operand, 0)
 }
 

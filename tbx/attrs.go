@@ -62,7 +62,7 @@ func attrError(name string, err error) error { return fmt.Errorf("attribute %q: 
 // Attr implements [Object].
 func (o *object) Attr(name string) (value any, err error) {
 	err = o.read(func() error {
-		found := false
+		var found bool
 		if value, found, err = attrOf(o.node, name); err == nil && !found {
 			return attrError(name, ErrNotFound)
 		}

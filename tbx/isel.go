@@ -16,7 +16,7 @@ type Indexer struct {
 	drop bool
 }
 
-// End, as the stop of a [Slice], is past the last position. With a negative
+// End is past the last position, as the stop of a [Slice]. With a negative
 // step, End is the start and -End the stop that reach both ends.
 const End = math.MaxInt
 

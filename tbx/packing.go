@@ -77,8 +77,8 @@ func unpackAs[F float32 | float64](p *packing, stored reflect.Value) []F {
 		if n, _ := number.OfValue(stored.Index(i)); p.fill != nil && number.Equal(n, *p.fill) {
 			values[i] = F(math.NaN())
 		} else {
-			// The inner conversion keeps the compiler from fusing the two roundings.
-			values[i] = F(F(n.Float64())*F(p.scale)) + F(p.offset)
+			// Converting the product keeps the compiler from fusing the two roundings.
+			values[i] = F(F(n.Float64())*F(p.scale)) + F(p.offset) //nolint:unconvert // see above
 		}
 	}
 	return values

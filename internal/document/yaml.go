@@ -3,6 +3,7 @@ package document
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"regexp"
 	"strings"
@@ -18,7 +19,7 @@ func (b *builder) parseYAML(data []byte) (*Node, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
-			return nil, errors.New(strings.TrimPrefix(err.Error(), "yaml: "))
+			return nil, errors.New(strings.TrimPrefix(err.Error(), "yaml: ") + invisibleCause(data))
 		}
 		n, err := b.fromYAML(document.Content[0], 0)
 		switch {
@@ -35,6 +36,21 @@ func (b *builder) parseYAML(data []byte) (*Node, error) {
 		return nil, errors.New("it is empty")
 	}
 	return root, nil
+}
+
+// invisibleCause names what the parser's own message leaves people to guess.
+func invisibleCause(data []byte) string {
+	for i, line := range strings.Split(string(data), "\n") {
+		switch start := strings.TrimLeft(line, " "); {
+		case strings.HasPrefix(start, "\t"):
+			return fmt.Sprintf("; line %d is indented with a tab, where YAML needs spaces", i+1)
+		case strings.HasPrefix(start, "\u00a0") || strings.Contains(line, ":\u00a0"):
+			return fmt.Sprintf("; line %d has a no-break space, where YAML needs an ordinary one", i+1)
+		case strings.HasPrefix(start, "```"):
+			return fmt.Sprintf("; line %d is a Markdown fence", i+1)
+		}
+	}
+	return ""
 }
 
 // identifier matches digits that YAML takes for an octal number and people for text.

@@ -18,7 +18,8 @@ import (
 type editor struct {
 	w       *disk.Writer
 	dirty   []*object
-	failure error // of a flush; the file on disk is sound, our picture of it may not be
+	created uint64 // members so far
+	failure error  // of a flush; the file on disk is sound, our picture of it may not be
 
 	objectsMu sync.Mutex
 	objects   map[uint64]*object
@@ -202,7 +203,10 @@ func (o *object) change(fam *family, name string, m *member) {
 	if state.changes == nil {
 		state.changes = map[string]*member{}
 	}
-	state.changes[name] = m
+	if state.changes[name] = m; m != nil {
+		o.f.created++
+		m.order = 1<<63 + o.f.created // after all stored ones, until Flush numbers it
+	}
 	o.touch()
 }
 

@@ -65,12 +65,7 @@ func groupInfo() header.Message {
 // members in order of creation where that is tracked.
 func (o *object) encodeMembers(fam *family, info *message.Info, members []member) {
 	if info.Tracked {
-		slices.SortStableFunc(members, func(a, b member) int {
-			if isNew := a.message.Data == nil; isNew != (b.message.Data == nil) {
-				return cmp.Compare(len(b.message.Data), len(a.message.Data))
-			}
-			return cmp.Compare(a.order, b.order)
-		})
+		slices.SortFunc(members, func(a, b member) int { return cmp.Compare(a.order, b.order) })
 	}
 	renumber := info.Tracked && fam == attributes && info.NextOrder+uint64(len(members)) >= math.MaxUint16
 	if renumber {

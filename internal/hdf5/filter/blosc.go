@@ -31,7 +31,7 @@ var bloscCodecs = [...]blockCodec{
 func unBlosc(dst, src []byte, _ []uint32, limit int) ([]byte, error) {
 	in := byteReader{data: src}
 	version, _, flags, elemSize := in.next(), in.next(), in.next(), in.next()
-	size, blockSize, _ := in.littleEndian(4), in.littleEndian(4), in.littleEndian(4)
+	size, blockSize, _ := in.littleEndian32(), in.littleEndian32(), in.littleEndian32()
 	switch {
 	case in.short || elemSize == 0 || blockSize <= 0:
 		return nil, errStream
@@ -49,13 +49,13 @@ func unBlosc(dst, src []byte, _ []uint32, limit int) ([]byte, error) {
 			streams = elemSize
 		}
 		stored := byteReader{data: src}
-		if stored.take(in.littleEndian(4)); in.short {
+		if stored.take(in.littleEndian32()); in.short {
 			return nil, errStream
 		}
 		block = block[:0]
 		for range streams {
 			var err error
-			if block, err = appendBlock(block, stored.take(stored.littleEndian(4)), n/streams, bloscCodecs[flags>>bloscCodecShift]); err != nil {
+			if block, err = appendBlock(block, stored.take(stored.littleEndian32()), n/streams, bloscCodecs[flags>>bloscCodecShift]); err != nil {
 				return nil, err
 			}
 		}

@@ -26,8 +26,9 @@ func (r *byteReader) bigEndian(n int) (v int) {
 	return v
 }
 
-func (r *byteReader) littleEndian(n int) (v int) {
-	for i, b := range r.take(n) {
+// littleEndian32 reads four bytes, the least significant first.
+func (r *byteReader) littleEndian32() (v int) {
+	for i, b := range r.take(4) {
 		v |= int(b) << (8 * i)
 	}
 	return v

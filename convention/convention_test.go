@@ -1,0 +1,153 @@
+package convention_test
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/go-rdm/toolbox/convention"
+	. "github.com/go-rdm/toolbox/internal/testenv"
+	"github.com/go-rdm/toolbox/tbx"
+)
+
+const head = "__name__: lab\n__contact__: someone\n"
+
+const lab = head + `
+data_type: {target_method: __init__, validator: $str, default_value: $EMPTY, description: The origin., frdf_predicate: "dct:type"}
+operator: {target_method: __init__, validator: $str, default_value: $EMPTY, description: Who ran it.}
+rig: {target_method: __init__, validator: $int, default_value: 3, description: Which rig.}
+purpose-group: {target_method: create_group, validator: $str, default_value: $EMPTY, description: What it is for.}
+units: {target_method: create_dataset, validator: $units, default_value: $EMPTY, description: The unit.}
+symbol: {target_method: create_dataset, validator: $str, default_value: $EMPTY, description: A name., alternative_standard_attribute: long_name}
+`
+
+func TestCreationIsRefusedWholly(t *testing.T) {
+	cv, name := Must(convention.Parse([]byte(lab))), filepath.Join(t.TempDir(), "run.h5")
+	_, err := tbx.Create(name, tbx.Use(cv))
+	WantError(t, err, name, `convention "lab"`, `"data_type" (The origin.)`, `"operator" (Who ran it.)`)
+	if refusal, ok := errors.AsType[*convention.Error](err); !ok || len(refusal.Problems) != 2 {
+		t.Errorf("got %#v", err)
+	}
+	if _, err := os.Stat(name); err == nil {
+		t.Error("the refused file exists")
+	}
+
+	f := Must(tbx.Create(name, tbx.Use(cv), tbx.Attrs{"data_type": "a", "operator": "b"}))
+	defer func() { Check(f.Close()) }()
+	good := tbx.Attrs{"units": "m", "long_name": "x"}
+	_, err = f.CreateDataset("x", 1)
+	WantError(t, err, "dataset /x", `"units" (The unit.)`, `"symbol" or "long_name"`)
+	_, err = f.CreateDataset("g/x", 1, good)
+	WantError(t, err, "group /g, which must be created first", `"purpose"`)
+	for e := range f.Walk() {
+		if e.Depth > 0 {
+			t.Errorf("%s was left behind", e.Path())
+		}
+	}
+	x := Must(f.CreateDataset("x", 1, good))
+	WantError(t, x.SetAttr("units", "furlongs"), `invalid attribute "units"`)
+	WantError(t, x.DeleteAttr("units"), `missing attribute "units"`)
+	WantError(t, x.DeleteAttr("long_name"), `missing attribute "symbol"`)
+	if rig, predicate := Must(f.Attr("rig")), Must(f.FileRDF()).Attrs["data_type"].Predicate; rig != int64(3) || predicate != "http://purl.org/dc/terms/type" {
+		t.Errorf("the default is %v and the predicate %q", rig, predicate)
+	}
+	if findings := Must(cv.Check(f)); findings != nil {
+		t.Errorf("a file written under the convention has findings: %v", findings)
+	}
+}
+
+func TestCheckFindsWhatWasWrittenWithoutTheConvention(t *testing.T) {
+	f := Must(tbx.Create(filepath.Join(t.TempDir(), "run.h5"), tbx.Attrs{"data_type": 1, "operator": "b"}))
+	defer func() { Check(f.Close()) }()
+	Must(f.CreateDataset("g/x", 1, tbx.Attrs{"symbol": "x"}))
+	var got []string
+	for _, finding := range Must(Must(convention.Parse([]byte(lab))).Check(f)) {
+		got = append(got, finding.Path+" "+finding.Rule)
+	}
+	if want := []string{"/ invalid:data_type", "/g required:purpose", "/g/x required:units"}; !reflect.DeepEqual(got, want) {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestValidators(t *testing.T) {
+	const types = "$kind: [a, 2]\n$person: {name: str, orcid: $orcid=None, kind: kind = None}\n"
+	const orcid = "0000-0002-1825-0097"
+	for validator, c := range map[string]struct{ good, bad []any }{
+		"$str":                    {[]any{""}, []any{3, nil}},
+		"int":                     {[]any{3, "3", 3.0}, []any{3.5, "x"}},
+		"$float":                  {[]any{3, "0.5"}, []any{"x", true}},
+		"$bool":                   {[]any{true, "no", 1}, []any{2}},
+		"$units":                  {[]any{"", "m/s", "1/s", "kg m-3"}, []any{"3 m", "bananas", 1}},
+		"$quantity":               {[]any{"3.4 m/s", 2}, []any{"3 bananas"}},
+		"$dateFormat":             {[]any{"2024-05-16", "2024-05-16 14:10:48.5", "16 May 2024"}, []any{"2024-13-01", "03/04/2024"}},
+		"$orcid":                  {[]any{orcid, "https://orcid.org/" + orcid}, []any{"0000-0002-1825-0098", "x"}},
+		"$url":                    {[]any{"https://example.org", []string{"http://a.example", "http://b.example"}}, []any{"example.org", []string{}}},
+		"$version":                {[]any{"1.2.0-rc.1+x"}, []any{"v1.2.0", "1.2"}},
+		`$regex([A-Z].*(?<!\s)$)`: {[]any{"Größe"}, []any{"aB", "A ", 1}},
+		"$regex(r'a|b')":          {[]any{"ax", "b"}, []any{"xb"}},
+		"$kind":                   {[]any{"a", 2.0}, []any{"2", "b"}},
+		"List[int]":               {[]any{[]int{1, 2}, []string{"1"}}, []any{[]string{"1", "x"}}},
+		"$person":                 {[]any{map[string]any{"name": "A", "more": 1}, `{"name": "A", "kind": "a"}`}, []any{"A", map[string]any{}, `{"name": "A", "orcid": "x"}`}},
+	} {
+		cv := Must(convention.Parse(fmt.Appendf(nil, "%s%sx:\n  target_method: __init__\n  description: d\n  validator: %s\n", head, types, validator)))
+		f := Must(tbx.Create(filepath.Join(t.TempDir(), "run.h5"), tbx.Use(cv), tbx.NoSync()))
+		for _, value := range c.good {
+			if err := f.SetAttr("x", value); err != nil || Must(cv.Check(f)) != nil {
+				t.Errorf("%s refuses %v when set (%v) or when read back", validator, value, err)
+			}
+		}
+		for _, value := range c.bad {
+			WantError(t, f.SetAttr("x", value), `invalid attribute "x"`)
+		}
+		Check(f.Close())
+	}
+}
+
+func TestMistakesInTheFileHaveAPlace(t *testing.T) {
+	const rule = "x:\n  target_method: __init__\n  description: d\n"
+	for text, want := range map[string]string{
+		"__name__: a":                                             "__contact__ is missing",
+		head + rule:                                               "line 4, column 3: validator is missing",
+		head + rule + "  validatr: $str":                          `line 6, column 3: unknown key "validatr" (did you mean "validator"?)`,
+		head + rule + "  validator: $mine":                        "convention.WithValidator",
+		head + rule + "  validator: $regex(()":                    "line 6, column 14",
+		head + rule + "  validator: $a\n$a: {b: a}":               "contains itself",
+		head + rule + "  validator: str\ndefault_value: $EMPTY":   "must be indented",
+		head + rule + "  validator: str\n  default_value: $EMTY":  "$EMPTY for required",
+		head + rule + "  validator: int\n  default_value: banana": "not an integer",
+	} {
+		_, err := convention.Parse([]byte(text))
+		WantError(t, err, want)
+	}
+	Must(convention.Parse([]byte(head+rule+"  validator: $mine"), convention.SkipValidator("mine")))
+}
+
+func TestCorpusConventionsLoad(t *testing.T) {
+	refused := map[string]string{ // h5RDMtoolbox 2.8 cannot load these either
+		"new_convention.yaml": "__name__ is missing",
+		"piv_specific.yaml":   `key "long_name" is already on line`,
+	}
+	var skip []convention.Option
+	for _, name := range []string{"standard_name", "standard_name_table", "standardNameType", "standardNameTableType", "offset"} {
+		skip = append(skip, convention.SkipValidator(name))
+	}
+	loaded := 0
+	Check(filepath.WalkDir(Shared(t, "corpus/conventions"), func(path string, e os.DirEntry, err error) error {
+		if err != nil || e.IsDir() || !strings.Contains(string(Must(os.ReadFile(path))), "target_method") {
+			return err
+		}
+		if _, err := convention.Load(path, skip...); refused[e.Name()] != "" {
+			WantError(t, err, refused[e.Name()])
+		} else if loaded++; err != nil {
+			t.Error(err)
+		}
+		return nil
+	}))
+	if loaded < 19 {
+		t.Errorf("found only %d conventions", loaded)
+	}
+}

@@ -1,0 +1,36 @@
+package interop
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	. "github.com/go-rdm/toolbox/internal/testenv"
+)
+
+func TestFieldFilesConform(t *testing.T) {
+	t.Parallel()
+	field, folder := Shared(t, "corpus/hdf5/field"), t.TempDir()
+	Check(os.CopyFS(folder, os.DirFS(field)))
+	Check(os.RemoveAll(filepath.Join(folder, "filters")))
+	t.Log(Run(t, Python(t), Shared(t, "tools/conform.py"), "read", program(t, "tbx"), folder))
+}
+
+func TestCommandsAgreeWithH5pyOnFieldFiles(t *testing.T) {
+	t.Parallel()
+	for _, command := range []string{"find", "check", "export"} {
+		t.Run(command, func(t *testing.T) {
+			python(t, "check_field.py", command, program(t, "tbx"), Shared(t, "corpus/hdf5/field"), t.TempDir())
+		})
+	}
+}
+
+func TestExportHasH5RDMtoolboxStatements(t *testing.T) {
+	t.Parallel()
+	python(t, "check_graph.py", program(t, "tbx"), t.TempDir())
+}
+
+func TestSelectionsEqualXarray(t *testing.T) {
+	t.Parallel()
+	python(t, "check_selections.py", program(t, "tbx"), t.TempDir())
+}

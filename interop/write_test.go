@@ -1,0 +1,109 @@
+package interop
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	. "github.com/go-rdm/toolbox/internal/testenv"
+	"github.com/go-rdm/toolbox/tbx"
+)
+
+func ramp[T int16 | int32 | float32 | float64](n int) []T {
+	values := make([]T, n)
+	for i := range values {
+		values[i] = T(i % 1000)
+	}
+	return values
+}
+
+func writeTypes(f *tbx.File) {
+	values := tbx.Attrs{
+		"i1": []int8{-128, 127}, "i2": []int16{-32768, 32767}, "i4": []int32{math.MinInt32, math.MaxInt32}, "i8": []int64{math.MinInt64, math.MaxInt64},
+		"u1": []uint8{0, 255}, "u2": []uint16{0, 65535}, "u4": []uint32{0, math.MaxUint32}, "u8": []uint64{0, math.MaxUint64},
+		"f4": []float32{0.5, float32(math.Inf(1))}, "f8": []float64{0.1, math.Inf(-1)}, "c8": []complex64{1 + 2i}, "c16": []complex128{-1i},
+		"bool": []bool{true, false}, "text": []string{"größe", ""}, "scalar": 7, "word": "µm", "blank": "",
+		"matrix": [][]float64{{1, 2, 3}, {4, 5, 6}}, "none": []float64{},
+	}
+	g := Must(f.CreateGroup("types", values))
+	for name, value := range values {
+		Must(g.CreateDataset(name, value))
+	}
+	Must(f.CreateGroup("special", tbx.Attrs{
+		"when": time.Date(2024, 5, 16, 14, 10, 48, 772e6, time.UTC), "map": map[string]any{"a": 1, "ü": []int{1, 2}}, "where": g,
+		"huge": ramp[float64](20_000), "long": strings.Repeat("x", 100_000),
+	}))
+}
+
+func writeStorage(f *tbx.File) {
+	Must(f.CreateDataset("chunked/one", ramp[int32](60), tbx.Shape(6, 10), tbx.Deflate(9)))
+	Must(f.CreateDataset("chunked/plain", ramp[int32](60), tbx.Shape(6, 10), tbx.Chunks(4, 3)))
+	Must(f.CreateDataset("chunked/cube", ramp[float32](30*40*50), tbx.Shape(30, 40, 50), tbx.Chunks(7, 16, 16), tbx.Shuffle(), tbx.Deflate(4)))
+	Must(f.CreateDataset("chunked/auto", ramp[float64](700_001), tbx.Shuffle(), tbx.Deflate(1)))
+	for _, chunks := range []int{1024, 1025, 9000} { // around the size of a page of the index
+		Must(f.CreateDataset(fmt.Sprint("chunked/pages", chunks), ramp[int16](2*chunks), tbx.Chunks(2), tbx.Deflate(1)))
+	}
+	y := Must(f.CreateDataset("grid/y", []float64{1, 2}, tbx.AsScale()))
+	x := Must(f.CreateDataset("grid/x", []string{"a", "b", "c"}, tbx.AsScale()))
+	Must(f.CreateDataset("grid/u", ramp[float64](6), tbx.Shape(2, 3), tbx.Scales(y, x)))
+	Must(f.CreateDataset("partly/labelled", ramp[float64](6), tbx.Shape(2, 3), tbx.Scales(nil, x)))
+}
+
+// writeCrowds crosses every size at which links or attributes change their storage.
+func writeCrowds(f *tbx.File) {
+	for _, n := range []int{0, 8, 9, 30, 46, 1200, 30_000} {
+		g := Must(f.CreateGroup(fmt.Sprint("crowd/", n)))
+		for i := range n {
+			Must(g.CreateDataset(fmt.Sprint("dataset_", i), i))
+			Check(g.SetAttr(fmt.Sprint("attr_", i), i))
+		}
+	}
+}
+
+func TestPeersReadAndEditWhatWeWrite(t *testing.T) {
+	t.Parallel()
+	name := filepath.Join(t.TempDir(), "ours.h5")
+	f := Must(tbx.Create(name))
+	writeTypes(f)
+	writeStorage(f)
+	writeCrowds(f)
+	Check(f.Close())
+	Run(t, Tool(t, "h5dump"), "-g", "/types", "-g", "/special", "-g", "/grid", "-g", "/crowd/1200", "-d", "/chunked/pages9000", name)
+	python(t, "check_written.py", name)
+
+	f = Must(tbx.Open(name))
+	defer func() { Check(f.Close()) }()
+	for _, n := range []int{9, 1200, 30_000} {
+		g, members := Must(f.Group(fmt.Sprint("crowd/", n))), -1
+		for e := range g.List() {
+			Check(e.Err)
+			members++
+		}
+		if want := n - (n+2)/3 + 500; members != want || len(Must(g.Attrs())) != want {
+			t.Errorf("after h5py's edits %s has %d members and %d attributes, want %d", g.Path(), members, len(Must(g.Attrs())), want)
+		}
+	}
+}
+
+func TestWeEditWhatH5pyWrote(t *testing.T) {
+	t.Parallel()
+	for _, style := range []string{"earliest", "latest", "ordered"} {
+		name := filepath.Join(t.TempDir(), style+".h5")
+		python(t, "check_edited.py", "make", style, name)
+		f := Must(tbx.Edit(name, tbx.Attrs{"edited": true}))
+		for _, path := range []string{"few", "many"} {
+			g := Must(f.Group(path))
+			Check(g.DeleteAttr("a0"))
+			for i := range 10 {
+				Check(g.SetAttr(fmt.Sprint("z", 9-i), "new"))
+				Must(g.CreateDataset(fmt.Sprint("z", 9-i), []int{i, i, i}, tbx.Scales(Must(f.Dataset("x")))))
+			}
+		}
+		Check(Must(f.Dataset("twin")).SetAttr("units", "m"))
+		Check(f.Close())
+		python(t, "check_edited.py", "check", style, name)
+	}
+}
