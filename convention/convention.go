@@ -211,14 +211,13 @@ func (c *Convention) problems(o tbx.Object) (problems []Problem, failure error) 
 		return has || err != nil // what cannot be read is not known to be missing
 	}
 	for _, r := range c.rules[t] {
-		value, err := o.Attr(r.name)
-		switch {
-		case err == nil:
+		switch value, found, err := o.LookupAttr(r.name); {
+		case err != nil:
+			failure = errors.Join(failure, err)
+		case found:
 			if _, err := r.validate(value); err != nil {
 				problems = append(problems, r.problem(err))
 			}
-		case !errors.Is(err, tbx.ErrNotFound):
-			failure = errors.Join(failure, err)
 		case r.lacking(has) && !exempt(o):
 			problems = append(problems, r.problem(nil))
 		}

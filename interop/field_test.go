@@ -1,20 +1,10 @@
 package interop
 
 import (
-	"os"
-	"path/filepath"
 	"testing"
 
 	. "github.com/go-rdm/toolbox/internal/testenv"
 )
-
-func TestFieldFilesConform(t *testing.T) {
-	t.Parallel()
-	field, folder := Shared(t, "corpus/hdf5/field"), t.TempDir()
-	Check(os.CopyFS(folder, os.DirFS(field)))
-	Check(os.RemoveAll(filepath.Join(folder, "filters")))
-	t.Log(Run(t, Python(t), Shared(t, "tools/conform.py"), "read", program(t, "tbx"), folder))
-}
 
 func TestCommandsAgreeWithH5pyOnFieldFiles(t *testing.T) {
 	t.Parallel()

@@ -16,6 +16,7 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -50,7 +51,7 @@ func Export(w io.Writer, f *tbx.File, options ...Option) error {
 	if e.base != "" && (!iri.IsAbsolute(e.base) || !strings.ContainsAny(e.base[len(e.base)-1:], "/#")) {
 		return fmt.Errorf("the base %q must be an absolute IRI that ends in / or #", e.base)
 	}
-	e.stem = e.local(iri.EscapePath(filepath.Base(f.Name())))
+	e.stem = e.local(iri.EscapePath(filepath.Base(source.Redact(f.Name()))))
 	e.describeFile()
 	var parents []place
 	for entry := range f.Walk() {

@@ -127,11 +127,7 @@ func attribute(name string, needsValue bool) getter {
 			has, err := o.HasAttr(name)
 			return nil, has, err
 		}
-		value, err := o.Attr(name)
-		if errors.Is(err, tbx.ErrNotFound) {
-			return nil, false, nil
-		}
-		return value, true, err
+		return o.LookupAttr(name)
 	}
 }
 

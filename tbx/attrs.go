@@ -60,15 +60,32 @@ func AttrAs[T any](o Object, name string) (T, error) {
 func attrError(name string, err error) error { return fmt.Errorf("attribute %q: %w", name, err) }
 
 // Attr implements [Object].
-func (o *object) Attr(name string) (value any, err error) {
+func (o *object) Attr(name string) (any, error) {
+	value, found, err := o.LookupAttr(name)
+	if err == nil && !found {
+		err = o.fail("read", attrError(name, ErrNotFound))
+	}
+	return value, err
+}
+
+// LookupAttr implements [Object].
+func (o *object) LookupAttr(name string) (value any, found bool, err error) {
 	err = o.read(func() error {
-		var found bool
-		if value, found, err = attrOf(o.node, name); err == nil && !found {
-			return attrError(name, ErrNotFound)
-		}
+		value, found, err = attrOf(o.node, name)
 		return err
 	})
-	return value, err
+	return value, found, err
+}
+
+// AttrOrder implements [Object].
+func (o *object) AttrOrder() ([]string, error) { return o.creationOrder(false) }
+
+func (o *object) creationOrder(ofLinks bool) (names []string, err error) {
+	err = o.read(func() error {
+		names, err = o.node.CreationOrder(ofLinks)
+		return err
+	})
+	return names, err
 }
 
 func attrOf(node store.Node, name string) (value any, found bool, err error) {

@@ -20,6 +20,8 @@ import (
 type DataArray struct {
 	source *Dataset
 	info   *store.Info
+	typ    *store.Type // the source's, or that of the field
+	field  []int       // leads to a field of a compound
 	name   string
 	axes   []axis // all of the source's, dropped or not
 	coords []coord
@@ -45,6 +47,7 @@ func (d *Dataset) view() (*DataArray, error) {
 	a := &DataArray{source: d, name: d.BaseName()}
 	err := d.read(func() (err error) {
 		if a.info, err = d.node.Info(); err == nil {
+			a.typ = &a.info.Type
 			a.findLabels()
 		}
 		return err
@@ -56,7 +59,7 @@ func (d *Dataset) view() (*DataArray, error) {
 func (a *DataArray) findLabels() {
 	d, shape := a.source, a.info.Shape
 	var stored []store.AxisInfo
-	stored, a.damage = d.node.Axes(d.Path())
+	stored, a.damage = d.node.Axes(d.trail)
 	if class, _, _ := attrOf(d.node, "CLASS"); class == "DIMENSION_SCALE" && len(shape) == 1 {
 		stored[0].Scales = append([]store.Scale{{Path: d.Path(), Node: d.node}}, stored[0].Scales...)
 	}
@@ -101,7 +104,7 @@ func hasValues(scale store.Node) bool {
 	return !strings.HasPrefix(name, "This is a netCDF dimension but not a netCDF variable")
 }
 
-// Name returns the base name of the dataset.
+// Name returns the base name of the dataset, or the name of the field.
 func (a *DataArray) Name() string { return a.name }
 
 // Dims returns the names of the dimensions.
@@ -138,6 +141,25 @@ func (a *DataArray) Raw() *DataArray {
 	b := *a
 	b.raw = true
 	return &b
+}
+
+// Field narrows a view of compounds to one of their fields.
+func (a *DataArray) Field(name string) (*DataArray, error) {
+	names := fieldNames(a.typ)
+	i := slices.Index(names, name)
+	if i < 0 {
+		return nil, a.source.fail("select from", fmt.Errorf("field %q %w in type %s%s", name, ErrNotFound, a.typ.Name, text.Suggest(name, names)))
+	}
+	b := *a
+	b.name, b.typ, b.field = name, &a.typ.Fields[i].Type, append(slices.Clone(a.field), i)
+	return &b, nil
+}
+
+func fieldNames(t *store.Type) (names []string) {
+	for _, f := range t.Fields {
+		names = append(names, f.Name)
+	}
+	return names
 }
 
 // Attrs returns the dataset's attributes, without those that attach scales and
@@ -190,7 +212,7 @@ func (a *DataArray) Coord(name string) (*DataArray, error) {
 
 func (a *DataArray) coord(c coord) *DataArray {
 	return &DataArray{
-		source: c.source, info: c.info, name: c.name, raw: a.raw,
+		source: c.source, info: c.info, typ: &c.info.Type, name: c.name, raw: a.raw,
 		axes: []axis{a.axes[c.axis]}, coords: []coord{{c.name, c.source, c.info, 0}},
 	}
 }

@@ -3,6 +3,7 @@ package tbx
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/convert"
@@ -50,6 +51,8 @@ type Type struct {
 	Variable bool
 	// Fields names the parts of a compound, in their stored order.
 	Fields []string
+	// Enum gives the value of each name in an enumeration.
+	Enum map[string]any
 }
 
 // Filter is one stage in the encoding of a dataset's chunks.
@@ -67,7 +70,7 @@ func (d *Dataset) Info() (Info, error) {
 	}
 	t := stored.Type
 	info := Info{
-		Type:  Type{t.Name, t.Class, t.Size, t.BigEndian, t.Variable, slices.Clone(t.Fields)},
+		Type:  Type{t.Name, t.Class, t.Size, t.BigEndian, t.Variable, fieldNames(&t), maps.Clone(t.Enum)},
 		Shape: slices.Clone(stored.Shape), MaxShape: slices.Clone(stored.MaxShape),
 		Layout: stored.Layout, Chunks: slices.Clone(stored.Chunks),
 	}

@@ -88,7 +88,7 @@ func (ds *Dataset) summary() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	summary := "  " + text.Line(a.info.Type.Name)
+	summary := "  " + text.Line(a.typ.Name)
 	switch {
 	case a.Shape() == nil:
 		return summary + " (null)", nil
@@ -194,7 +194,7 @@ func describe(e Entry, maxData int) (jsonout.Object, []error) {
 	if a.Shape() != nil {
 		shape = a.Shape()
 	}
-	entry, errs = entry.With("shape", shape).With("dtype", a.info.Type.Name).With("dims", a.Dims()), append(errs, ds.fail("read", a.damage))
+	entry, errs = entry.With("shape", shape).With("dtype", a.typ.Name).With("dims", a.Dims()), append(errs, ds.fail("read", a.damage))
 	if a.Size() <= maxData {
 		data, err := a.Raw().nested()
 		if err != nil {

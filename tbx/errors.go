@@ -3,6 +3,7 @@ package tbx
 import (
 	"io/fs"
 
+	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/internal/store"
 )
 
@@ -40,7 +41,7 @@ type PathError struct {
 }
 
 func (e *PathError) Error() string {
-	where := e.File
+	where := source.Redact(e.File)
 	if e.Path != "" {
 		where += ":" + e.Path
 	}

@@ -1,6 +1,8 @@
 package tbx
 
 import (
+	"bytes"
+	"context"
 	"errors"
 	"io"
 	"sync"
@@ -20,6 +22,7 @@ type File struct {
 	name          string
 	plugins       []Plugin
 	maxValueBytes int
+	ctx           context.Context
 
 	mu      sync.RWMutex
 	closed  bool
@@ -29,23 +32,46 @@ type File struct {
 }
 
 func newFile(name string, s *settings, backend store.File, closer io.Closer) *File {
-	f := &File{name: name, plugins: s.plugins, maxValueBytes: s.config.MaxValueBytes, backend: backend, closer: closer}
+	f := &File{name: name, plugins: s.plugins, maxValueBytes: s.config.MaxValueBytes, ctx: s.ctx, backend: backend, closer: closer}
 	f.root = &Group{object{file: f, node: backend.Root()}}
 	return f
 }
 
-// Open opens a file for reading.
+// Open opens a file for reading. The name is a path, or an http(s) URL on a
+// server that answers range requests; only the parts that are needed are fetched.
 func Open(name string, options ...Option) (*File, error) {
-	f, err := open(name, options)
+	f, err := open(name, options, func(s *settings) (source.Source, error) { return s.place(name).Open() })
 	return f, fileError("open", name, err)
 }
 
-func open(name string, options []Option) (*File, error) {
+// NewReader is [Open] for the size bytes in r, which must allow concurrent
+// reads. Closing the File does not close r.
+func NewReader(r io.ReaderAt, size int64, options ...Option) (*File, error) {
+	name := "(reader)"
+	if named, ok := r.(interface{ Name() string }); ok {
+		name = named.Name()
+	}
+	f, err := open(name, options, func(*settings) (source.Source, error) { return source.FromReader(r, max(size, 0)), nil })
+	return f, fileError("open", name, err)
+}
+
+// OpenImage is [Open] for a file in memory, which must not change while it is open.
+func OpenImage(image []byte, options ...Option) (*File, error) {
+	return NewReader(namedImage{bytes.NewReader(image)}, int64(len(image)), options...)
+}
+
+const imageName = "(image)"
+
+type namedImage struct{ *bytes.Reader }
+
+func (namedImage) Name() string { return imageName }
+
+func open(name string, options []Option, openSource func(*settings) (source.Source, error)) (*File, error) {
 	s, err := newSettings(callOpen, options)
 	if err != nil {
 		return nil, err
 	}
-	src, err := s.place(name).Open()
+	src, err := openSource(s)
 	if err != nil {
 		return nil, err
 	}
@@ -57,6 +83,9 @@ func open(name string, options []Option) (*File, error) {
 }
 
 func (s *settings) place(name string) source.Place {
+	if source.IsURL(name) {
+		return source.Remote{URL: name, Client: s.client, Context: s.ctx, Anywhere: s.anywhere}
+	}
 	return source.Local{Path: name, Anywhere: s.anywhere}
 }
 
@@ -173,8 +202,15 @@ func (f *File) Close() error {
 func (f *File) locked(l sync.Locker, work func() error) error {
 	l.Lock()
 	defer l.Unlock()
+	if err := f.usable(); err != nil {
+		return err
+	}
+	return work()
+}
+
+func (f *File) usable() error {
 	if f.closed {
 		return ErrClosed
 	}
-	return work()
+	return f.ctx.Err()
 }

@@ -40,6 +40,10 @@ func (g *Group) Dataset(path string) (*Dataset, error) {
 	return &Dataset{o}, nil
 }
 
+// MemberOrder returns the members' names in the order of their creation. It
+// fails with [ErrNotFound] if the file does not record that.
+func (g *Group) MemberOrder() ([]string, error) { return g.creationOrder(true) }
+
 // start returns the object that a path is relative to.
 func (g *Group) start(path string) object {
 	if strings.HasPrefix(path, "/") {

@@ -34,11 +34,16 @@ type Object interface {
 
 	// Attr returns the value of an attribute, in the types listed at [Attrs].
 	Attr(name string) (any, error)
+	// LookupAttr is Attr for an attribute that may well be absent.
+	LookupAttr(name string) (value any, found bool, err error)
 	// HasAttr reports whether an attribute exists, without decoding it.
 	HasAttr(name string) (bool, error)
 	// Attrs returns all attributes. If some cannot be read, it returns the
 	// others beside the error.
 	Attrs() (Attrs, error)
+	// AttrOrder returns the attributes' names in the order of their creation.
+	// It fails with ErrNotFound if the file does not record that.
+	AttrOrder() ([]string, error)
 	// SetAttr adds or replaces an attribute.
 	SetAttr(name string, value any) error
 	// DeleteAttr removes an attribute and its annotations.
@@ -143,12 +148,13 @@ func (o *object) walk(depth int) iter.Seq[Entry] {
 	return func(yield func(Entry) bool) {
 		f := o.file
 		lock := func() bool {
-			if f.mu.RLock(); f.closed {
+			f.mu.RLock()
+			err := f.usable()
+			if err != nil {
 				f.mu.RUnlock()
-				yield(Entry{trail: o.trail, Err: o.fail("read", ErrClosed)})
-				return false
+				yield(Entry{trail: o.trail, Err: o.fail("read", err)})
 			}
-			return true
+			return err == nil
 		}
 		if !lock() {
 			return

@@ -1,9 +1,11 @@
 package tbx
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"maps"
+	"net/http"
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/hdf5"
@@ -37,6 +39,8 @@ type settings struct {
 	plugins                     []Plugin
 	overwrite, noSync, anywhere bool
 	config                      hdf5.Config
+	ctx                         context.Context
+	client                      *http.Client
 
 	shape, chunks    []int
 	shuffle, isScale bool
@@ -45,7 +49,7 @@ type settings struct {
 }
 
 func newSettings(c call, options []Option) (*settings, error) {
-	s := &settings{call: c, attrs: Attrs{}, config: hdf5.DefaultConfig()}
+	s := &settings{call: c, attrs: Attrs{}, config: hdf5.DefaultConfig(), ctx: context.Background(), client: http.DefaultClient}
 	for _, o := range options {
 		if o == nil {
 			return nil, errors.New("an option is nil")
@@ -110,18 +114,6 @@ func Overwrite() Option {
 // survives a crash of the program, but not a power cut.
 func NoSync() Option {
 	return newOption("NoSync", callsWritingFile, func(s *settings) { s.noSync = true })
-}
-
-// AllowOutside follows links and data sources that lead out of the file's own
-// folder. Give it only for files that you trust.
-func AllowOutside() Option {
-	return newOption("AllowOutside", callsOnFile, func(s *settings) { s.anywhere = true })
-}
-
-// MaxValueBytes sets how much memory the values of one read may take. The
-// default is 8 GiB. A small file can declare a dataset of any size.
-func MaxValueBytes(n int) Option {
-	return newOption("MaxValueBytes", callsOnFile, func(s *settings) { s.config.MaxValueBytes = n }).require(n > 0, "must be positive")
 }
 
 // Shape gives a new dataset a shape other than that of its Go value, which

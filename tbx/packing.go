@@ -20,8 +20,8 @@ type packing struct {
 
 // packing returns nil if the view's values are the stored ones.
 func (a *DataArray) packing() (p *packing, err error) {
-	stored := reflect.Zero(a.info.Type.Elem)
-	if _, isNumber := number.OfValue(stored); a.raw || !isNumber || a.info.Type.Class == "enum" {
+	stored := reflect.Zero(a.typ.Elem)
+	if _, isNumber := number.OfValue(stored); a.raw || a.field != nil || !isNumber || a.typ.Class == "enum" {
 		return nil, nil
 	}
 	// As in xarray, float32 serves when it holds every stored value and factor.

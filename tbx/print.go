@@ -93,7 +93,7 @@ func (a *DataArray) sizes() string {
 }
 
 func (a *DataArray) typeAndSize() (name, bytes string, err error) {
-	name, size := a.info.Type.Name, float64(a.info.Type.Size)
+	name, size := a.typ.Name, float64(a.typ.Size)
 	p, err := a.packing()
 	if p != nil {
 		name, size = p.elem.Name(), float64(p.elem.Size())

@@ -62,7 +62,7 @@ func (a *DataArray) Sel(selectors ...Selector) (*DataArray, error) {
 		if err != nil {
 			return nil, a.source.fail("select from", fmt.Errorf("dimension %q: %w", s.dim, err))
 		}
-		a = a.narrow(i, compact(positions), drop)
+		a = a.narrow(i, store.Compact(positions), drop)
 	}
 	return a, nil
 }
@@ -119,17 +119,4 @@ func (s Selector) pick(values any) (positions []int, drop bool, err error) {
 		positions = append(positions, found...)
 	}
 	return positions, !isList && len(positions) == 1, nil
-}
-
-// compact returns consecutive positions as a range, which is read faster.
-func compact(positions []int) store.Axis {
-	if len(positions) == 0 {
-		return store.Range(0, 0)
-	}
-	for i, p := range positions {
-		if p != positions[0]+i {
-			return store.Positions(positions)
-		}
-	}
-	return store.Range(positions[0], len(positions))
 }

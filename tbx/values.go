@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"reflect"
+	"slices"
 
 	"github.com/go-rdm/toolbox/internal/convert"
 	"github.com/go-rdm/toolbox/internal/jsonout"
@@ -16,6 +17,10 @@ import (
 // Values reads a view's values in row-major order. A conversion to T that
 // would change a value is an error. With T as any, each value has the type
 // that [Attrs] lists.
+//
+// Compounds go into a struct. Each exported field takes the stored field that
+// its tag names, as in `tbx:"p_in"`, or else the one with its own name, in any
+// case. The tag "-" skips a field. Stored fields without a place are not decoded.
 func Values[T any](a *DataArray) ([]T, error) {
 	if err := a.checkSize(reflect.TypeFor[T]()); err != nil {
 		return nil, err
@@ -37,14 +42,40 @@ func ValuesInto[T any](ctx context.Context, a *DataArray, dst []T) error {
 	if err != nil {
 		return err
 	}
-	if plain := convert.Plain(dst); p == nil && reflect.TypeOf(plain).Elem() == a.info.Type.Elem {
+	if plain := convert.Plain(dst); p == nil && reflect.TypeOf(plain).Elem() == a.typ.Elem {
 		return a.readInto(ctx, plain)
+	}
+	if reflect.TypeFor[T]().Kind() == reflect.Struct && a.typ.Fields != nil {
+		return a.readStructs(ctx, reflect.ValueOf(dst))
 	}
 	array, err := a.load(ctx)
 	if err != nil {
 		return err
 	}
 	return a.source.fail("read", convert.Slice(dst, array.Data))
+}
+
+// readStructs goes column by column, which spares a map for each element.
+func (a *DataArray) readStructs(ctx context.Context, dst reflect.Value) error {
+	names := fieldNames(a.typ)
+	fields, err := convert.MatchFields(dst.Type().Elem(), names)
+	if err != nil {
+		return a.source.fail("read", err)
+	}
+	columns := make([]store.Column, len(fields))
+	for i, f := range fields {
+		k := slices.Index(names, f.Name)
+		columns[i] = store.Column{Field: append(slices.Clone(a.field), k), Data: store.MakeSlice(a.typ.Fields[k].Type.Elem, dst.Len())}
+	}
+	if err := a.readSource(ctx, columns); err != nil {
+		return err
+	}
+	for i, f := range fields {
+		if err := convert.IntoField(dst, f.Index, columns[i].Data); err != nil {
+			return a.source.fail("read", fmt.Errorf("field %q: %w", f.Name, err))
+		}
+	}
+	return nil
 }
 
 // Read returns all of a dataset's values as they are stored, in row-major order.
@@ -62,7 +93,7 @@ func (d *Dataset) bare() (*DataArray, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &DataArray{source: d, info: info, raw: true}
+	a := &DataArray{source: d, info: info, typ: &info.Type, raw: true}
 	for _, positions := range store.All(info.Shape) {
 		a.axes = append(a.axes, axis{positions: positions})
 	}
@@ -78,6 +109,20 @@ func (a *DataArray) checkSize(elem reflect.Type) error {
 }
 
 func (a *DataArray) readInto(ctx context.Context, dst any) error {
+	if a.field != nil {
+		dst = []store.Column{{Field: a.field, Data: dst}}
+	}
+	return a.readSource(ctx, dst)
+}
+
+// readSource ends early when either ctx or the file's context does.
+func (a *DataArray) readSource(ctx context.Context, dst any) error {
+	if fileCtx := a.source.file.ctx; fileCtx.Done() != nil {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithCancel(ctx)
+		defer cancel()
+		defer context.AfterFunc(fileCtx, cancel)()
+	}
 	sel := make(store.Selection, len(a.axes))
 	for i, ax := range a.axes {
 		sel[i] = ax.positions
@@ -89,7 +134,7 @@ func (a *DataArray) readInto(ctx context.Context, dst any) error {
 func (a *DataArray) load(ctx context.Context) (store.Array, error) {
 	p, err := a.packing()
 	if err == nil {
-		err = a.checkSize(a.info.Type.Elem)
+		err = a.checkSize(a.typ.Elem)
 	}
 	if err == nil && p != nil {
 		err = a.checkSize(p.elem)
@@ -97,7 +142,7 @@ func (a *DataArray) load(ctx context.Context) (store.Array, error) {
 	if err != nil {
 		return store.Array{}, err
 	}
-	data := store.MakeSlice(a.info.Type.Elem, a.Size())
+	data := store.MakeSlice(a.typ.Elem, a.Size())
 	if err := a.readInto(ctx, data); err != nil {
 		return store.Array{}, err
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -31,8 +32,8 @@ func main() {
 
 // app is what all commands share.
 type app struct {
-	stdout, stderr io.Writer
-	allowOutside   bool
+	stdout, stderr      io.Writer
+	allowOutside, trace bool
 }
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
@@ -47,6 +48,7 @@ Exit status: 0 done, 1 a check found something, 2 could not do all that was aske
 		SilenceErrors: true,
 	}
 	root.PersistentFlags().BoolVar(&a.allowOutside, "allow-outside", false, "follow links and data sources that lead out of a file's folder")
+	root.PersistentFlags().BoolVar(&a.trace, "trace", false, "log every structure that is read to standard error")
 	root.AddCommand(a.dumpCommand(), a.selCommand(), a.findCommand(), a.checkCommand(), a.exportCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
@@ -87,11 +89,21 @@ func (a *app) complain(err error) {
 
 func (a *app) notice(err error) { a.complain(fmt.Errorf("passed over: %w", err)) }
 
-func (a *app) openOptions() []tbx.Option {
+func (a *app) openOptions() (options []tbx.Option) {
 	if a.allowOutside {
-		return []tbx.Option{tbx.AllowOutside()}
+		options = append(options, tbx.AllowOutside())
 	}
-	return nil
+	level := slog.LevelWarn
+	if a.trace {
+		level = slog.LevelDebug
+	}
+	dropTime := func(_ []string, attr slog.Attr) slog.Attr {
+		if attr.Key == slog.TimeKey {
+			return slog.Attr{}
+		}
+		return attr
+	}
+	return append(options, tbx.Trace(slog.New(slog.NewTextHandler(a.stderr, &slog.HandlerOptions{Level: level, ReplaceAttr: dropTime}))))
 }
 
 // withFile runs work on a file that is open for reading.

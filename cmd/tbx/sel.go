@@ -17,7 +17,7 @@ import (
 type selFlags struct {
 	nearest, raw, asJSON, hasTolerance bool
 	tolerance                          float64
-	positions                          []string
+	positions, fields                  []string
 	output                             string
 }
 
@@ -47,6 +47,7 @@ Positions (--isel) are applied before labels.`,
 	cmd.Flags().BoolVar(&flags.nearest, "nearest", false, "take the nearest label instead of the exact one")
 	cmd.Flags().Float64Var(&flags.tolerance, "tolerance", 0, "take the nearest label, if it is within `X`")
 	cmd.Flags().StringArrayVar(&flags.positions, "isel", nil, "select by position, as in Python: `DIM=I[:J[:STEP]]` or DIM=I,J")
+	cmd.Flags().StringArrayVar(&flags.fields, "field", nil, "take the field `NAME` of a compound; repeat it for a field within that")
 	cmd.Flags().BoolVar(&flags.raw, "raw", false, "decode nothing: give the values as they are stored")
 	cmd.Flags().BoolVar(&flags.asJSON, "json", false, "write JSON in the form of xarray's to_dict")
 	cmd.Flags().StringVarP(&flags.output, "output", "o", "", "write the values to `OUT`, a .npy file")
@@ -68,6 +69,9 @@ func (s *selFlags) choose(f *tbx.File, path string, labels []string) (*tbx.DataA
 		return nil, err
 	}
 	array, err := d.Isel(indexers...)
+	for i := 0; i < len(s.fields) && err == nil; i++ {
+		array, err = array.Field(s.fields[i])
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/number"
+	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
 )
 
@@ -32,6 +33,34 @@ func Slice(dst, src any) error {
 		if err := Assign(to.Index(i), from.Index(i).Interface()); err != nil {
 			return fmt.Errorf("element %d: %w", i, err)
 		}
+	}
+	return nil
+}
+
+// IntoField converts a column into one field of each struct in a slice.
+func IntoField(structs reflect.Value, field int, column any) error {
+	values := reflect.ValueOf(column)
+	if want := structs.Type().Elem().Field(field).Type; want != values.Type().Elem() {
+		values = reflect.ValueOf(store.MakeSlice(want, structs.Len()))
+		if err := Slice(values.Interface(), column); err != nil {
+			return err
+		}
+	}
+	for i := range structs.Len() {
+		structs.Index(i).Field(field).Set(values.Index(i))
+	}
+	return nil
+}
+
+// Round is Slice, except that a float takes the nearest value to any number.
+func Round(dst, src any) error {
+	to, from := reflect.ValueOf(dst), reflect.ValueOf(src)
+	if _, isNumber := number.OfValue(reflect.Zero(from.Type().Elem())); !isNumber || !reflect.Zero(to.Type().Elem()).CanFloat() {
+		return Slice(dst, src)
+	}
+	for i := range from.Len() {
+		n, _ := number.OfValue(from.Index(i))
+		to.Index(i).SetFloat(n.Float64())
 	}
 	return nil
 }

@@ -2,7 +2,6 @@ package hdf5
 
 import (
 	"context"
-	"fmt"
 	"reflect"
 	"sync"
 
@@ -26,14 +25,15 @@ type dataset struct {
 	pipeline []store.Filter
 	info     store.Info
 	index    func() (chunk.Index, error)
+	parts    []part // of a virtual dataset
 }
 
 func (o *object) dataset() (*dataset, error) {
-	o.dataOnce.Do(func() { o.data, o.dataErr = o.decodeDataset() })
+	o.dataOnce.Do(func() { o.data, o.dataErr = o.decodeDataset(descent{}) })
 	return o.data, o.dataErr
 }
 
-func (o *object) decodeDataset() (*dataset, error) {
+func (o *object) decodeDataset(at descent) (*dataset, error) {
 	if o.kind != store.Dataset {
 		return nil, store.Corruptf("a %s stands where a dataset must be", o.kind)
 	}
@@ -52,6 +52,9 @@ func (o *object) decodeDataset() (*dataset, error) {
 	decode(header.Dataspace, func(data []byte) { d.space, err = message.DecodeDataspace(sizes, data) })
 	decode(header.Layout, func(data []byte) { d.layout, err = message.DecodeLayout(sizes, data) })
 	decode(header.Pipeline, func(data []byte) { d.pipeline, err = message.DecodePipeline(data) })
+	if err == nil && d.layout.Class == message.Virtual {
+		err = d.unfold(at)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -78,25 +81,63 @@ func (o *object) Info() (*store.Info, error) {
 
 func (o *object) Read(ctx context.Context, sel store.Selection, dst any) error {
 	d, err := o.dataset()
-	n := reflect.ValueOf(dst).Len()
-	if err != nil || n == 0 {
+	if err != nil {
 		return err
 	}
-	if value.Direct(d.typ) {
+	if columns, ok := dst.([]store.Column); ok {
+		return d.readColumns(ctx, sel, columns)
+	}
+	return d.read(ctx, sel, dst, descent{})
+}
+
+func (d *dataset) read(ctx context.Context, sel store.Selection, dst any, at descent) error {
+	n := reflect.ValueOf(dst).Len()
+	switch {
+	case n == 0:
+		return nil
+	case d.layout.Class == message.Virtual:
+		return d.readVirtual(ctx, sel, dst, at)
+	case value.Direct(d.typ):
 		memory, _ := store.Bytes(dst)
 		err := d.readRaw(ctx, sel, memory)
 		value.FixOrder(d.typ, memory)
 		return err
 	}
-	decoder := o.f.decoder()
-	if err := decoder.Spend(n, d.typ.Size); err != nil {
-		return err
-	}
-	raw := make([]byte, n*d.typ.Size)
-	if err := d.readRaw(ctx, sel, raw); err != nil {
+	raw, decoder, err := d.readElements(ctx, sel, n)
+	if err != nil {
 		return err
 	}
 	return decoder.Into(dst, d.typ, raw)
+}
+
+// readElements returns n stored elements, and a decoder that has been charged for them.
+func (d *dataset) readElements(ctx context.Context, sel store.Selection, n int) ([]byte, *value.Decoder, error) {
+	decoder := d.f.decoder()
+	if err := decoder.Spend(n, d.typ.Size); err != nil {
+		return nil, nil, err
+	}
+	raw := make([]byte, n*d.typ.Size)
+	return raw, decoder, d.readRaw(ctx, sel, raw)
+}
+
+// readColumns decodes only the fields of a compound that are asked for.
+func (d *dataset) readColumns(ctx context.Context, sel store.Selection, columns []store.Column) error {
+	n, _ := store.Count(sel.Shape())
+	if n == 0 || d.space.Dims == nil {
+		return nil
+	}
+	if d.layout.Class == message.Virtual {
+		return d.readVirtualColumns(ctx, sel, n, columns)
+	}
+	raw, decoder, err := d.readElements(ctx, sel, n)
+	for i := 0; i < len(columns) && err == nil; i++ {
+		t, stored := d.typ, raw
+		for _, field := range columns[i].Field {
+			t, stored = t.Members[field].Type, value.Column(t, t.Members[field], stored)
+		}
+		err = decoder.Into(columns[i].Data, t, stored)
+	}
+	return err
 }
 
 // fillValue returns the stored form of an element that was never written, or
@@ -117,20 +158,17 @@ func (d *dataset) fillValue() (fill []byte, err error) {
 
 // readRaw fills buf with the stored elements of a selection that is not empty.
 func (d *dataset) readRaw(ctx context.Context, sel store.Selection, buf []byte) error {
-	switch d.layout.Class {
-	case message.Chunked:
+	if d.layout.Class == message.Chunked {
 		return d.readChunked(ctx, sel, buf)
-	case message.Virtual:
-		return store.Unsupportedf("virtual datasets")
 	}
 	size, ok := store.Mul(d.space.Count(), d.typ.Size)
 	stored := d.layout.Size
 	if d.layout.Class == message.Compact {
 		stored = len(d.layout.Data)
 	}
-	switch {
-	case d.header.Find(header.ExternalFiles) != nil:
-		return store.Unsupportedf("values in external files")
+	switch external := d.header.Find(header.ExternalFiles); {
+	case external != nil && ok:
+		return d.readExternal(ctx, external.Data, sel, buf)
 	case d.layout.Class == message.Contiguous && d.layout.Addr == disk.Undefined:
 		fill, err := d.fillValue()
 		slab.Fill(buf, fill)
@@ -179,77 +217,4 @@ func readPiece(piece slab.Piece, buf []byte, read func(part []byte, offset int) 
 	}
 	piece.Gather(buf, part, lo)
 	return nil
-}
-
-func (d *dataset) grid() chunk.Grid {
-	return chunk.Grid{Layout: d.layout, Space: d.space, Filtered: len(d.pipeline) > 0}
-}
-
-func (f *File) maxChunkBytes() int { return min(store.MaxChunkBytes, f.cfg.MaxValueBytes) }
-
-func (d *dataset) readChunked(ctx context.Context, sel store.Selection, buf []byte) error {
-	if len(d.layout.Chunk) != len(d.space.Dims) || d.layout.ElemSize != d.typ.Size {
-		return store.Corruptf("chunks of shape %v and element size %d in a dataset of shape %v and element size %d",
-			d.layout.Chunk, d.layout.ElemSize, d.space.Dims, d.typ.Size)
-	}
-	if size := d.grid().Bytes(); size > d.f.maxChunkBytes() {
-		return store.Limitf("chunks of %d bytes, more than %d", size, d.f.maxChunkBytes())
-	}
-	index, err := d.index()
-	if err != nil {
-		return err
-	}
-	fill, fillErr := d.fillValue()
-	plan := slab.NewPlan(sel, d.layout.Chunk, d.typ.Size)
-	return parallel.Each(ctx, plan.Len(), func(i int) error {
-		piece := plan.Piece(i)
-		entry, err := index.Find(piece.Block)
-		switch {
-		case err != nil:
-		case entry.Addr == disk.Undefined:
-			piece.Fill(buf, fill)
-			err = fillErr
-		default:
-			err = d.readChunk(piece, entry, buf)
-		}
-		if err != nil {
-			return fmt.Errorf("chunk %v: %w", piece.Block, err)
-		}
-		return nil
-	})
-}
-
-func (d *dataset) readChunk(piece slab.Piece, entry chunk.Entry, buf []byte) error {
-	r, size := d.f.r, d.grid().Bytes()
-	if err := r.Check("the chunk", entry.Addr, entry.Size); err != nil {
-		return err
-	}
-	if len(d.pipeline) == 0 || d.layout.RawEdges && d.isEdge(piece.Block) {
-		if entry.Size < size {
-			return store.Corruptf("holds %d bytes instead of %d", entry.Size, size)
-		}
-		return readPiece(piece, buf, func(part []byte, offset int) error {
-			return r.ReadInto("chunk", entry.Addr+uint64(offset), part)
-		})
-	}
-	scratch := filter.NewScratch()
-	defer scratch.Release()
-	if err := r.ReadInto("chunk", entry.Addr, scratch.Input(entry.Size)); err != nil {
-		return err
-	}
-	data, err := scratch.Decode(d.pipeline, entry.Mask, size)
-	if err == nil {
-		piece.Gather(buf, data, 0)
-	}
-	return err
-}
-
-// isEdge reports whether a chunk reaches past the dataset's shape.
-func (d *dataset) isEdge(position []int) bool {
-	for axis, size := range d.layout.Chunk {
-		if position[axis] >= d.space.Dims[axis]/size {
-			return true
-		}
-	}
-	return false
 }

@@ -158,6 +158,7 @@ func (f *File) flush() error {
 	f.dirty = nil
 	f.w.Recycle()
 	f.r.Forget()
+	f.neighbours.chunks.Clear()
 	return nil
 }
 

@@ -4,14 +4,15 @@
 package hdf5
 
 import (
-	"errors"
 	"fmt"
 	"sync"
 
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
+	"github.com/go-rdm/toolbox/internal/hdf5/filter"
 	"github.com/go-rdm/toolbox/internal/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/hdf5/heap"
 	"github.com/go-rdm/toolbox/internal/hdf5/superblock"
+	"github.com/go-rdm/toolbox/internal/lru"
 	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/internal/store"
 )
@@ -21,13 +22,17 @@ type Config struct {
 	disk.Config
 	// MaxValueBytes bounds the memory that the values of one read may take.
 	MaxValueBytes int
+	// ChunkCache is the bytes of decoded chunks to keep.
+	ChunkCache int64
+	Filters    filter.Custom
 }
 
-// DefaultConfig returns the settings for a local file.
+// DefaultConfig returns the usual settings.
 func DefaultConfig() Config {
 	return Config{
-		Config:        disk.Config{PageSize: 32 << 10, PageBuffer: 4 << 20, MetadataCache: 32 << 20},
+		Config:        disk.Config{PageSize: 16 << 10, PageBuffer: 4 << 20, MetadataCache: 32 << 20},
 		MaxValueBytes: store.MaxValueBytes,
+		ChunkCache:    64 << 20,
 	}
 }
 
@@ -56,6 +61,13 @@ func Open(src source.Source, cfg Config) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+	image, err := f.readCacheImage()
+	if err != nil {
+		return nil, fmt.Errorf("superblock extension: %w", err)
+	}
+	if image != nil {
+		f = newFile(disk.NewReader(imageOverlay{src, image}, cfg.Config), f.super, f.place, cfg)
+	}
 	return f, f.openRoot()
 }
 
@@ -65,12 +77,16 @@ func open(src disk.Source, place source.Place, cfg Config) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := super.CheckDriver(r); err != nil {
+		return nil, err
+	}
 	return newFile(r, super, place, cfg), nil
 }
 
 func newFile(r *disk.Reader, super *superblock.Superblock, place source.Place, cfg Config) *File {
 	r.Sizes, r.Base = super.Sizes, super.Base
-	f := &File{cfg: cfg, r: r, super: super, global: &heap.Global{Reader: r}, place: place, neighbours: &neighbours{}}
+	f := &File{cfg: cfg, r: r, super: super, global: &heap.Global{Reader: r}, place: place}
+	f.neighbours = &neighbours{chunks: lru.New[chunkKey, []byte](cfg.ChunkCache)}
 	f.extension = sync.OnceValues(func() (*header.Header, error) {
 		if super.Extension == disk.Undefined {
 			return header.New(), nil
@@ -96,48 +112,3 @@ func (f *File) Root() store.Node { return f.root }
 
 // Close closes the files that this one led to.
 func (f *File) Close() error { return f.neighbours.close() }
-
-// neighbours are the files that one file has led to, directly or not. Each is
-// opened once, however the files refer to each other.
-type neighbours struct {
-	mu      sync.Mutex
-	files   map[string]*File
-	sources []source.Source
-}
-
-// neighbour opens, for reading, a file that f refers to by name.
-func (f *File) neighbour(name string) (*File, error) {
-	place, err := f.place.Locate(name)
-	if err != nil {
-		return nil, err
-	}
-	n := f.neighbours
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	if other := n.files[place.String()]; other != nil {
-		return other, nil
-	}
-	src, err := place.Open()
-	if err != nil {
-		return nil, fmt.Errorf("file %q: %w", name, err)
-	}
-	other, err := Open(src, f.cfg)
-	if err != nil {
-		return nil, errors.Join(fmt.Errorf("file %q: %w", name, err), src.Close())
-	}
-	if n.files == nil {
-		n.files = map[string]*File{}
-	}
-	other.neighbours, n.files[place.String()], n.sources = n, other, append(n.sources, src)
-	return other, nil
-}
-
-func (n *neighbours) close() (err error) {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	for _, src := range n.sources {
-		err = errors.Join(err, src.Close())
-	}
-	n.files, n.sources = nil, nil
-	return err
-}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -92,6 +93,27 @@ func (o *object) members(fam *family) ([]member, error) {
 		slices.SortFunc(all, byName)
 	}
 	return all, err
+}
+
+func (o *object) CreationOrder(ofLinks bool) ([]string, error) {
+	fam := attributes
+	if ofLinks {
+		fam = links
+	}
+	info, err := o.info(fam)
+	if err == nil && !info.Tracked {
+		err = fmt.Errorf("the order of creation is %w: the program that wrote the file did not record it", store.ErrNotFound)
+	}
+	if err != nil {
+		return nil, err
+	}
+	members, err := o.members(fam)
+	slices.SortStableFunc(members, func(a, b member) int { return cmp.Compare(a.order, b.order) })
+	names := make([]string, len(members))
+	for i, m := range members {
+		names[i] = m.name
+	}
+	return names, err
 }
 
 // member finds one member by name, and returns nil if there is none.

@@ -48,7 +48,7 @@ func (f *File) readObject(addr uint64) (*object, error) {
 	switch has := func(t header.Type) bool { return h.Find(t) != nil }; {
 	case has(header.Datatype) && has(header.Dataspace):
 		o.kind = store.Dataset
-	case has(header.SymbolTable) || has(header.LinkInfo):
+	case has(header.SymbolTable) || has(header.LinkInfo) || has(header.Link):
 		o.kind = store.Group
 	case has(header.Datatype):
 		o.kind = store.Datatype

@@ -3,7 +3,6 @@ package hdf5
 import (
 	"cmp"
 	"fmt"
-	"path"
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
@@ -25,7 +24,7 @@ const (
 
 // Axes returns an entry for each axis even beside an error, with whatever is
 // not damaged. Scales that no longer exist are left out.
-func (o *object) Axes(own string) ([]store.AxisInfo, error) {
+func (o *object) Axes(own *store.Trail) ([]store.AxisInfo, error) {
 	d, err := o.dataset()
 	if err != nil {
 		return nil, err
@@ -98,15 +97,15 @@ type linkNames map[uint64]string
 
 // pathNear is pathOf with a short cut: scales mostly lie in the group of
 // their dataset or in one above it.
-func (f *File) pathNear(addr uint64, near string) (string, bool) {
-	for dir, tries := near, 0; dir != "/" && tries < 4; tries++ {
-		dir = path.Dir(dir)
-		node, err := store.Resolve(f.root, dir)
+func (f *File) pathNear(addr uint64, near *store.Trail) (string, bool) {
+	for dir, tries := near, 0; dir != nil && tries < 4; tries++ {
+		dir = dir.Parent
+		node, err := store.Resolve(f.root, dir.String())
 		if err != nil || node.File() != store.File(f) {
 			break
 		}
 		if name, found := node.(*object).linkNames()[addr]; found {
-			return (*store.Trail)(nil).Join(dir).Child(name).String(), true
+			return dir.Child(name).String(), true
 		}
 	}
 	return f.pathOf(addr)

@@ -118,5 +118,5 @@ func (f *File) unfilterBlock(pipeline, data []byte, mask uint32, size int) ([]by
 	}
 	var scratch filter.Scratch
 	copy(scratch.Input(len(data)), data)
-	return scratch.Decode(filters, mask, size)
+	return scratch.Decode(f.cfg.Filters, filters, mask, size)
 }

@@ -75,7 +75,7 @@ func visit[T any](ctx context.Context, c candidate, options []tbx.Option, work f
 	if r.Err != nil {
 		return r
 	}
-	f, err := tbx.Open(c.name, options...)
+	f, err := tbx.Open(c.name, append([]tbx.Option{tbx.Context(ctx)}, options...)...)
 	if err != nil {
 		r.Err, r.skipped = err, c.inFolder && errors.Is(err, tbx.ErrFormat) && !isEmptied(c.name)
 		return r

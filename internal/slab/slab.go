@@ -146,6 +146,19 @@ func (p Piece) each(axis, at, out int, move func(at, out, n int)) {
 	}
 }
 
+// Bytes returns how much of the buffer the piece covers.
+func (p Piece) Bytes() int {
+	total := p.plan.unit
+	for _, runs := range p.runs {
+		n := 0
+		for _, r := range runs {
+			n += r.n
+		}
+		total *= n
+	}
+	return total
+}
+
 // Span returns the bytes of the block, from lo up to hi, that the piece needs.
 func (p Piece) Span() (lo, hi int) {
 	for axis, runs := range p.runs {

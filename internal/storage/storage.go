@@ -15,6 +15,8 @@ import (
 	"github.com/go-rdm/toolbox/internal/store"
 )
 
+var errRemote = store.Unsupportedf("a file on a web server can only be read")
+
 // File is a local file that is open for writing.
 type File struct {
 	*os.File
@@ -29,6 +31,9 @@ type File struct {
 
 // Open opens an existing file and returns its size.
 func Open(path string) (*File, int64, error) {
+	if source.IsURL(path) {
+		return nil, 0, errRemote
+	}
 	f, _, err := source.OpenRegular(path, os.O_RDWR)
 	if err != nil {
 		return nil, 0, err
@@ -52,6 +57,9 @@ func Open(path string) (*File, int64, error) {
 
 // Create makes a file that must not exist.
 func Create(path string) (*File, error) {
+	if source.IsURL(path) {
+		return nil, errRemote
+	}
 	f, _, err := source.OpenRegular(path, os.O_RDWR|os.O_CREATE|os.O_EXCL)
 	if errors.Is(err, fs.ErrExist) {
 		return nil, store.ErrExists

@@ -17,6 +17,19 @@ func Range(start, count int) Axis { return Axis{Start: start, Step: 1, Count: co
 // Positions returns an axis that visits the list in its order.
 func Positions(list []int) Axis { return Axis{Count: len(list), List: list} }
 
+// Compact returns consecutive positions as a range, which is read faster.
+func Compact(positions []int) Axis {
+	if len(positions) == 0 {
+		return Range(0, 0)
+	}
+	for i, p := range positions {
+		if p != positions[0]+i {
+			return Positions(positions)
+		}
+	}
+	return Range(positions[0], len(positions))
+}
+
 // All selects every element of a shape.
 func All(shape []int) Selection {
 	sel := make(Selection, len(shape))

@@ -5,16 +5,35 @@ package store
 import (
 	"context"
 	"reflect"
+
+	"github.com/go-rdm/toolbox/internal/lru"
 )
 
 // File is an open container. Reads may run concurrently; the caller keeps
 // writes apart from each other and from reads.
 type File interface {
 	Root() Node
+	Info() (FileInfo, error)
+	UserBlock() ([]byte, error)
+	Stats() Stats
 	// Flush makes every change so far durable.
 	Flush() error
 	// Close releases the file without flushing it.
 	Close() error
+}
+
+// FileInfo describes a file. Package tbx documents the fields.
+type FileInfo struct {
+	Format                     string
+	Size, UserBlock, FreeSpace int64
+	Superblock, RootHeader     int
+	OffsetSize, LengthSize     int
+}
+
+// Stats counts the reading of a file.
+type Stats struct {
+	Pages, Metadata, Chunks lru.Stats
+	Reads, BytesRead        int64
 }
 
 // Kind says what a Node is.
@@ -43,16 +62,20 @@ type Node interface {
 	// the group is damaged it returns the readable ones beside the error.
 	Links() ([]Link, error)
 	Link(name string) (link Link, found bool, err error)
+	// CreationOrder lists the names of the links, or else of the attributes, in
+	// the order in which they were made. It fails if that was not recorded.
+	CreationOrder(ofLinks bool) ([]string, error)
 	// Open returns the target of a hard link, or the root of the file that an
 	// external link names.
 	Open(Link) (Node, error)
 
 	Info() (*Info, error)
 	// Read fills dst, a slice of Info.Type.Elem as long as the selection.
+	// For a compound, dst can also be a []Column.
 	Read(ctx context.Context, sel Selection, dst any) error
 	// Axes describes each axis of a dataset. The dataset's own path lets
 	// scales beside it be named without a search of the whole file.
-	Axes(path string) ([]AxisInfo, error)
+	Axes(path *Trail) ([]AxisInfo, error)
 
 	// SetAttrs applies all the changes or none.
 	SetAttrs(changes []NamedArray) error
@@ -95,8 +118,22 @@ type Type struct {
 	Size      int // bytes per stored element
 	BigEndian bool
 	Variable  bool
-	Fields    []string
+	Fields    []Field
+	Enum      map[string]any
 	Elem      reflect.Type // what an element decodes to
+}
+
+// Field is a part of a compound.
+type Field struct {
+	Name string
+	Type Type
+}
+
+// Column receives one field of a compound. Field is its index, and for a field
+// within a field the next index; Data is a slice of its Type.Elem.
+type Column struct {
+	Field []int
+	Data  any
 }
 
 // Unlimited marks an axis that can grow without bound.

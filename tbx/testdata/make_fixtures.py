@@ -1,6 +1,10 @@
 """Write the small files that the Go tests read: python make_fixtures.py, in this folder."""
 
+import json
+import zlib
+
 import h5py
+import hdf5plugin
 import numpy as np
 
 
@@ -52,7 +56,78 @@ def write_types(name: str) -> None:
         text["null"], text["nul"], text["latin1"] = h5py.Empty("S1"), np.bytes_(""), np.bytes_(b"\xb0C")
 
 
+def write_sources(name: str) -> None:
+    """Values that lie elsewhere, and a file's own bookkeeping."""
+    with h5py.File(name, "w", libver="latest", track_order=True, fs_strategy="fsm", fs_persist=True) as f:
+        f["z"], f["gone"], f["a"] = np.arange(12).reshape(3, 4), np.zeros(500), np.arange(2.0)
+        f.attrs["second"], f.attrs["first"] = 2, 1
+        layout = h5py.VirtualLayout((4, 6), "f8")
+        layout[0:3, 0:4] = h5py.VirtualSource(".", "z", (3, 4))
+        layout[3, 0:4] = h5py.VirtualSource("types.h5", "half", (4,))
+        layout[0:2, 5] = h5py.VirtualSource("absent.h5", "x", (2,))
+        f.create_virtual_dataset("virtual", layout, fillvalue=-1)
+        for path, source in {"loop": (".", "loop"), "escape": ("../secret.h5", "x")}.items():
+            layout = h5py.VirtualLayout((2,), "i8")
+            layout[:] = h5py.VirtualSource(*source, (2,))
+            f.create_virtual_dataset(path, layout)
+        f.create_dataset("raw", (4,), "u1", external=[("types.h5", 1, 3), ("types.h5", 1, 1)])
+        f.create_dataset("raw_escape", (4,), "u1", external=[("../secret.h5", 0, 4)])
+        f["link_escape"] = h5py.ExternalLink("../secret.h5", "x")
+        odd = f.create_dataset("odd_filter", (4,), "u1", chunks=(4,), compression=40000, compression_opts=(7,), allow_unknown_filter=True)
+        odd.id.write_direct_chunk((0,), bytes([8, 9, 10, 11]))
+        del f["gone"]
+
+
+def write_chunks(name: str) -> None:
+    """One chunk for each filter, before and after."""
+    twelve_bits = h5py.h5t.STD_I16LE.copy()
+    twelve_bits.set_precision(12)
+    ramp = np.arange(300) // 7
+    cases: dict[str, tuple[np.ndarray, dict]] = {
+        "deflate": (ramp, {"compression": "gzip"}),
+        "shuffle": (ramp, {"shuffle": True}),
+        "fletcher32": (ramp, {"fletcher32": True}),
+        "szip": (ramp.astype("i2"), {"compression": "szip"}),
+        "szip-wide": (ramp.astype("f4"), {"compression": "szip", "compression_opts": ("ec", 16)}),
+        "nbit": (ramp.astype("i2"), {}),
+        "scaleoffset": (ramp, {"scaleoffset": 0}),
+        "scaleoffset-float": (ramp / 4, {"scaleoffset": 2}),
+        "lzf": (ramp, {"compression": "lzf"}),
+        "bzip2": (ramp, dict(hdf5plugin.BZip2())),
+        "lz4": (ramp, dict(hdf5plugin.LZ4(1000))),
+        "zstd": (ramp, dict(hdf5plugin.Zstd())),
+    }
+    cases |= {f"bitshuffle-{c}": (ramp, dict(hdf5plugin.Bitshuffle(64, cname=c))) for c in ("none", "lz4", "zstd")}
+    for i, codec in enumerate(("blosclz", "lz4", "snappy", "zlib", "zstd")):
+        cases[f"blosc-{codec}"] = (ramp[:296], dict(hdf5plugin.Blosc(codec, shuffle=(i + 1) % 3)))
+    with h5py.File("memory", "w", driver="core", backing_store=False) as f, open(name, "w") as out:
+        for case, (values, options) in cases.items():
+            if case == "nbit":
+                plist = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+                plist.set_filter(h5py.h5z.FILTER_NBIT)
+                options = {"dcpl": plist, "dtype": h5py.Datatype(twelve_bits)}
+            d = f.create_dataset(case, data=values, chunks=values.shape, **options)
+            filter_id, _, params, _ = d.id.get_create_plist().get_filter(0)
+            mask, stored = d.id.read_direct_chunk((0,))
+            assert mask == 0
+            print(
+                json.dumps(
+                    {
+                        "name": case,
+                        "id": filter_id,
+                        "params": params,
+                        "stored": stored.hex(),
+                        "crc": zlib.crc32(values),
+                        "size": values.nbytes,
+                    }
+                ),
+                file=out,
+            )
+
+
 if __name__ == "__main__":
     write_structures("earliest.h5", "earliest")
     write_structures("latest.h5", "latest")
     write_types("types.h5")
+    write_sources("sources.h5")
+    write_chunks("chunks.jsonl")

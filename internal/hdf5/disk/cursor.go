@@ -177,7 +177,7 @@ func (c *Cursor) Version(lo, hi int) int {
 // Checksum reads a checksum and compares it with that of all bytes before it.
 func (c *Cursor) Checksum() {
 	covered := c.buf[:c.pos]
-	if c.U32() != Checksum(covered) {
+	if !Verify(covered, c.U32()) {
 		c.Corruptf("checksum mismatch")
 	}
 }

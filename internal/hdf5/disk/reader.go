@@ -1,10 +1,12 @@
 package disk
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"log/slog"
+	"sync/atomic"
 
 	"github.com/go-rdm/toolbox/internal/lru"
 	"github.com/go-rdm/toolbox/internal/store"
@@ -37,6 +39,8 @@ type Reader struct {
 	pages    *lru.Cache[int64, []byte]
 	decoded  *lru.Cache[Key, any]
 	log      *slog.Logger
+
+	reads, bytesRead atomic.Int64
 }
 
 // NewReader returns a reader whose Sizes and Base are still to be set from
@@ -71,7 +75,7 @@ func (r *Reader) ReadInto(what string, addr uint64, dst []byte) error {
 		return err
 	}
 	r.trace(what, addr, len(dst))
-	return ReadFull(r.src, dst, r.Base+int64(addr))
+	return r.fetch(dst, r.Base+int64(addr))
 }
 
 // Bytes returns n bytes of metadata. They are shared and must not be changed.
@@ -83,7 +87,7 @@ func (r *Reader) Bytes(what string, addr uint64, n int) ([]byte, error) {
 	pos := r.Base + int64(addr)
 	if int64(n) > r.pageSize || !r.pages.Fits(int(r.pageSize)) {
 		buf := make([]byte, n)
-		return buf, ReadFull(r.src, buf, pos)
+		return buf, r.fetch(buf, pos)
 	}
 	page, err := r.page(pos / r.pageSize)
 	if err != nil {
@@ -105,7 +109,7 @@ func (r *Reader) page(index int64) ([]byte, error) {
 	}
 	start := index * r.pageSize
 	page := make([]byte, min(r.pageSize, r.src.Size()-start))
-	if err := ReadFull(r.src, page, start); err != nil {
+	if err := r.fetch(page, start); err != nil {
 		return nil, err
 	}
 	r.pages.Put(index, page, len(page))
@@ -138,8 +142,23 @@ func (r *Reader) Checked(what string, addr uint64, n int) *Cursor {
 	return c
 }
 
+func (r *Reader) fetch(dst []byte, pos int64) error {
+	r.reads.Add(1)
+	r.bytesRead.Add(int64(len(dst)))
+	return ReadFull(r.src, dst, pos)
+}
+
+// Traffic returns how often and how much the source has been read.
+func (r *Reader) Traffic() (reads, bytes int64) { return r.reads.Load(), r.bytesRead.Load() }
+
+// UserBlock returns the bytes in front of address 0.
+func (r *Reader) UserBlock() ([]byte, error) {
+	block := make([]byte, r.Base)
+	return block, r.fetch(block, 0)
+}
+
 func (r *Reader) trace(what string, addr uint64, n int) {
-	if r.log != nil {
+	if r.log != nil && r.log.Enabled(context.Background(), slog.LevelDebug) {
 		r.log.Debug("read", "what", what, "address", addr, "bytes", n)
 	}
 }

@@ -13,11 +13,22 @@ import (
 
 // The IDs of the filters that this package knows.
 const (
-	Deflate = 1
-	Shuffle = 2
-	LZF     = 32000
-	Blosc   = 32001
+	Deflate     = 1
+	Shuffle     = 2
+	Fletcher32  = 3
+	Szip        = 4
+	NBit        = 5
+	ScaleOffset = 6
+	Bzip2       = 307
+	LZF         = 32000
+	Blosc       = 32001
+	LZ4         = 32004
+	Bitshuffle  = 32008
+	Zstandard   = 32015
 )
+
+// Custom is decoders that the caller supplies, by ID. They come before ours.
+type Custom map[int]func(src []byte, params []uint32, size int) ([]byte, error)
 
 // codec is one filter. Both functions return their result in dst if it has
 // room, and in new memory otherwise. decode produces at most limit bytes.
@@ -28,10 +39,18 @@ type codec struct {
 }
 
 var codecs = map[int]codec{
-	Deflate: {"deflate", inflate, deflate},
-	Shuffle: {"shuffle", unshuffle, shuffle},
-	LZF:     {"lzf", unLZF, nil},
-	Blosc:   {"blosc", unBlosc, nil},
+	Deflate:     {"deflate", inflate, deflate},
+	Shuffle:     {"shuffle", unshuffle, shuffle},
+	LZF:         {"lzf", unLZF, nil},
+	Blosc:       {"blosc", unBlosc, nil},
+	Fletcher32:  {"fletcher32", checkFletcher32, nil},
+	Szip:        {"szip", unSzip, nil},
+	NBit:        {"nbit", unNBit, nil},
+	ScaleOffset: {"scaleoffset", unScaleOffset, nil},
+	Bzip2:       {"bzip2", unBzip2, nil},
+	LZ4:         {"lz4", unLZ4, nil},
+	Bitshuffle:  {"bitshuffle", unBitshuffle, nil},
+	Zstandard:   {"zstd", unZstd, nil},
 }
 
 var (
@@ -69,7 +88,7 @@ func resize(b []byte, n int) []byte { return slices.Grow(b[:0], n)[:n] }
 
 // Decode reverses a pipeline on the input, except the filters set in mask.
 // The result must have size bytes.
-func (s *Scratch) Decode(pipeline []store.Filter, mask uint32, size int) ([]byte, error) {
+func (s *Scratch) Decode(custom Custom, pipeline []store.Filter, mask uint32, size int) ([]byte, error) {
 	// Between two filters a chunk can be somewhat larger than it ends up.
 	limit := size + size/8 + 4096
 	for i, f := range slices.Backward(pipeline) {
@@ -77,12 +96,17 @@ func (s *Scratch) Decode(pipeline []store.Filter, mask uint32, size int) ([]byte
 			continue
 		}
 		c, known := codecs[f.ID]
-		if !known {
+		if decode := custom[f.ID]; decode != nil {
+			c = codec{name: fmt.Sprint("filter ", f.ID), decode: func(dst, src []byte, params []uint32, _ int) ([]byte, error) {
+				out, err := decode(src, slices.Clone(params), size)
+				return append(dst, out...), err // the result stays the caller's
+			}}
+		} else if !known {
 			return nil, store.Unsupportedf("filter %d (%q)", f.ID, f.Name)
 		}
 		out, err := c.decode(s.b[:0], s.a, f.Params, limit)
 		if err != nil {
-			return nil, store.Corruptf("%s: %v", c.name, err)
+			return nil, fmt.Errorf("%w: %s: %w", store.ErrCorrupt, c.name, err)
 		}
 		s.a, s.b = out, s.a
 	}

@@ -75,6 +75,9 @@ type Header struct {
 	room     int    // bytes of the first block, prefix included
 }
 
+// Version returns 1 or 2.
+func (h *Header) Version() int { return h.version }
+
 // Find returns the first message of a type, or nil.
 func (h *Header) Find(t Type) *Message {
 	for i := range h.Messages {

@@ -203,7 +203,7 @@ func (h *Fractal) direct(at block, size int) ([]byte, error) {
 			// The checksum covers the whole block, with itself as zero.
 			if want := c.U32(); c.Err() == nil {
 				data = slices.Clone(data)
-				if clear(data[h.blockPrefix():c.Pos()]); disk.Checksum(data) != want {
+				if clear(data[h.blockPrefix():c.Pos()]); !disk.Verify(data, want) {
 					c.Corruptf("checksum mismatch")
 				}
 			}

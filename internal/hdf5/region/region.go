@@ -26,7 +26,10 @@ type Selection struct {
 	All     bool
 	Regular []Pattern
 	Blocks  []store.Block
-	Ordered bool // Blocks are single points whose order matters
+
+	// cut ends axis cutAxis of Regular after cutLen positions, also within a block.
+	cut             bool
+	cutAxis, cutLen int
 }
 
 // Decode reads a selection.
@@ -57,7 +60,7 @@ func Decode(c *disk.Cursor) Selection {
 	if regular {
 		return Selection{Regular: decodePatterns(c, rank, width)}
 	}
-	return Selection{Blocks: decodeBlocks(c, rank, width, kind == points), Ordered: kind == points}
+	return Selection{Blocks: decodeBlocks(c, rank, width, kind == points)}
 }
 
 // largest keeps sums of coordinates from overflowing.

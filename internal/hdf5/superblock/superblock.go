@@ -106,6 +106,19 @@ func decode(image []byte, at uint64) (*Superblock, error) {
 	return s, c.Err()
 }
 
+// CheckDriver refuses one member of a set of files that share an address space.
+func (s *Superblock) CheckDriver(r *disk.Reader) error {
+	if s.Driver == disk.Undefined {
+		return nil
+	}
+	c := r.At("driver information", uint64(s.Base)+s.Driver, 16)
+	c.Skip(8)
+	if name := string(c.Take(8)); name == "NCSAfami" || name == "NCSAmult" {
+		return store.Unsupportedf("a file that is split over several (driver %s); h5repart or h5repack can join them", name)
+	}
+	return nil
+}
+
 // Encode returns the superblock as it was read, with the current End and Root.
 func (s *Superblock) Encode() []byte {
 	b := s.Buffer(len(s.image) + 8)

@@ -65,7 +65,10 @@ func integerElem(t *message.Datatype) reflect.Type {
 	return anyType
 }
 
-func isText(t *message.Datatype) bool { return t.Class == message.String || t.IsString }
+// isText includes the opaque type in which h5py can store NumPy's byte strings.
+func isText(t *message.Datatype) bool {
+	return t.Class == message.String || t.IsString || strings.HasPrefix(t.Tag, "NUMPY:|S")
+}
 
 // isBool recognises h5py's booleans: one byte, FALSE = 0 and TRUE = 1.
 func isBool(t *message.Datatype) bool {
@@ -126,6 +129,7 @@ func Describe(t *message.Datatype) store.Type {
 		d.Class = "reference"
 	case t.Class == message.Enum:
 		d.Class, d.Name, d.BigEndian = "enum", "enum<"+Describe(t.Base).Name+">", t.Base.BigEndian
+		d.Enum = enumValues(t)
 	case t.Class == message.VarLen:
 		d.Class, d.Name = "sequence", "[]"+Describe(t.Base).Name
 	case t.Class == message.Array:
@@ -133,7 +137,8 @@ func Describe(t *message.Datatype) store.Type {
 	default:
 		var fields []string
 		for _, m := range t.Members {
-			d.Fields, fields = append(d.Fields, m.Name), append(fields, m.Name+": "+Describe(m.Type).Name)
+			field := store.Field{Name: m.Name, Type: Describe(m.Type)}
+			d.Fields, fields = append(d.Fields, field), append(fields, m.Name+": "+field.Type.Name)
 		}
 		d.Class, d.Name = "compound", "{"+strings.Join(fields, ", ")+"}"
 	}
@@ -141,4 +146,14 @@ func Describe(t *message.Datatype) store.Type {
 		d.Name = d.Class
 	}
 	return d
+}
+
+func enumValues(t *message.Datatype) map[string]any {
+	values := map[string]any{}
+	for _, m := range t.Members {
+		if one := store.MakeSlice(Elem(t), 1); (&Decoder{}).Into(one, t, m.Value) == nil {
+			values[m.Name] = reflect.ValueOf(one).Index(0).Interface()
+		}
+	}
+	return values
 }

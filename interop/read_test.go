@@ -1,0 +1,105 @@
+package interop
+
+import (
+	"cmp"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	. "github.com/go-rdm/toolbox/internal/testenv"
+	"github.com/go-rdm/toolbox/tbx"
+)
+
+// h5pyMisreads lists the corpus files about which the judge is wrong.
+// check_misread.py shows why from their bytes, and checks our values instead.
+var h5pyMisreads = []string{"hdfgroup/tcomplex.h5", "hdfgroup/tcomplex_be.h5"}
+
+func conform(t *testing.T, mode, folder string) (summary string) {
+	t.Helper()
+	summary = Run(t, Python(t), Shared(t, "tools/conform.py"), mode, program(t, "tbx"), folder)
+	t.Log(summary)
+	return summary
+}
+
+// corpusWithout returns a copy of the corpus that lacks some files.
+func corpusWithout(t *testing.T, names []string) string {
+	t.Helper()
+	folder := t.TempDir()
+	Check(os.CopyFS(folder, os.DirFS(Shared(t, "corpus/hdf5"))))
+	for _, name := range names {
+		Check(os.Remove(filepath.Join(folder, name)))
+	}
+	return folder
+}
+
+func TestCorpusIsReadAsH5pyReadsIt(t *testing.T) {
+	t.Parallel()
+	python(t, "check_misread.py", program(t, "tbx"), Shared(t, "corpus/hdf5"))
+	conform(t, "read", corpusWithout(t, h5pyMisreads))
+}
+
+// seeds returns how many rounds a random test runs: $TBX_SEEDS, or its usual number.
+func seeds(usual int) int {
+	return Must(strconv.Atoi(cmp.Or(os.Getenv("TBX_SEEDS"), strconv.Itoa(usual))))
+}
+
+func TestRandomFilesAreReadAsH5pyReadsThem(t *testing.T) {
+	t.Parallel()
+	folder := t.TempDir()
+	for seed := range seeds(4) {
+		python(t, "make_random.py", folder, fmt.Sprint(seed))
+	}
+	python(t, "make_random.py", folder, "big", "big")
+	if !strings.Contains(conform(t, "read", folder), " 0 skipped") {
+		t.Error("h5py could not read some of its own files, so they were not compared")
+	}
+	python(t, "check_slices.py", program(t, "tbx"), folder, t.TempDir())
+}
+
+type countingWriter struct {
+	http.ResponseWriter
+	sent *atomic.Int64
+}
+
+func (w countingWriter) Write(p []byte) (int, error) {
+	w.sent.Add(int64(len(p)))
+	return w.ResponseWriter.Write(p)
+}
+
+func TestListingARemoteGigabyteMovesLittle(t *testing.T) {
+	t.Parallel()
+	folder := t.TempDir()
+	Run(t, Python(t), "-c", `
+import h5py, sys
+for libver in "earliest", "latest":
+    with h5py.File(f"{sys.argv[1]}/{libver}.h5", "w", libver=libver) as f:
+        for i in range(50):
+            d = f.create_dataset(f"group{i % 5}/data{i}", (2_750_000,), "f8")
+            d[-1] = i  # the file is sparse
+            d.attrs.update(units="Pa", note="long " * 100)
+            f.flush()
+`, folder)
+	var sent atomic.Int64
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		http.FileServer(http.Dir(folder)).ServeHTTP(countingWriter{w, &sent}, r)
+	}))
+	defer server.Close()
+	for _, name := range []string{"/earliest.h5", "/latest.h5"} {
+		sent.Store(0)
+		Run(t, program(t, "tbx"), "dump", server.URL+name)
+		moved := sent.Load()
+		f := Must(tbx.Open(server.URL + name))
+		last := Must(tbx.Values[int](Must(Must(f.Dataset("group4/data49")).Isel(tbx.Index("dim_0", -1)))))
+		if size := Must(f.Info()).Size; size < 1<<30 || moved >= 2e6 || last[0] != 49 {
+			t.Errorf("%s: moved %d of %d bytes and read %v", name, moved, size, last)
+		}
+		t.Logf("%s: listing moved %d bytes", name, moved)
+		Check(f.Close())
+	}
+}

@@ -1,0 +1,76 @@
+package tbx
+
+import (
+	"context"
+	"log/slog"
+	"net/http"
+
+	"github.com/go-rdm/toolbox/internal/hdf5/filter"
+)
+
+// AllowOutside follows links and data sources that lead out of the file's own
+// folder. Give it only for files that you trust.
+func AllowOutside() Option {
+	return newOption("AllowOutside", callsOnFile, func(s *settings) { s.anywhere = true })
+}
+
+// MaxValueBytes sets how much memory the values of one read may take. The
+// default is 8 GiB. A small file can declare a dataset of any size.
+func MaxValueBytes(n int) Option {
+	return newOption("MaxValueBytes", callsOnFile, func(s *settings) { s.config.MaxValueBytes = n }).require(n > 0, "must be positive")
+}
+
+// Context ends all work on a file when ctx is done: walks, dumps, reads and
+// requests to a server. Flush and Close still save what was written.
+func Context(ctx context.Context) Option {
+	return newOption("Context", callsOnFile, func(s *settings) { s.ctx = ctx }).require(ctx != nil, "the context is nil")
+}
+
+// HTTPClient fetches a URL through client, which can add credentials.
+func HTTPClient(client *http.Client) Option {
+	return newOption("HTTPClient", callOpen, func(s *settings) { s.client = client }).require(client != nil, "the client is nil")
+}
+
+// Trace logs each structure and each block of values that is read, at the
+// debug level, and warns of missing sources of virtual datasets.
+func Trace(log *slog.Logger) Option {
+	return newOption("Trace", callsOnFile, func(s *settings) { s.config.Log = log })
+}
+
+// PageBuffer sets how many bytes of the file's metadata are kept as stored, in
+// pages of 16 KiB. The default is 4 MiB; with 0, each structure is read alone.
+func PageBuffer(bytes int64) Option {
+	return cacheOption("PageBuffer", bytes, func(s *settings) { s.config.PageBuffer = bytes })
+}
+
+// MetadataCache sets how many bytes of decoded indexes and heaps are kept. The
+// default is 32 MiB.
+func MetadataCache(bytes int64) Option {
+	return cacheOption("MetadataCache", bytes, func(s *settings) { s.config.MetadataCache = bytes })
+}
+
+// ChunkCache sets how many bytes of decompressed chunks are kept for reads that
+// need another part of them. The default is 64 MiB.
+func ChunkCache(bytes int64) Option {
+	return cacheOption("ChunkCache", bytes, func(s *settings) { s.config.ChunkCache = bytes })
+}
+
+func cacheOption(name string, bytes int64, set func(*settings)) Option {
+	return newOption(name, callsOnFile, set).require(bytes >= 0, "the size is negative")
+}
+
+// Decoder reverses a filter on one chunk. It gets the filter's parameters from
+// the file, and the size of a chunk with all filters reversed. It is called
+// concurrently, and must not keep chunk.
+type Decoder func(chunk []byte, params []uint32, size int) ([]byte, error)
+
+// FilterDecoder supplies the decoder for a filter's registered ID. It takes the
+// place of a built-in one.
+func FilterDecoder(id int, decode Decoder) Option {
+	return newOption("FilterDecoder", callsOnFile, func(s *settings) {
+		if s.config.Filters == nil {
+			s.config.Filters = filter.Custom{}
+		}
+		s.config.Filters[id] = decode
+	}).require(decode != nil, "the decoder is nil")
+}

@@ -1,0 +1,54 @@
+package tbx
+
+// FileInfo describes a file as a whole.
+type FileInfo struct {
+	// Format is "HDF5".
+	Format string
+	// Size is the whole file's, in bytes, and UserBlock that of the block in
+	// front of it which belongs to other programs. FreeSpace is the unused space
+	// that the file keeps a list of; most files keep none.
+	Size, UserBlock, FreeSpace int64
+	// Superblock and RootHeader are the versions of those structures. Superblock
+	// 2 and header 2 came with HDF5 1.8, superblock 3 with 1.10.
+	Superblock, RootHeader int
+	// OffsetSize and LengthSize are the bytes in the file's addresses and sizes.
+	OffsetSize, LengthSize int
+}
+
+// Info describes the file.
+func (f *File) Info() (info FileInfo, err error) {
+	err = f.read(func() error {
+		stored, err := f.backend.Info()
+		info = FileInfo(stored)
+		return err
+	})
+	return info, err
+}
+
+// UserBlock returns the bytes in front of the HDF5 content, such as MATLAB's header.
+func (f *File) UserBlock() (block []byte, err error) {
+	err = f.read(func() error {
+		block, err = f.backend.UserBlock()
+		return err
+	})
+	return block, err
+}
+
+// Stats counts the reading of a file since it was opened.
+type Stats struct {
+	PageBuffer, MetadataCache, ChunkCache CacheStats
+	// Reads and BytesRead count what reached the disk, reader or server.
+	Reads, BytesRead int64
+}
+
+// CacheStats counts the use of one cache.
+type CacheStats struct {
+	Hits, Misses, Evictions int64
+	Bytes, Capacity         int64
+}
+
+// Stats returns the counts so far.
+func (f *File) Stats() Stats {
+	s := f.backend.Stats()
+	return Stats{CacheStats(s.Pages), CacheStats(s.Metadata), CacheStats(s.Chunks), s.Reads, s.BytesRead}
+}
