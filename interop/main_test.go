@@ -22,6 +22,9 @@ func TestMain(m *testing.M) {
 }
 
 var build = sync.OnceValues(func() ([]byte, error) {
+	if out, err := exec.Command("go", "build", "-o", binaries, "./cmd/...").CombinedOutput(); err != nil {
+		return out, err
+	}
 	return exec.Command("go", "build", "-C", Root("."), "-o", binaries, "./cmd/tbx", "./examples/quickstart").CombinedOutput()
 })
 

@@ -44,20 +44,34 @@ func TestCorpusIsReadAsH5pyReadsIt(t *testing.T) {
 	conform(t, "read", corpusWithout(t, h5pyMisreads))
 }
 
+func TestCorpusIsCopied(t *testing.T) {
+	t.Parallel()
+	conform(t, "copy", Shared(t, "corpus/hdf5"))
+}
+
+func TestCorpusIsEdited(t *testing.T) {
+	t.Parallel()
+	conform(t, "edit", corpusWithout(t, h5pyMisreads)) // it ends by reading
+}
+
 // seeds returns how many rounds a random test runs: $TBX_SEEDS, or its usual number.
 func seeds(usual int) int {
 	return Must(strconv.Atoi(cmp.Or(os.Getenv("TBX_SEEDS"), strconv.Itoa(usual))))
 }
 
-func TestRandomFilesAreReadAsH5pyReadsThem(t *testing.T) {
+func TestRandomFilesConform(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
 	for seed := range seeds(4) {
 		python(t, "make_random.py", folder, fmt.Sprint(seed))
 	}
-	python(t, "make_random.py", folder, "big", "big")
-	if !strings.Contains(conform(t, "read", folder), " 0 skipped") {
-		t.Error("h5py could not read some of its own files, so they were not compared")
+	for _, mode := range []string{"copy", "edit", "read"} {
+		if mode == "read" {
+			python(t, "make_random.py", folder, "big", "big")
+		}
+		if !strings.Contains(conform(t, mode, folder), " 0 skipped") && mode != "edit" { // libhdf5 cannot extend a filtered heap
+			t.Error("h5py could not read some of its own files, so they were not compared")
+		}
 	}
 	python(t, "check_slices.py", program(t, "tbx"), folder, t.TempDir())
 }

@@ -12,13 +12,14 @@ import (
 	"github.com/go-rdm/toolbox/internal/convert"
 	"github.com/go-rdm/toolbox/internal/jsonout"
 	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/units"
 )
 
 // Attrs is attributes by name. It is also an [Option] that sets them.
 //
-// Numbers, booleans, strings and rectangular slices of them are stored as they
-// are, int as int64. As in h5RDMtoolbox, a [time.Time] is stored as ISO 8601
-// text, an [Object] as its path, and a map or a struct as JSON text.
+// They take the values that [Group.CreateDataset] takes, and int is stored as
+// int64. As in h5RDMtoolbox, a [time.Time] is stored as ISO 8601 text, an
+// [Object] as its path, a unit or a quantity as its text, and a map as JSON.
 //
 // A value that is read has the Go type nearest to the stored one: a number, a
 // bool, a string, a [Ref], an [Opaque], a map[string]any for a compound, slices
@@ -70,8 +71,8 @@ func (o *object) Attr(name string) (any, error) {
 
 // LookupAttr implements [Object].
 func (o *object) LookupAttr(name string) (value any, found bool, err error) {
-	err = o.read(func() error {
-		value, found, err = attrOf(o.node, name)
+	err = o.read(func(node store.Node) error {
+		value, found, err = attrOf(node, name)
 		return err
 	})
 	return value, found, err
@@ -81,8 +82,8 @@ func (o *object) LookupAttr(name string) (value any, found bool, err error) {
 func (o *object) AttrOrder() ([]string, error) { return o.creationOrder(false) }
 
 func (o *object) creationOrder(ofLinks bool) (names []string, err error) {
-	err = o.read(func() error {
-		names, err = o.node.CreationOrder(ofLinks)
+	err = o.read(func(node store.Node) error {
+		names, err = node.CreationOrder(ofLinks)
 		return err
 	})
 	return names, err
@@ -110,8 +111,8 @@ func natural(a store.Array) any {
 
 // HasAttr implements [Object].
 func (o *object) HasAttr(name string) (has bool, err error) {
-	err = o.read(func() error {
-		attr, err := o.node.Attr(name)
+	err = o.read(func(node store.Node) error {
+		attr, err := node.Attr(name)
 		has = attr != nil
 		return err
 	})
@@ -124,8 +125,8 @@ func (o *object) Attrs() (Attrs, error) { return o.attrs(natural, nil) }
 // attrs decodes all attributes but those for which hide is true.
 func (o *object) attrs(decode func(store.Array) any, hide func(name string) bool) (Attrs, error) {
 	attrs := Attrs{}
-	return attrs, o.read(func() error {
-		list, failures := o.node.Attrs()
+	return attrs, o.read(func(node store.Node) error {
+		list, failures := node.Attrs()
 		for _, attr := range list {
 			if hide != nil && hide(attr.Name()) {
 				continue
@@ -153,6 +154,18 @@ func (o *object) SetAttr(name string, value any) error {
 	return o.change("set attribute on", &Change{Attrs: Attrs{name: value}})
 }
 
+// RenameAttr implements [Object].
+func (o *object) RenameAttr(from, to string) error {
+	value, err := o.Attr(from)
+	if err == nil && to == "" {
+		err = o.fail("rename attribute on", convert.CheckName(to))
+	}
+	if err != nil {
+		return err
+	}
+	return o.change("rename attribute on", &Change{Attrs: Attrs{to: value}, Delete: []string{from}, renamedTo: to})
+}
+
 // DeleteAttr implements [Object].
 func (o *object) DeleteAttr(name string) error {
 	return o.change("delete attribute on", &Change{Attrs: Attrs{}, Delete: []string{name}})
@@ -162,54 +175,63 @@ func (o *object) DeleteAttr(name string) error {
 func encodeAttrs(attrs Attrs) ([]store.NamedArray, error) {
 	encoded := make([]store.NamedArray, 0, len(attrs))
 	for _, name := range slices.Sorted(maps.Keys(attrs)) {
-		array, err := convert.ToArray(attrs[name], attrText)
+		array, err := attrArray(attrs[name])
 		if err == nil {
 			err = checkAttrName(name)
 		}
 		if err != nil {
 			return nil, attrError(name, err)
 		}
-		encoded = append(encoded, store.NamedArray{Name: name, Value: &array})
+		encoded = append(encoded, store.NamedArray{Name: name, Value: &array, Hints: hintsFor(array, false)})
 	}
 	return encoded, nil
 }
 
-func checkAttrName(name string) error {
-	switch {
-	case name == "" || strings.Contains(name, "\x00"):
-		return errors.New("a name must not be empty or hold a NUL character")
-	case name == "DIMENSION_LIST" || name == "REFERENCE_LIST":
-		return errors.New("the name is reserved for attaching dimension scales")
+func attrArray(value any) (store.Array, error) {
+	declared, isDeclared := value.(Declared)
+	if !isDeclared {
+		return convert.ToArray(value, convert.Options{Replace: attrStandIn})
 	}
-	return nil
+	if declared.elem == nil || declared.shape != nil {
+		return store.Array{}, errors.New("an attribute can be declared only with Null")
+	}
+	return declared.array(), nil
 }
 
-// attrText returns the text that stands for a value which HDF5 has no type for.
-func attrText(value any) (string, error) {
+func checkAttrName(name string) error {
+	if name == "DIMENSION_LIST" || name == "REFERENCE_LIST" {
+		return errors.New("the name is reserved for attaching dimension scales")
+	}
+	return convert.CheckName(name)
+}
+
+// attrStandIn returns the text for a value that h5RDMtoolbox stores as text,
+// and any other value as it is.
+func attrStandIn(value any) (any, error) {
 	v := reflect.ValueOf(value)
 	if v.Kind() == reflect.Pointer && v.IsNil() {
-		return "", errors.New("nil cannot be stored")
+		return nil, errors.New("nil cannot be stored")
 	}
 	switch value := value.(type) {
 	case time.Time:
 		return value.Format(time.RFC3339Nano), nil
 	case Object:
 		return value.Path(), nil
-	case Ref:
-		return "", store.Unsupportedf("writing references")
-	case Attrs:
-		return attrText(map[string]any(value))
-	case map[string]any:
-		fields := maps.Clone(value)
-		for name, field := range fields {
-			if o, ok := field.(Object); ok {
-				fields[name] = o.Path()
-			}
+	case units.Unit, units.Quantity:
+		return fmt.Sprint(value), nil
+	}
+	if v.Kind() != reflect.Map {
+		return value, nil
+	}
+	fields := make(map[string]any, v.Len())
+	for name, field := range v.Seq2() {
+		key := fmt.Sprint(name.Interface())
+		switch fields[key] = field.Interface(); field := field.Interface().(type) {
+		case Object:
+			fields[key] = field.Path()
+		case units.Unit, units.Quantity:
+			fields[key] = fmt.Sprint(field)
 		}
-		return jsonout.Python(fields)
 	}
-	if t := reflect.Indirect(v).Type(); t.Kind() == reflect.Map || t.Kind() == reflect.Struct && len(convert.Fields(t)) > 0 {
-		return jsonout.Python(value)
-	}
-	return "", store.Unsupportedf("values of type %T", value)
+	return jsonout.Python(fields)
 }

@@ -45,10 +45,10 @@ type coord struct {
 
 func (d *Dataset) view() (*DataArray, error) {
 	a := &DataArray{source: d, name: d.BaseName()}
-	err := d.read(func() (err error) {
-		if a.info, err = d.node.Info(); err == nil {
+	err := d.read(func(node store.Node) (err error) {
+		if a.info, err = node.Info(); err == nil {
 			a.typ = &a.info.Type
-			a.findLabels()
+			a.findLabels(node)
 		}
 		return err
 	})
@@ -56,12 +56,12 @@ func (d *Dataset) view() (*DataArray, error) {
 }
 
 // findLabels names the axes and collects their coordinates.
-func (a *DataArray) findLabels() {
+func (a *DataArray) findLabels(node store.Node) {
 	d, shape := a.source, a.info.Shape
 	var stored []store.AxisInfo
-	stored, a.damage = d.node.Axes(d.trail)
-	if class, _, _ := attrOf(d.node, "CLASS"); class == "DIMENSION_SCALE" && len(shape) == 1 {
-		stored[0].Scales = append([]store.Scale{{Path: d.Path(), Node: d.node}}, stored[0].Scales...)
+	stored, a.damage = node.Axes(d.trail)
+	if class, _, _ := attrOf(node, "CLASS"); class == "DIMENSION_SCALE" && len(shape) == 1 {
+		stored[0].Scales = append([]store.Scale{{Path: d.Path(), Node: node}}, stored[0].Scales...)
 	}
 	taken := map[string]bool{}
 	unique := func(name string) string {
@@ -75,7 +75,7 @@ func (a *DataArray) findLabels() {
 	for i, size := range shape {
 		ax := axis{positions: store.Range(0, size)}
 		for _, s := range stored[i].Scales {
-			scale := &Dataset{object{d.file, d.trail.Join(s.Path), s.Node}}
+			scale := &Dataset{d.file.newObject(d.trail.Join(s.Path), s.Node)}
 			name := unique(scale.BaseName())
 			if ax.name == "" {
 				ax.name = name

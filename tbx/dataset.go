@@ -1,14 +1,10 @@
 package tbx
 
 import (
-	"errors"
-	"fmt"
 	"maps"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/convert"
 	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/text"
 )
 
 // Dataset is an array of values in a file.
@@ -81,8 +77,8 @@ func (d *Dataset) Info() (Info, error) {
 }
 
 func (d *Dataset) info() (info *store.Info, err error) {
-	err = d.read(func() error {
-		info, err = d.node.Info()
+	err = d.read(func(node store.Node) error {
+		info, err = node.Info()
 		return err
 	})
 	return info, err
@@ -105,55 +101,4 @@ func (d *Dataset) Isel(indexers ...Indexer) (*DataArray, error) {
 		return nil, err
 	}
 	return a.Isel(indexers...)
-}
-
-// newData checks the value of a new dataset against its options.
-func (s *settings) newData(f *File, value any) (*store.NewData, error) {
-	array, err := convert.ToArray(value, nil)
-	if err != nil {
-		return nil, err
-	}
-	if s.shape != nil {
-		if n, _ := store.Count(s.shape); n != array.Len() {
-			return nil, fmt.Errorf("shape %s does not hold the %s given", text.Shape(s.shape), text.Count(array.Len(), "value"))
-		}
-		array.Shape = s.shape
-	}
-	data := &store.NewData{Array: array, Shuffle: s.shuffle, Deflate: s.deflate, IsScale: s.isScale}
-	shape := array.Shape
-	switch {
-	case len(shape) > store.MaxRank:
-		return nil, store.Limitf("more than %d dimensions", store.MaxRank)
-	case s.chunks != nil && len(s.chunks) != len(shape):
-		return nil, fmt.Errorf("chunks of shape %s do not suit a dataset of shape %s", text.Shape(s.chunks), text.Shape(shape))
-	case len(s.scales) > len(shape):
-		return nil, fmt.Errorf("%s for a dataset of shape %s", text.Count(len(s.scales), "scale"), text.Shape(shape))
-	case s.isScale && len(shape) != 1:
-		return nil, fmt.Errorf("a scale must have one dimension, not shape %s", text.Shape(shape))
-	case s.isScale && len(s.scales) > 0:
-		return nil, errors.New("a scale cannot have scales of its own")
-	case s.isScale && (s.attrs["CLASS"] != nil || s.attrs["NAME"] != nil):
-		return nil, errors.New("the attributes CLASS and NAME are reserved on a scale")
-	}
-	for axis, size := range s.chunks {
-		data.Chunks = append(data.Chunks, min(size, shape[axis]))
-	}
-	data.Scales = make([]store.Node, len(s.scales))
-	for axis, scale := range s.scales {
-		if scale == nil {
-			continue
-		}
-		if scale.node.File() != f.backend {
-			return nil, fmt.Errorf("scale %s is in another file", scale.Path())
-		}
-		info, err := scale.info()
-		if err != nil {
-			return nil, err
-		}
-		if !slices.Equal(info.Shape, shape[axis:axis+1]) {
-			return nil, fmt.Errorf("scale %s has shape %s, but axis %d has length %d", scale.Path(), text.Shape(info.Shape), axis, shape[axis])
-		}
-		data.Scales[axis] = scale.node
-	}
-	return data, nil
 }

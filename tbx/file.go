@@ -1,14 +1,13 @@
 package tbx
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"sync"
+	"sync/atomic"
 
-	"github.com/go-rdm/toolbox/internal/hdf5"
-	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/internal/storage"
 	"github.com/go-rdm/toolbox/internal/store"
 )
@@ -23,144 +22,29 @@ type File struct {
 	plugins       []Plugin
 	maxValueBytes int
 	ctx           context.Context
+	flushEvery    int
+	onFlush       []func(*File)
 
-	mu      sync.RWMutex
-	closed  bool
-	backend store.File
-	closer  io.Closer
-	storage *storage.File // nil if the file is only read
+	mu       sync.RWMutex
+	closed   bool
+	backend  store.File
+	closer   io.Closer
+	appended int // rows since the last flush
+
+	// epoch counts refreshes. An object from an earlier one is found again by
+	// its path, and kept in refound.
+	epoch   int
+	refound sync.Map // *store.Trail to store.Node
+	walks   atomic.Int32
 }
 
 func newFile(name string, s *settings, backend store.File, closer io.Closer) *File {
-	f := &File{name: name, plugins: s.plugins, maxValueBytes: s.config.MaxValueBytes, ctx: s.ctx, backend: backend, closer: closer}
-	f.root = &Group{object{file: f, node: backend.Root()}}
+	f := &File{
+		name: name, plugins: s.plugins, maxValueBytes: s.config.MaxValueBytes, ctx: s.config.Context,
+		flushEvery: s.flushEvery, onFlush: s.onFlush, backend: backend, closer: closer,
+	}
+	f.root = &Group{f.newObject(nil, backend.Root())}
 	return f
-}
-
-// Open opens a file for reading. The name is a path, or an http(s) URL on a
-// server that answers range requests; only the parts that are needed are fetched.
-func Open(name string, options ...Option) (*File, error) {
-	f, err := open(name, options, func(s *settings) (source.Source, error) { return s.place(name).Open() })
-	return f, fileError("open", name, err)
-}
-
-// NewReader is [Open] for the size bytes in r, which must allow concurrent
-// reads. Closing the File does not close r.
-func NewReader(r io.ReaderAt, size int64, options ...Option) (*File, error) {
-	name := "(reader)"
-	if named, ok := r.(interface{ Name() string }); ok {
-		name = named.Name()
-	}
-	f, err := open(name, options, func(*settings) (source.Source, error) { return source.FromReader(r, max(size, 0)), nil })
-	return f, fileError("open", name, err)
-}
-
-// OpenImage is [Open] for a file in memory, which must not change while it is open.
-func OpenImage(image []byte, options ...Option) (*File, error) {
-	return NewReader(namedImage{bytes.NewReader(image)}, int64(len(image)), options...)
-}
-
-const imageName = "(image)"
-
-type namedImage struct{ *bytes.Reader }
-
-func (namedImage) Name() string { return imageName }
-
-func open(name string, options []Option, openSource func(*settings) (source.Source, error)) (*File, error) {
-	s, err := newSettings(callOpen, options)
-	if err != nil {
-		return nil, err
-	}
-	src, err := openSource(s)
-	if err != nil {
-		return nil, err
-	}
-	backend, err := hdf5.Open(src, s.config)
-	if err != nil {
-		return nil, errors.Join(err, src.Close())
-	}
-	return newFile(name, s, backend, src), nil
-}
-
-func (s *settings) place(name string) source.Place {
-	if source.IsURL(name) {
-		return source.Remote{URL: name, Client: s.client, Context: s.ctx, Anywhere: s.anywhere}
-	}
-	return source.Local{Path: name, Anywhere: s.anywhere}
-}
-
-// Edit opens an existing file for reading and changing. [Attrs] and [RDF]
-// among the options are set on the root group.
-func Edit(name string, options ...Option) (*File, error) {
-	s, err := newSettings(callEdit, options)
-	if err != nil {
-		return nil, fileError("edit", name, err)
-	}
-	file, size, err := storage.Open(name)
-	if err != nil {
-		return nil, fileError("edit", name, err)
-	}
-	file.NoSync = s.noSync
-	backend, err := hdf5.Edit(file, size, s.place(name), s.config)
-	if err != nil {
-		return nil, fileError("edit", name, errors.Join(err, file.Close()))
-	}
-	f := newFile(name, s, backend, file)
-	f.storage = file
-	if len(s.attrs) > 0 || len(s.rdf) > 0 {
-		if err := f.change("edit", &Change{Attrs: s.attrs, RDF: s.rdf}); err != nil {
-			return nil, errors.Join(err, f.Close())
-		}
-	}
-	return f, nil
-}
-
-// Create makes a new file. It refuses an existing one unless [Overwrite] is
-// given. If it fails, it leaves no file behind.
-//
-// With an empty name it makes a temporary file. That file stays after Close,
-// under [File.Name], until the caller or the system removes it.
-func Create(name string, options ...Option) (*File, error) {
-	f, err := create(name, options)
-	if name == "" {
-		name = "a temporary file"
-	}
-	return f, fileError("create", name, err)
-}
-
-func create(name string, options []Option) (*File, error) {
-	s, err := newSettings(callCreate, options)
-	if err != nil {
-		return nil, err
-	}
-	attrs, err := prepareNew(s.plugins, &Change{Kind: KindGroup, Path: "/", Attrs: s.attrs, RDF: s.rdf})
-	if err != nil {
-		return nil, err
-	}
-	var file *storage.File
-	switch {
-	case name == "":
-		file, err = storage.Temporary(".h5")
-	case s.overwrite:
-		file, err = storage.Replace(name)
-	default:
-		file, err = storage.Create(name)
-	}
-	if err != nil {
-		return nil, err
-	}
-	if file.NoSync = s.noSync; name == "" {
-		name = file.Name()
-	}
-	f := newFile(name, s, hdf5.Create(file, s.place(name), s.config), file)
-	f.storage = file
-	if err = f.node.SetAttrs(attrs); err == nil && !file.Replacing() {
-		err = f.flush()
-	}
-	if err != nil {
-		return nil, errors.Join(err, file.Close())
-	}
-	return f, nil
 }
 
 // Name returns the name under which the file was opened, also after Close.
@@ -173,29 +57,84 @@ func (f *File) Root() *Group { return f.root }
 // still valid, but this File accepts no more changes.
 func (f *File) Flush() error {
 	f.mu.Lock()
-	defer f.mu.Unlock()
-	if f.closed {
-		return fileError("flush", f.name, ErrClosed)
+	err := ErrClosed
+	if !f.closed {
+		err = f.save(f.backend.Flush)
 	}
-	return fileError("flush", f.name, f.flush())
+	f.mu.Unlock()
+	return f.flushed("flush", err)
 }
 
-func (f *File) flush() error {
-	if err := f.backend.Flush(); err != nil || f.storage == nil {
+func (f *File) save(flush func() error) error {
+	file, isWritable := f.closer.(writable)
+	if err := flush(); err != nil || !isWritable {
 		return err
 	}
-	return f.storage.Publish()
+	f.appended = 0
+	return file.Publish()
 }
 
-// Close flushes and closes the file. A second call does nothing.
+func (f *File) flushed(op string, err error) error {
+	for i := 0; i < len(f.onFlush) && err == nil; i++ {
+		f.onFlush[i](f)
+	}
+	return fileError(op, f.name, err)
+}
+
+// Close flushes and closes the file, and reports every failure to write it,
+// also an earlier one. A second call does nothing.
 func (f *File) Close() error {
+	wasOpen, err := f.end(func() error { return f.save(f.backend.Finish) })
+	if !wasOpen {
+		return nil
+	}
+	return f.flushed("close", err)
+}
+
+// Discard closes the file without the changes since the last flush. Only values
+// that were overwritten in place can remain.
+func (f *File) Discard() error {
+	_, err := f.end(f.backend.Abandon)
+	return fileError("close", f.name, err)
+}
+
+func (f *File) end(last func() error) (wasOpen bool, err error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.closed {
-		return nil
+		return false, nil
 	}
 	f.closed = true
-	return fileError("close", f.name, errors.Join(f.flush(), f.backend.Close(), f.closer.Close()))
+	return true, errors.Join(last(), f.backend.Close(), f.closer.Close())
+}
+
+// Image returns the bytes of a file from [CreateImage] or [EditImage], with all
+// changes so far. It also works after Close.
+func (f *File) Image() ([]byte, error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	memory, inMemory := f.closer.(*storage.Memory)
+	if !inMemory {
+		return nil, fileError("read", f.name, errors.New("it is not a file in memory that can be changed"))
+	}
+	if !f.closed {
+		if err := f.backend.Flush(); err != nil {
+			return nil, fileError("flush", f.name, err)
+		}
+	}
+	return slices.Clone(memory.Bytes), nil
+}
+
+// Refresh takes in what another program has flushed to a local file since it
+// was opened for reading or last refreshed. Open objects then stand for what is
+// at their paths now. A [DataArray] keeps its positions; select again for new rows.
+func (f *File) Refresh() error {
+	return fileError("refresh", f.name, f.locked(&f.mu, func() error {
+		err := f.backend.Refresh(f.walks.Load() > 0)
+		f.epoch++
+		f.refound.Clear()
+		return err
+	}))
 }
 
 // locked runs work on the open file while holding l, which is f.mu or its read side.

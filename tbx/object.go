@@ -1,6 +1,7 @@
 package tbx
 
 import (
+	"fmt"
 	"iter"
 
 	"github.com/go-rdm/toolbox/internal/store"
@@ -46,6 +47,8 @@ type Object interface {
 	AttrOrder() ([]string, error)
 	// SetAttr adds or replaces an attribute.
 	SetAttr(name string, value any) error
+	// RenameAttr renames an attribute, which keeps its type and its annotations.
+	RenameAttr(from, to string) error
 	// DeleteAttr removes an attribute and its annotations.
 	DeleteAttr(name string) error
 
@@ -69,7 +72,35 @@ type Datatype struct{ object }
 type object struct {
 	file  *File
 	trail *store.Trail
+	// node is right for good in a file that can be changed, and otherwise
+	// until the file is refreshed; see current.
 	node  store.Node
+	epoch int
+}
+
+// newObject needs the file's lock.
+func (f *File) newObject(trail *store.Trail, node store.Node) object {
+	return object{f, trail, node, f.epoch}
+}
+
+// current returns the node that the object stands for now. It needs the file's lock.
+func (o *object) current() (store.Node, error) {
+	f := o.file
+	if o.epoch == f.epoch {
+		return o.node, nil
+	}
+	if node, found := f.refound.Load(o.trail); found {
+		return node.(store.Node), nil
+	}
+	node, err := store.Resolve(f.backend.Root(), o.Path())
+	if err != nil {
+		return nil, err
+	}
+	if node.Kind() != o.node.Kind() {
+		return nil, fmt.Errorf("the %s is %w: a %s has taken its place", o.Kind(), ErrNotFound, node.Kind())
+	}
+	f.refound.Store(o.trail, node)
+	return node, nil
 }
 
 // public returns the object under the type of its kind.
@@ -105,8 +136,19 @@ func (o *object) BaseName() string {
 func (o *object) fail(op string, err error) error { return pathError(op, o.file.name, o.trail, err) }
 
 // read runs work beside other reads of the file.
-func (o *object) read(work func() error) error {
-	return o.fail("read", o.file.locked(o.file.mu.RLocker(), work))
+func (o *object) read(work func(store.Node) error) error {
+	return o.fail("read", o.file.locked(o.file.mu.RLocker(), func() error {
+		node, err := o.current()
+		if err != nil {
+			return err
+		}
+		return work(node)
+	}))
+}
+
+// write runs work with the file to itself.
+func (o *object) write(op string, work func() error) error {
+	return o.fail(op, o.file.locked(&o.file.mu, work))
 }
 
 // Entry is one name met by [Object.Walk].
@@ -159,10 +201,20 @@ func (o *object) walk(depth int) iter.Seq[Entry] {
 		if !lock() {
 			return
 		}
-		for e := range store.Walk(o.node, o.trail, depth) {
+		// A refresh leaves what a walk has started on readable.
+		f.walks.Add(1)
+		defer f.walks.Add(-1)
+		epoch := f.epoch
+		start, err := o.current()
+		if err != nil {
+			f.mu.RUnlock()
+			yield(Entry{trail: o.trail, Err: o.fail("read", err)})
+			return
+		}
+		for e := range store.Walk(start, o.trail, depth) {
 			entry := Entry{Depth: e.Depth, Err: pathError("read", f.name, e.Trail, e.Err), trail: e.Trail, first: e.First, link: e.Link}
 			if e.Node != nil {
-				entry.Kind, entry.Object = Kind(e.Node.Kind()), object{f, e.Trail, e.Node}.public()
+				entry.Kind, entry.Object = Kind(e.Node.Kind()), object{f, e.Trail, e.Node, epoch}.public()
 			} else if e.Err == nil {
 				entry.Kind = Kind(e.Link.Kind)
 			}

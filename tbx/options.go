@@ -1,12 +1,10 @@
 package tbx
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"maps"
 	"net/http"
-	"slices"
 
 	"github.com/go-rdm/toolbox/internal/hdf5"
 )
@@ -39,17 +37,16 @@ type settings struct {
 	plugins                     []Plugin
 	overwrite, noSync, anywhere bool
 	config                      hdf5.Config
-	ctx                         context.Context
 	client                      *http.Client
 
-	shape, chunks    []int
-	shuffle, isScale bool
-	deflate          int
-	scales           []*Dataset
+	flushEvery int
+	onFlush    []func(*File)
+
+	datasetSettings
 }
 
 func newSettings(c call, options []Option) (*settings, error) {
-	s := &settings{call: c, attrs: Attrs{}, config: hdf5.DefaultConfig(), ctx: context.Background(), client: http.DefaultClient}
+	s := &settings{call: c, attrs: Attrs{}, config: hdf5.DefaultConfig(), client: http.DefaultClient}
 	for _, o := range options {
 		if o == nil {
 			return nil, errors.New("an option is nil")
@@ -116,39 +113,14 @@ func NoSync() Option {
 	return newOption("NoSync", callsWritingFile, func(s *settings) { s.noSync = true })
 }
 
-// Shape gives a new dataset a shape other than that of its Go value, which
-// must have as many elements, in row-major order.
-func Shape(dims ...int) Option {
-	return newOption("Shape", callDataset, func(s *settings) { s.shape = append([]int{}, dims...) }).
-		require(len(dims) == 0 || slices.Min(dims) >= 0, "a size is negative")
+// FlushEvery flushes the file whenever that many rows have been appended to its datasets
+// and packet tables since the last flush.
+func FlushEvery(rows int) Option {
+	return newOption("FlushEvery", callsWritingFile, func(s *settings) { s.flushEvery = rows }).require(rows > 0, "must be positive")
 }
 
-// Chunks stores a new dataset in blocks of the given shape. Without it,
-// compressed datasets get chunks of at most 1 MiB.
-func Chunks(dims ...int) Option {
-	return newOption("Chunks", callDataset, func(s *settings) { s.chunks = slices.Clone(dims) }).
-		require(len(dims) > 0 && slices.Min(dims) > 0, "needs positive sizes")
-}
-
-// Shuffle reorders a new dataset's bytes so that they compress better.
-func Shuffle() Option {
-	return newOption("Shuffle", callDataset, func(s *settings) { s.shuffle = true })
-}
-
-// Deflate compresses a new dataset, at a level from 1 (fast) to 9 (small).
-func Deflate(level int) Option {
-	return newOption("Deflate", callDataset, func(s *settings) { s.deflate = level }).
-		require(level >= 1 && level <= 9, "the level must be from 1 to 9")
-}
-
-// AsScale makes a new one-dimensional dataset a dimension scale, which can
-// label the axes of others.
-func AsScale() Option {
-	return newOption("AsScale", callDataset, func(s *settings) { s.isScale = true })
-}
-
-// Scales attaches a scale to each axis of a new dataset, in order. An axis
-// with nil, or past the last scale, has none.
-func Scales(scales ...*Dataset) Option {
-	return newOption("Scales", callDataset, func(s *settings) { s.scales = slices.Clone(scales) })
+// OnFlush calls back after each successful Flush, whether asked for directly or
+// by [FlushEvery], and after Close. The callback may use the file.
+func OnFlush(callback func(*File)) Option {
+	return newOption("OnFlush", callsWritingFile, func(s *settings) { s.onFlush = append(s.onFlush, callback) }).require(callback != nil, "the callback is nil")
 }

@@ -23,7 +23,7 @@ func MaxValueBytes(n int) Option {
 // Context ends all work on a file when ctx is done: walks, dumps, reads and
 // requests to a server. Flush and Close still save what was written.
 func Context(ctx context.Context) Option {
-	return newOption("Context", callsOnFile, func(s *settings) { s.ctx = ctx }).require(ctx != nil, "the context is nil")
+	return newOption("Context", callsOnFile, func(s *settings) { s.config.Context = ctx }).require(ctx != nil, "the context is nil")
 }
 
 // HTTPClient fetches a URL through client, which can add credentials.

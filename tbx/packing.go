@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/convert"
 	"github.com/go-rdm/toolbox/internal/number"
+	"github.com/go-rdm/toolbox/internal/store"
 )
 
 var packingAttrs = [...]string{"_FillValue", "scale_factor", "add_offset"}
@@ -26,16 +27,16 @@ func (a *DataArray) packing() (p *packing, err error) {
 	}
 	// As in xarray, float32 serves when it holds every stored value and factor.
 	narrow := stored.Type().Size() <= 2 || stored.Kind() == reflect.Float32
-	err = a.source.read(func() error {
+	err = a.source.read(func(node store.Node) error {
 		for i, name := range packingAttrs {
-			value, found, err := attrOf(a.source.node, name)
+			value, found, err := attrOf(node, name)
 			if err != nil {
 				return err
 			}
 			if !found {
 				continue
 			}
-			array, _ := convert.ToArray(value, nil)
+			array, _ := convert.ToArray(value, convert.Options{})
 			n, ok := number.Number{}, array.Data != nil && array.Len() == 1
 			if ok {
 				n, ok = number.OfValue(reflect.ValueOf(array.Data).Index(0))

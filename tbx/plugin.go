@@ -1,6 +1,10 @@
 package tbx
 
-import "github.com/go-rdm/toolbox/internal/store"
+import (
+	"cmp"
+
+	"github.com/go-rdm/toolbox/internal/store"
+)
 
 // Plugin sees every change to a file before it is made. See [Use].
 type Plugin interface {
@@ -29,6 +33,10 @@ type Change struct {
 	// RDF is annotations to add to the object, and FileRDF to the file, which
 	// only a change of the root can do.
 	RDF, FileRDF []RDF
+
+	// renamedTo is set if the one attribute to delete lives on under this name.
+	// Plugins see its value in Attrs, but it stays as it is stored.
+	renamedTo string
 }
 
 func runPlugins(plugins []Plugin, c *Change) error {
@@ -57,13 +65,13 @@ func (o *object) change(op string, c *Change) error {
 	if err := runPlugins(o.file.plugins, c); err != nil {
 		return o.fail(op, err)
 	}
-	return o.fail(op, o.file.locked(&o.file.mu, func() error {
+	return o.write(op, func() error {
 		attrs, err := c.encode(o.node)
 		if err != nil {
 			return err
 		}
 		return o.node.SetAttrs(attrs)
-	}))
+	})
 }
 
 // encode returns what to write to node, which is nil for a new object.
@@ -79,10 +87,24 @@ func (c *Change) encode(node store.Node) ([]store.NamedArray, error) {
 			return nil, attrError(name, err)
 		}
 	}
+	if c.renamedTo != "" {
+		if taken, err := (&attrView{node: node}).has(c.renamedTo); taken || err != nil {
+			return nil, attrError(c.renamedTo, cmp.Or(err, ErrExists))
+		}
+	}
 	if err := view.annotate(c); err != nil {
 		return nil, err
 	}
+	var renamed []store.NamedArray
+	if c.renamedTo != "" {
+		if err := checkAttrName(c.renamedTo); err != nil {
+			return nil, attrError(c.renamedTo, err)
+		}
+		delete(view.set, c.renamedTo)
+		renamed = []store.NamedArray{{Name: c.renamedTo, From: c.Delete[0]}}
+	}
 	encoded, err := encodeAttrs(view.set)
+	encoded = append(encoded, renamed...)
 	for _, name := range append(view.removed, c.Delete...) {
 		encoded = append(encoded, store.NamedArray{Name: name})
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/convert"
 	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
 )
 
@@ -85,8 +86,8 @@ type literal struct {
 
 // RDF implements [Object].
 func (o *object) RDF() (r RDF, err error) {
-	err = o.read(func() error {
-		r, err = (&attrView{node: o.node}).readRDF(&objectRDF)
+	err = o.read(func(node store.Node) error {
+		r, err = (&attrView{node: node}).readRDF(&objectRDF)
 		return err
 	})
 	return r, err
@@ -101,8 +102,8 @@ func (o *object) Annotate(r RDF) error {
 // FileRDF returns the annotations that are about the file as a document, not
 // about what its root group describes.
 func (f *File) FileRDF() (r RDF, err error) {
-	err = f.read(func() error {
-		r, err = (&attrView{node: f.node}).readRDF(&fileRDF)
+	err = f.read(func(node store.Node) error {
+		r, err = (&attrView{node: node}).readRDF(&fileRDF)
 		return err
 	})
 	return r, err

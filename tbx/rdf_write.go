@@ -17,7 +17,7 @@ import (
 func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
 
 // annotate adds to the view the attributes that store a change's annotations,
-// and drops the annotations of the attributes that it deletes.
+// and drops or moves those of the attributes that it deletes or renames.
 func (v *attrView) annotate(c *Change) error {
 	if len(c.FileRDF) > 0 && c.Path != "/" {
 		return errors.New("only the root group holds annotations about the file")
@@ -45,6 +45,9 @@ func (v *attrView) annotate(c *Change) error {
 		for _, names := range [][]string{objectRDF.predicates, objectRDF.objects, fileRDF.predicates, fileRDF.objects, {attrDefinitions}} {
 			// A table that cannot be read has no entry to drop.
 			if table, _ := v.table(names...); table[name] != nil {
+				if c.renamedTo != "" {
+					table[c.renamedTo] = table[name]
+				}
 				delete(table, name)
 				if err := v.setTable(names, table); err != nil {
 					return err

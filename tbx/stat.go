@@ -1,5 +1,7 @@
 package tbx
 
+import "github.com/go-rdm/toolbox/internal/store"
+
 // FileInfo describes a file as a whole.
 type FileInfo struct {
 	// Format is "HDF5".
@@ -17,7 +19,7 @@ type FileInfo struct {
 
 // Info describes the file.
 func (f *File) Info() (info FileInfo, err error) {
-	err = f.read(func() error {
+	err = f.read(func(store.Node) error {
 		stored, err := f.backend.Info()
 		info = FileInfo(stored)
 		return err
@@ -27,7 +29,7 @@ func (f *File) Info() (info FileInfo, err error) {
 
 // UserBlock returns the bytes in front of the HDF5 content, such as MATLAB's header.
 func (f *File) UserBlock() (block []byte, err error) {
-	err = f.read(func() error {
+	err = f.read(func(store.Node) error {
 		block, err = f.backend.UserBlock()
 		return err
 	})
@@ -39,6 +41,9 @@ type Stats struct {
 	PageBuffer, MetadataCache, ChunkCache CacheStats
 	// Reads and BytesRead count what reached the disk, reader or server.
 	Reads, BytesRead int64
+	// Retries counts the reads that were repeated because they caught another
+	// program in the middle of a write.
+	Retries int64
 }
 
 // CacheStats counts the use of one cache.
@@ -50,5 +55,5 @@ type CacheStats struct {
 // Stats returns the counts so far.
 func (f *File) Stats() Stats {
 	s := f.backend.Stats()
-	return Stats{CacheStats(s.Pages), CacheStats(s.Metadata), CacheStats(s.Chunks), s.Reads, s.BytesRead}
+	return Stats{CacheStats(s.Pages), CacheStats(s.Metadata), CacheStats(s.Chunks), s.Reads, s.BytesRead, s.Retries}
 }

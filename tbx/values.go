@@ -123,11 +123,20 @@ func (a *DataArray) readSource(ctx context.Context, dst any) error {
 		defer cancel()
 		defer context.AfterFunc(fileCtx, cancel)()
 	}
+	return a.source.read(func(node store.Node) error {
+		if info, err := node.Info(); err == nil && info != a.info && info.Type.Name != a.info.Type.Name {
+			return fmt.Errorf("it has been replaced by a dataset of type %s; select again", info.Type.Name)
+		}
+		return node.Read(ctx, a.selection(), dst)
+	})
+}
+
+func (a *DataArray) selection() store.Selection {
 	sel := make(store.Selection, len(a.axes))
 	for i, ax := range a.axes {
 		sel[i] = ax.positions
 	}
-	return a.source.read(func() error { return a.source.node.Read(ctx, sel, dst) })
+	return sel
 }
 
 // load reads and unpacks the values in their natural type.

@@ -53,6 +53,11 @@ type Quantity struct {
 	Unit  Unit
 }
 
+// String returns the quantity as ParseQuantity reads it.
+func (q Quantity) String() string {
+	return strings.TrimSpace(strconv.FormatFloat(q.Value, 'g', -1, 64) + " " + q.Unit.text)
+}
+
 var leadingNumber = regexp.MustCompile(`^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*\*?`)
 
 // ParseQuantity reads a number followed by a unit, such as "2 bar" or "1500ms".

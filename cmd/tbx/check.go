@@ -8,7 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/go-rdm/toolbox/convention"
 	"github.com/go-rdm/toolbox/internal/scan"
 	"github.com/go-rdm/toolbox/layout"
 	"github.com/go-rdm/toolbox/report"
@@ -24,8 +23,9 @@ var reportFormats = map[string]func(report.Report, io.Writer) error{
 type checker func(context.Context, *tbx.File) ([]report.Finding, error)
 
 type checkFlags struct {
-	conventions, layouts, skip []string
-	format                     string
+	conventions conventionFlags
+	layouts     []string
+	format      string
 }
 
 func (a *app) checkCommand() *cobra.Command {
@@ -40,9 +40,8 @@ With neither, it checks that every object and attribute can be read.`,
 		Args:    arguments(1, -1),
 		RunE:    func(cmd *cobra.Command, paths []string) error { return a.check(cmd.Context(), flags, paths) },
 	}
-	cmd.Flags().StringArrayVar(&flags.conventions, "convention", nil, "the convention in `FILE`; can be repeated")
+	flags.conventions.register(cmd.Flags())
 	cmd.Flags().StringArrayVar(&flags.layouts, "layout", nil, "the layout in `FILE`; can be repeated")
-	cmd.Flags().StringSliceVar(&flags.skip, "skip-validator", nil, "accept any value where a convention asks for the validator `NAME`")
 	cmd.Flags().StringVar(&flags.format, "format", "text", "`FORMAT` of the report: text or json")
 	return cmd
 }
@@ -84,15 +83,11 @@ func (a *app) check(ctx context.Context, flags checkFlags, paths []string) error
 }
 
 func (flags checkFlags) load() (checkers []checker, err error) {
-	var options []convention.Option
-	for _, name := range flags.skip {
-		options = append(options, convention.SkipValidator(name))
+	conventions, err := flags.conventions.load()
+	if err != nil {
+		return nil, err
 	}
-	for _, name := range flags.conventions {
-		c, err := convention.Load(name, options...)
-		if err != nil {
-			return nil, err
-		}
+	for _, c := range conventions {
 		checkers = append(checkers, func(_ context.Context, f *tbx.File) ([]report.Finding, error) { return c.Check(f) })
 	}
 	for _, name := range flags.layouts {

@@ -1,4 +1,4 @@
-// Command tbx lists, selects from, searches, checks and exports HDF5 files.
+// Command tbx lists, selects from, searches, checks, exports and edits HDF5 files.
 package main
 
 import (
@@ -17,7 +17,7 @@ import (
 
 // The exit statuses other than 0.
 const (
-	exitFound   = 1 // a check found something
+	exitFound   = 1 // check or diff found something
 	exitTrouble = 2 // not all that was asked could be done
 )
 
@@ -43,13 +43,14 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 		Short: "A toolbox for research data in HDF5",
 		Long: `A toolbox for research data in HDF5.
 
-Exit status: 0 done, 1 a check found something, 2 could not do all that was asked.`,
+Exit status: 0 done, 1 check or diff found something, 2 could not do all that was asked.`,
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
 	root.PersistentFlags().BoolVar(&a.allowOutside, "allow-outside", false, "follow links and data sources that lead out of a file's folder")
 	root.PersistentFlags().BoolVar(&a.trace, "trace", false, "log every structure that is read to standard error")
-	root.AddCommand(a.dumpCommand(), a.selCommand(), a.findCommand(), a.checkCommand(), a.exportCommand())
+	root.AddCommand(a.dumpCommand(), a.selCommand(), a.findCommand(), a.checkCommand(), a.exportCommand(),
+		a.importCommand(), a.attrCommand(), a.copyCommand(), a.diffCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"slices"
-	"strings"
 
 	"github.com/go-rdm/toolbox/internal/store"
 )
@@ -37,19 +35,28 @@ func Plain(slice any) any {
 
 func isList(k reflect.Kind) bool { return k == reflect.Slice || k == reflect.Array }
 
-// ToArray flattens a scalar, or slices and arrays nested to a rectangular
-// shape. A flat slice is shared, not copied. encode, if not nil, gives the
-// text that stands for an element which is no number, boolean or string.
-func ToArray(value any, encode func(any) (string, error)) (store.Array, error) {
+// Options says what counts as one element.
+type Options struct {
+	// Depth is how many of the innermost levels of lists lie within an element.
+	Depth int
+	// Replace, if not nil, gives what to store for a value that is no number,
+	// boolean or string.
+	Replace func(any) (any, error)
+}
+
+// Whole marks a list type whose values are single elements.
+type Whole interface{ IsElement() }
+
+// ToArray flattens a single value, or slices and arrays nested to a rectangular
+// shape. A flat slice may be shared, not copied.
+func ToArray(value any, o Options) (store.Array, error) {
 	v := reflect.ValueOf(value)
-	if v.Kind() == reflect.Slice && v.Len() > 0 {
-		if data := Plain(value); reflect.TypeOf(data).Elem() == plain[v.Type().Elem().Kind()] {
-			return store.Array{Shape: []int{v.Len()}, Data: data}, checkText(data)
-		}
-	}
-	f := flattener{shape: []int{}, encode: encode}
+	f := flattener{Options: o, shape: []int{}}
 	if err := f.measure(v); err != nil {
 		return store.Array{}, err
+	}
+	if len(f.shape) == 1 && v.Kind() == reflect.Slice && v.Type().Elem() == f.emptyType && (o.Replace == nil || plain[f.emptyType.Kind()] != nil) {
+		return store.Array{Shape: f.shape, Data: value}, nil
 	}
 	if err := f.collect(v, 0); err != nil {
 		return store.Array{}, err
@@ -57,22 +64,19 @@ func ToArray(value any, encode func(any) (string, error)) (store.Array, error) {
 	if !f.out.IsValid() {
 		f.out = reflect.MakeSlice(reflect.SliceOf(f.emptyType), 0, 0)
 	}
-	return store.Array{Shape: f.shape, Data: f.out.Interface()}, checkText(f.out.Interface())
-}
-
-func checkText(data any) error {
-	texts, _ := data.([]string)
-	if slices.ContainsFunc(texts, func(s string) bool { return strings.Contains(s, "\x00") }) {
-		return errors.New("text holds a NUL character, where every reader would cut it off")
-	}
-	return nil
+	return store.Array{Shape: f.shape, Data: f.out.Interface()}, nil
 }
 
 type flattener struct {
+	Options
 	shape     []int
-	emptyType reflect.Type
-	encode    func(any) (string, error)
+	emptyType reflect.Type // of the first element, or what it would be
 	out       reflect.Value
+}
+
+// isAxis reports whether a value is a list of elements, not an element.
+func isAxis(v reflect.Value) bool {
+	return isList(v.Kind()) && v.Type() != reflect.TypeFor[store.Opaque]() && !v.Type().Implements(reflect.TypeFor[Whole]())
 }
 
 func unwrap(v reflect.Value) reflect.Value {
@@ -84,8 +88,13 @@ func unwrap(v reflect.Value) reflect.Value {
 
 // measure takes the shape from the first item on each level.
 func (f *flattener) measure(v reflect.Value) error {
+	var levels []reflect.Value
+	axes := -1
 	for v = unwrap(v); isList(v.Kind()); v = unwrap(v) {
-		if f.shape = append(f.shape, v.Len()); len(f.shape) > store.MaxRank {
+		if !isAxis(v) && axes < 0 {
+			axes = len(levels)
+		}
+		if levels = append(levels, v); len(levels) > 2*store.MaxRank {
 			return store.Limitf("more than %d dimensions", store.MaxRank)
 		}
 		if v.Len() > 0 {
@@ -94,21 +103,27 @@ func (f *flattener) measure(v reflect.Value) error {
 			v = reflect.Zero(v.Type().Elem())
 		}
 	}
-	if f.emptyType = plain[v.Kind()]; f.emptyType == nil {
-		f.emptyType = plain[reflect.Float64]
+	if axes < 0 {
+		axes = max(len(levels)-f.Depth, 0)
+	}
+	for _, level := range levels[:axes] {
+		f.shape = append(f.shape, level.Len())
+	}
+	if f.emptyType = plain[reflect.Float64]; append(levels, v)[axes].IsValid() {
+		f.emptyType = append(levels, v)[axes].Type()
 	}
 	return nil
 }
 
 func (f *flattener) collect(v reflect.Value, depth int) error {
 	v = unwrap(v)
-	if isList(v.Kind()) != (depth < len(f.shape)) || depth < len(f.shape) && v.Len() != f.shape[depth] {
-		return fmt.Errorf("the lists on level %d differ in length", depth+1)
-	}
-	if depth == len(f.shape) {
+	if depth == len(f.shape) && (f.Depth > 0 || !isAxis(v)) {
 		return f.add(v)
 	}
-	if f.out.IsValid() && v.Type() == f.out.Type() {
+	if depth == len(f.shape) || !isList(v.Kind()) || v.Len() != f.shape[depth] {
+		return fmt.Errorf("the lists on level %d differ in length", depth+1)
+	}
+	if f.out.IsValid() && v.Type() == f.out.Type() && depth == len(f.shape)-1 && f.Replace == nil {
 		f.out = reflect.AppendSlice(f.out, v)
 		return nil
 	}
@@ -121,19 +136,15 @@ func (f *flattener) collect(v reflect.Value, depth int) error {
 }
 
 func (f *flattener) add(v reflect.Value) error {
-	switch {
-	case !v.IsValid():
+	if !v.IsValid() {
 		return errors.New("nil cannot be stored")
-	case plain[v.Kind()] != nil:
-		v = v.Convert(plain[v.Kind()])
-	case f.encode == nil:
-		return store.Unsupportedf("values of type %s", v.Type())
-	default:
-		text, err := f.encode(v.Interface())
+	}
+	if plain[v.Kind()] == nil && f.Replace != nil {
+		replaced, err := f.Replace(v.Interface())
 		if err != nil {
 			return err
 		}
-		v = reflect.ValueOf(text)
+		v = reflect.ValueOf(replaced)
 	}
 	if !f.out.IsValid() {
 		n, _ := store.Count(f.shape)
@@ -151,6 +162,10 @@ func (f *flattener) addMixed(v reflect.Value, have reflect.Type) error {
 	common := plain[reflect.Int64]
 	if v.CanFloat() || reflect.Zero(have).CanFloat() {
 		common = plain[reflect.Float64]
+	} else if v.Kind() == reflect.String {
+		common = plain[reflect.String]
+	} else if f.Depth > 0 {
+		common = reflect.TypeFor[any]()
 	}
 	if have != common {
 		wider := reflect.MakeSlice(reflect.SliceOf(common), f.out.Len(), f.out.Cap())

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math/big"
 	"reflect"
-	"strings"
+	"time"
 
 	"github.com/go-rdm/toolbox/internal/number"
 	"github.com/go-rdm/toolbox/internal/store"
@@ -126,6 +126,11 @@ func Assign(dst reflect.Value, value any) error {
 	case v.Type().AssignableTo(dst.Type()):
 		dst.Set(v)
 		return nil
+	case dst.Type() == timeType && v.Kind() == reflect.String:
+		if t, ok := ParseTime(v.String()); ok {
+			dst.Set(reflect.ValueOf(t))
+			return nil
+		}
 	case isRecord && dst.Kind() == reflect.Struct:
 		return assignRecord(dst, record)
 	case isList(dst.Kind()):
@@ -189,50 +194,17 @@ func assignRecord(dst reflect.Value, record map[string]any) error {
 	return err
 }
 
-// Field pairs a field of a Go struct with its name in a file.
-type Field struct {
-	Index int
-	Name  string
-}
+// TimeLayout is how times are stored: in UTC, to the microsecond, as h5RDMtoolbox reads them.
+const TimeLayout = "2006-01-02T15:04:05.000000"
 
-// Fields lists the fields of a struct that are stored: the exported ones,
-// under the name in their "tbx" tag if they have one, and not if that is "-".
-func Fields(t reflect.Type) (fields []Field) {
-	for i := range t.NumField() {
-		f := t.Field(i)
-		name := f.Tag.Get("tbx")
-		if name == "" {
-			name = f.Name
-		}
-		if f.IsExported() && name != "-" {
-			fields = append(fields, Field{i, name})
-		}
-	}
-	return fields
-}
+var timeType = reflect.TypeFor[time.Time]()
 
-// MatchFields finds each field of a struct among the stored names: exactly,
-// or else as the only one that differs in case alone.
-func MatchFields(t reflect.Type, stored []string) ([]Field, error) {
-	fields := Fields(t)
-	if len(fields) == 0 {
-		return nil, fmt.Errorf("%s has no exported fields", t)
-	}
-	for i, f := range fields {
-		var matches []string
-		for _, name := range stored {
-			if name == f.Name {
-				matches = []string{name}
-				break
-			}
-			if strings.EqualFold(name, f.Name) {
-				matches = append(matches, name)
-			}
+// ParseTime reads ISO 8601. A time without a zone is in UTC.
+func ParseTime(s string) (time.Time, bool) {
+	for _, layout := range []string{"2006-01-02T15:04:05", time.RFC3339, time.DateTime, time.DateOnly} {
+		if t, err := time.Parse(layout, s); err == nil {
+			return t, true
 		}
-		if len(matches) != 1 {
-			return nil, fmt.Errorf("the compound has no field %q%s", f.Name, text.Suggest(f.Name, stored))
-		}
-		fields[i].Name = matches[0]
 	}
-	return fields, nil
+	return time.Time{}, false
 }

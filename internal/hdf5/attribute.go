@@ -35,7 +35,9 @@ func (o *object) Attr(name string) (store.Attr, error) {
 
 func (a attribute) Name() string { return a.name }
 
-func (a attribute) Value() (store.Array, error) {
+func (a attribute) Value() (store.Array, error) { return retry(a.f, a.decode) }
+
+func (a attribute) decode() (store.Array, error) {
 	t, space, err := a.describe()
 	if err != nil {
 		return store.Array{}, err

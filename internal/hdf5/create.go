@@ -1,210 +1,164 @@
 package hdf5
 
 import (
-	"bytes"
 	"cmp"
-	"context"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
+	"strings"
 
-	"github.com/go-rdm/toolbox/internal/hdf5/chunk"
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/hdf5/filter"
 	"github.com/go-rdm/toolbox/internal/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/hdf5/value"
-	"github.com/go-rdm/toolbox/internal/parallel"
-	"github.com/go-rdm/toolbox/internal/slab"
+	"github.com/go-rdm/toolbox/internal/hdf5/region"
 	"github.com/go-rdm/toolbox/internal/store"
 )
 
-func (o *object) SetAttrs(changes []store.NamedArray) error {
-	if err := o.prepare(attributes); err != nil {
-		return err
-	}
-	members, err := o.f.encodeAttributes(changes)
+// maxWrittenChunk leaves room in 32 bits for a chunk that its filters enlarge.
+const maxWrittenChunk = math.MaxInt32 / 2
+
+// newDataset writes a dataset's values, and adds to attrs what its scales need.
+func (f *File) newDataset(name string, data *store.NewData, attrs attrChanges) (*object, error) {
+	t, raw, err := f.encodeNew(data.Data, data.Hints)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	for i, c := range changes {
-		o.change(attributes, c.Name, members[i])
+	var fill []byte
+	if data.Fill != nil {
+		if fill, err = f.encoder.Slice(t, data.Fill); err != nil {
+			return nil, fmt.Errorf("the fill value: %w", err)
+		}
+	}
+	d := &dataset{typ: t, space: message.Dataspace{Dims: data.Shape, Max: data.Shape}}
+	if data.MaxShape != nil {
+		d.space.Max = data.MaxShape
+	}
+	if len(fill) > header.MaxMessage-8 || f.w.Length < 8 && slices.ContainsFunc(d.space.Max, func(n int) bool { return n >= 1<<(8*f.w.Length)-1 }) {
+		return nil, store.Limitf("the fill value or the shape is too large for this file")
+	}
+	if err := d.chooseLayout(f, data); err != nil {
+		return nil, err
+	}
+	h := header.New(
+		header.Message{Type: header.Dataspace, Data: d.space.Encode(f.w.Sizes)},
+		header.Message{Type: header.Datatype, Flags: header.Constant, Data: t.Encode()},
+		header.Message{Type: header.FillValue, Flags: header.Constant, Data: message.EncodeFillValue(fill, d.layout.Class)},
+	)
+	if d.pipeline != nil {
+		h.Set(header.Message{Type: header.Pipeline, Flags: header.Constant, Data: message.EncodePipeline(d.pipeline)})
+	}
+	o := f.newObject(store.Dataset, h, data.MaxShape != nil)
+	o.dataOnce.Do(func() { o.data, d.object = d, o })
+	d.describe()
+	d.saveLayout()
+	if err := attrs.attach(o, data.Scales); err != nil {
+		return nil, err
+	}
+	if data.IsScale {
+		attrs.add(o, f.scaleAttrs(name)...)
+	}
+	if len(raw) > 0 {
+		if err = d.writeRaw(store.All(d.space.Dims), raw, false); err == nil && d.edits != nil {
+			err = d.spill(func(b *buffer) bool { return !d.growing(b) }, true)
+		}
+	}
+	if err = cmp.Or(err, f.w.Err()); err != nil {
+		d.forgetEdits()
+	}
+	return o, err
+}
+
+func (d *dataset) chooseLayout(f *File, data *store.NewData) error {
+	size, _ := store.Mul(d.space.Count(), d.typ.Size)
+	switch {
+	case size == math.MaxInt:
+		return store.Limitf("a dataset of more than 2⁶³ bytes")
+	case data.Virtual != nil:
+		return d.chooseVirtual(f, data.Virtual)
+	// Neither a scalar nor a dataset that must stay empty can have chunks.
+	case data.Chunks == nil && data.Filters == nil && data.MaxShape == nil, len(d.space.Dims) == 0, slices.Contains(d.space.Max, 0):
+		d.layout = message.Layout{Class: message.Contiguous, Addr: disk.Undefined, Size: size}
+		return nil
+	}
+	d.layout = message.Layout{Class: message.Chunked, Chunk: data.Chunks, ElemSize: d.typ.Size}
+	if d.layout.Chunk == nil {
+		d.layout.Chunk = defaultChunk(d.space, d.typ.Size)
+	}
+	d.pipeline = slices.Clone(data.Filters)
+	grid := d.gridIn(f)
+	if grid.Bytes() > maxWrittenChunk {
+		return store.Limitf("chunks of %d bytes, more than 1 GiB", grid.Bytes())
+	}
+	for i := range d.pipeline {
+		if d.pipeline[i] = filter.Complete(d.pipeline[i], d.typ.Size, grid.Bytes()); d.pipeline[i].ID == filter.Fletcher32 && d.typ.HasPointers() {
+			return store.Unsupportedf("a checksum on variable-length values or references, which lie outside the chunks")
+		}
+	}
+	grid.Reset(f.legacy())
+	d.layout = grid.Layout
+	return nil
+}
+
+// defaultChunk halves the longest axis until a chunk fits libhdf5's default
+// chunk cache. That keeps chunks near to cubes, which suits slices along any
+// axis. A dataset that grows gets small chunks of whole rows where it can, as
+// the last one is stored whole however little it holds.
+func defaultChunk(space message.Dataspace, elemSize int) []int {
+	const largest, growing = 1 << 20, 64 << 10
+	chunk := slices.Clone(space.Max)
+	var unlimited []int
+	for axis, limit := range chunk {
+		if limit == store.Unlimited {
+			chunk[axis], unlimited = 1, append(unlimited, axis)
+		}
+	}
+	bytes := func() int {
+		n, _ := store.Count(append([]int{elemSize}, chunk...))
+		return n
+	}
+	for bytes() > largest && slices.Max(chunk) > 1 {
+		longest := slices.Index(chunk, slices.Max(chunk))
+		chunk[longest] = (chunk[longest] + 1) / 2
+	}
+	for i := 0; len(unlimited) > 0 && bytes() <= growing/2; i++ {
+		chunk[unlimited[i%len(unlimited)]] *= 2
+	}
+	return chunk
+}
+
+func (d *dataset) chooseVirtual(f *File, parts []store.Mapping) error {
+	if f.legacy() {
+		return store.Unsupportedf("a virtual dataset in a file that HDF5 1.8 can read; tbx copy converts the file")
+	}
+	selection := func(sel store.Selection) region.Selection {
+		s := region.Selection{All: sel == nil}
+		for _, a := range sel {
+			p := region.Pattern{Start: a.Start, Stride: a.Step, Count: a.Count, Block: 1}
+			if a.Step == 1 {
+				p.Count, p.Block = 1, a.Count
+			}
+			s.Regular = append(s.Regular, p)
+		}
+		return s
+	}
+	var mappings []region.Mapping
+	for _, p := range parts {
+		escape := strings.NewReplacer("%", "%%").Replace
+		mappings = append(mappings, region.Mapping{File: escape(p.File), Dataset: escape(p.Dataset), Source: selection(p.From), Virtual: selection(p.To)})
+	}
+	d.setMappings(f, mappings)
+	for _, m := range mappings {
+		file, name := m.Names(0)
+		d.parts = append(d.parts, part{file, name, m.Source.Normal(), m.Virtual.Normal()})
 	}
 	return nil
 }
 
-// encodeAttributes returns nil in the place of each attribute to delete.
-func (f *File) encodeAttributes(attrs []store.NamedArray) ([]*member, error) {
-	members := make([]*member, len(attrs))
-	for i, a := range attrs {
-		if len(a.Name) >= math.MaxUint16 {
-			return nil, store.Limitf("an attribute name of %d bytes", len(a.Name))
-		}
-		if a.Value == nil {
-			continue
-		}
-		t, raw, err := value.Encode(f.global, a.Value.Data)
-		if err != nil {
-			return nil, fmt.Errorf("attribute %q: %w", a.Name, err)
-		}
-		members[i] = f.newAttribute(a.Name, t, a.Value.Shape, bytes.Clone(raw))
+func (d *dataset) setMappings(f *File, mappings []region.Mapping) {
+	d.layout = message.Layout{Class: message.Virtual, Addr: disk.Undefined}
+	if len(mappings) > 0 {
+		id := f.global.Put(region.EncodeMappings(f.w.Sizes, mappings))
+		d.layout.Addr, d.layout.HeapIndex = id.Addr, id.Index
 	}
-	return members, f.w.Err()
-}
-
-func (f *File) newAttribute(name string, t *message.Datatype, shape []int, data []byte) *member {
-	space := message.Dataspace{Dims: shape}.Encode(f.w.Sizes)
-	return &member{name: name, attr: message.Attribute{Name: []byte(name), Type: t.Encode(), Space: space, Data: data}}
-}
-
-// Create first does everything that can fail, which touches only unused
-// space, and then links the new objects in.
-func (o *object) Create(chain []store.NewNode) (store.Node, error) {
-	if err := o.prepare(links); err != nil {
-		return nil, err
-	}
-	f := o.f
-	objects := make([]*object, len(chain))
-	attrs := map[*object][]*member{}
-	for i, n := range chain {
-		members, err := f.encodeAttributes(n.Attrs)
-		if err != nil {
-			return nil, err
-		}
-		if n.Data == nil {
-			objects[i] = f.newGroup()
-		} else if objects[i], err = f.newDataset(n.Name, n.Data, attrs); err != nil {
-			return nil, err
-		}
-		attrs[objects[i]] = append(attrs[objects[i]], members...)
-	}
-	changed := slices.SortedFunc(maps.Keys(attrs), func(a, b *object) int { return cmp.Compare(a.addr, b.addr) })
-	for _, target := range changed {
-		if err := target.prepare(attributes); err != nil {
-			return nil, err
-		}
-	}
-
-	parent := o
-	for i, child := range objects {
-		f.adopt(child)
-		name := chain[i].Name
-		parent.change(links, name, &member{name: name, link: store.Link{Name: name, Kind: store.HardLink, ID: child.addr}})
-		parent = child
-	}
-	for _, target := range changed {
-		for _, m := range attrs[target] {
-			target.change(attributes, m.name, m)
-		}
-	}
-	f.paths = nil
-	return parent, nil
-}
-
-func (f *File) newObject(kind store.Kind, messages ...header.Message) *object {
-	h := header.New(messages...)
-	return &object{f: f, kind: kind, header: h, addr: f.w.AllocAtomic(h.AnchorSize(f.w.Sizes)), draft: &draft{}}
-}
-
-// adopt makes a new object part of the file.
-func (f *File) adopt(o *object) {
-	f.objects[o.addr] = o
-	o.touch()
-}
-
-func (f *File) newGroup() *object {
-	info := message.CompactInfo().Encode(f.w.Sizes, links.orderSize)
-	return f.newObject(store.Group, header.Message{Type: header.LinkInfo, Data: info}, groupInfo())
-}
-
-// newDataset writes a dataset's values, and adds to attrs what its scales need.
-func (f *File) newDataset(name string, data *store.NewData, attrs map[*object][]*member) (*object, error) {
-	t, raw, err := value.Encode(f.global, data.Data)
-	if err != nil {
-		return nil, err
-	}
-	space := message.Dataspace{Dims: data.Shape, Max: data.Shape}
-	var pipeline []store.Filter
-	if data.Shuffle {
-		pipeline = append(pipeline, store.Filter{ID: filter.Shuffle, Params: []uint32{uint32(t.Size)}})
-	}
-	if data.Deflate > 0 {
-		pipeline = append(pipeline, store.Filter{ID: filter.Deflate, Params: []uint32{uint32(data.Deflate)}})
-	}
-	// Neither a scalar nor an empty dataset of fixed shape can have chunks.
-	chunked := (data.Chunks != nil || pipeline != nil) && len(raw) > 0 && len(data.Shape) > 0
-	o := f.newObject(store.Dataset,
-		header.Message{Type: header.Dataspace, Data: space.Encode(f.w.Sizes)},
-		header.Message{Type: header.Datatype, Flags: header.Constant, Data: t.Encode()},
-		header.Message{Type: header.FillValue, Flags: header.Constant, Data: message.DefaultFillValue(chunked)},
-	)
-	scaleAttrs, err := f.attachScales(o, len(data.Shape), data.Scales)
-	if err != nil {
-		return nil, err
-	}
-	if maps.Copy(attrs, scaleAttrs); data.IsScale {
-		attrs[o] = append(attrs[o], f.scaleAttrs(name)...)
-	}
-
-	layout := message.Layout{Class: message.Contiguous, Addr: disk.Undefined, Size: len(raw)}
-	if chunked {
-		layout = message.Layout{Class: message.Chunked, Chunk: data.Chunks, ElemSize: t.Size}
-		if layout.Chunk == nil {
-			layout.Chunk = defaultChunk(data.Shape, t.Size)
-		}
-		if layout, err = f.writeChunks(chunk.Grid{Layout: layout, Space: space, Filtered: pipeline != nil}, pipeline, raw); err != nil {
-			return nil, err
-		}
-		if pipeline != nil {
-			o.header.Set(header.Message{Type: header.Pipeline, Flags: header.Constant, Data: message.EncodePipeline(pipeline)})
-		}
-	} else if len(raw) > 0 {
-		layout.Addr = f.w.Put(raw)
-	}
-	o.header.Set(header.Message{Type: header.Layout, Data: layout.Encode(f.w.Sizes)})
-	return o, f.w.Err()
-}
-
-// defaultChunk halves the longest axis until a chunk fits libhdf5's default
-// chunk cache. That keeps chunks near to cubes, which suits slices along any axis.
-func defaultChunk(shape []int, elemSize int) []int {
-	const target = 1 << 20
-	chunk := slices.Clone(shape)
-	for {
-		longest := slices.Index(chunk, slices.Max(chunk))
-		if n, _ := store.Count(chunk); n <= target/elemSize || n == 1 {
-			return chunk
-		}
-		chunk[longest] = (chunk[longest] + 1) / 2
-	}
-}
-
-// writeChunks encodes all chunks on all cores and writes them in order.
-func (f *File) writeChunks(grid chunk.Grid, pipeline []store.Filter, raw []byte) (message.Layout, error) {
-	if grid.Bytes() > math.MaxInt32 {
-		return message.Layout{}, store.Limitf("chunks of %d bytes, more than 2 GiB", grid.Bytes())
-	}
-	type encoded struct {
-		scratch *filter.Scratch
-		data    []byte
-		err     error
-	}
-	plan := slab.NewPlan(store.All(grid.Space.Dims), grid.Layout.Chunk, grid.Layout.ElemSize)
-	entries := make([]chunk.Entry, 0, plan.Len())
-	for e := range parallel.Ordered(context.Background(), plan.Len(), func(_ context.Context, i int) encoded {
-		e := encoded{scratch: filter.NewScratch()}
-		block := e.scratch.Input(grid.Bytes())
-		clear(block)
-		plan.Piece(i).Scatter(block, raw)
-		e.data, e.err = e.scratch.Encode(pipeline)
-		return e
-	}) {
-		if err := cmp.Or(e.err, f.w.Err()); err != nil {
-			return message.Layout{}, err
-		}
-		entries = append(entries, chunk.Entry{Addr: f.w.Put(e.data), Size: len(e.data)})
-		e.scratch.Release()
-	}
-	return chunk.Build(f.w, grid, entries), nil
 }

@@ -1,9 +1,12 @@
 package hdf5
 
 import (
+	"cmp"
 	"context"
+	"fmt"
+	"math"
 	"reflect"
-	"sync"
+	"sync/atomic"
 
 	"github.com/go-rdm/toolbox/internal/hdf5/chunk"
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
@@ -14,6 +17,7 @@ import (
 	"github.com/go-rdm/toolbox/internal/parallel"
 	"github.com/go-rdm/toolbox/internal/slab"
 	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/text"
 )
 
 // dataset is the decoded description of a dataset's values.
@@ -23,13 +27,18 @@ type dataset struct {
 	space    message.Dataspace
 	layout   message.Layout
 	pipeline []store.Filter
-	info     store.Info
-	index    func() (chunk.Index, error)
+	info     *store.Info
 	parts    []part // of a virtual dataset
+
+	opened  atomic.Pointer[chunk.Index]
+	edits   *chunkEdits // nil until chunks are written
+	movedAt int         // the flush for which contiguous values got new space
 }
 
 func (o *object) dataset() (*dataset, error) {
-	o.dataOnce.Do(func() { o.data, o.dataErr = o.decodeDataset(descent{}) })
+	o.dataOnce.Do(func() {
+		o.data, o.dataErr = retry(o.f, func() (*dataset, error) { return o.decodeDataset(descent{}) })
+	})
 	return o.data, o.dataErr
 }
 
@@ -58,36 +67,51 @@ func (o *object) decodeDataset(at descent) (*dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.info = store.Info{
+	d.describe()
+	return d, nil
+}
+
+func (d *dataset) describe() {
+	d.info = &store.Info{
 		Type: value.Describe(d.typ), Shape: d.space.Dims, MaxShape: d.space.Max,
 		Layout: d.layout.Class.String(), Chunks: d.layout.Chunk,
 	}
 	for _, f := range d.pipeline {
 		d.info.Filters = append(d.info.Filters, store.Filter{ID: f.ID, Name: filter.Name(f), Params: f.Params})
 	}
-	if d.layout.Class == message.Chunked {
-		d.index = sync.OnceValues(func() (chunk.Index, error) { return chunk.Open(o.f.r, d.grid()) })
-	}
-	return d, nil
 }
 
 func (o *object) Info() (*store.Info, error) {
 	d, err := o.dataset()
-	if err != nil {
+	if err = cmp.Or(o.exists(), err); err != nil {
 		return nil, err
 	}
-	return &d.info, nil
+	return d.info, nil
 }
 
 func (o *object) Read(ctx context.Context, sel store.Selection, dst any) error {
 	d, err := o.dataset()
+	if err = cmp.Or(o.exists(), err); err == nil {
+		err = d.checkSelection(sel)
+	}
 	if err != nil {
 		return err
 	}
-	if columns, ok := dst.([]store.Column); ok {
-		return d.readColumns(ctx, sel, columns)
+	_, err = retry(o.f, func() (any, error) {
+		if columns, ok := dst.([]store.Column); ok {
+			return nil, d.readColumns(ctx, sel, columns)
+		}
+		return nil, d.read(ctx, sel, dst, descent{})
+	})
+	return err
+}
+
+// checkSelection refuses a selection that was made for an earlier shape.
+func (d *dataset) checkSelection(sel store.Selection) error {
+	if !sel.Within(d.space.Dims) {
+		return fmt.Errorf("the selection lies outside its present shape %s", text.Shape(d.space.Dims))
 	}
-	return d.read(ctx, sel, dst, descent{})
+	return nil
 }
 
 func (d *dataset) read(ctx context.Context, sel store.Selection, dst any, at descent) error {
@@ -161,25 +185,20 @@ func (d *dataset) readRaw(ctx context.Context, sel store.Selection, buf []byte) 
 	if d.layout.Class == message.Chunked {
 		return d.readChunked(ctx, sel, buf)
 	}
-	size, ok := store.Mul(d.space.Count(), d.typ.Size)
-	stored := d.layout.Size
-	if d.layout.Class == message.Compact {
-		stored = len(d.layout.Data)
-	}
+	size, err := d.checkFlatSize()
 	switch external := d.header.Find(header.ExternalFiles); {
-	case external != nil && ok:
-		return d.readExternal(ctx, external.Data, sel, buf)
-	case d.layout.Class == message.Contiguous && d.layout.Addr == disk.Undefined:
-		fill, err := d.fillValue()
-		slab.Fill(buf, fill)
+	case err != nil:
 		return err
-	case !ok || stored >= 0 && stored < size:
-		return store.Corruptf("%d bytes are stored for %d elements of %d bytes", stored, d.space.Count(), d.typ.Size)
+	case external != nil && size == math.MaxInt:
+		return store.Limitf("external values of more than 2⁶³ bytes")
+	case external != nil:
+		return d.readExternal(ctx, external.Data, sel, buf)
 	case d.layout.Class == message.Compact:
 		slab.NewPlan(sel, d.space.Dims, d.typ.Size).Piece(0).Gather(buf, d.layout.Data, 0)
 		return nil
-	}
-	if err := d.f.r.Check("the dataset", d.layout.Addr, size); err != nil {
+	case d.layout.Addr == disk.Undefined:
+		fill, err := d.fillValue()
+		slab.Fill(buf, fill)
 		return err
 	}
 	return d.readFlat(ctx, sel, buf, func(part []byte, offset int) error {
@@ -187,18 +206,41 @@ func (d *dataset) readRaw(ctx context.Context, sel store.Selection, buf []byte) 
 	})
 }
 
-// readFlat reads from values that lie in row-major order. It works in blocks,
-// so that a sparse selection skips most of them and a dense one uses all cores.
-func (d *dataset) readFlat(ctx context.Context, sel store.Selection, buf []byte, read func(part []byte, offset int) error) error {
+// checkFlatSize returns the bytes that compact or contiguous values take.
+func (d *dataset) checkFlatSize() (int, error) {
+	size, fits := store.Mul(d.space.Count(), d.typ.Size)
+	stored, allocated := d.layout.Size, d.layout.Addr != disk.Undefined
+	if d.layout.Class == message.Compact {
+		stored = len(d.layout.Data)
+	}
+	switch {
+	case allocated && (!fits || stored >= 0 && stored < size):
+		return 0, store.Corruptf("%d bytes are stored for %d elements of %d bytes", stored, d.space.Count(), d.typ.Size)
+	case allocated && d.layout.Class == message.Contiguous && size > 0:
+		return size, d.f.r.Check("the dataset", d.layout.Addr, size)
+	}
+	return size, nil
+}
+
+// flatPlan cuts a selection of values that lie in row-major order into blocks,
+// so that a sparse one skips most of them and a dense one uses all cores.
+// startOf gives the position in the values of a piece's block.
+func (d *dataset) flatPlan(sel store.Selection) (plan *slab.Plan, startOf func(slab.Piece) int) {
 	const blockBytes = 1 << 20
 	block, strides := slab.Rows(d.space.Dims, d.typ.Size, blockBytes), store.Strides(d.space.Dims)
-	plan := slab.NewPlan(sel, block, d.typ.Size)
-	return parallel.Each(ctx, plan.Len(), func(i int) error {
-		piece, start := plan.Piece(i), 0
+	return slab.NewPlan(sel, block, d.typ.Size), func(piece slab.Piece) (start int) {
 		for axis, position := range piece.Block {
 			start += position * block[axis] * strides[axis] * d.typ.Size
 		}
-		return readPiece(piece, buf, func(part []byte, offset int) error { return read(part, start+offset) })
+		return start
+	}
+}
+
+func (d *dataset) readFlat(ctx context.Context, sel store.Selection, buf []byte, read func(part []byte, offset int) error) error {
+	plan, startOf := d.flatPlan(sel)
+	return parallel.Each(ctx, plan.Len(), func(i int) error {
+		piece := plan.Piece(i)
+		return readPiece(piece, buf, func(part []byte, offset int) error { return read(part, startOf(piece)+offset) })
 	})
 }
 

@@ -2,24 +2,34 @@ package hdf5
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
+	"io"
 	"sync"
 
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/hdf5/superblock"
+	"github.com/go-rdm/toolbox/internal/hdf5/value"
 	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/internal/store"
 )
 
 // editor is the state of a file that can be changed.
 //
-// Values go to unused space as they are given. Changes to objects wait in
-// memory, in each object's draft, until Flush.
+// Values go to unused space, or wait in chunk buffers. Changes to objects wait
+// in memory, in each object's draft, until Flush.
 type editor struct {
 	w       *disk.Writer
+	encoder *value.Encoder
 	dirty   []*object
 	created uint64 // members so far
-	failure error  // of a flush; the file on disk is sound, our picture of it may not be
+	commits int
+	keep    int64 // the size of the file as the last flush left it
+	// released has an entry for each link that an object has lost, while the
+	// file on disk still has that link.
+	released []*object
+	buffers
 
 	objectsMu sync.Mutex
 	objects   map[uint64]*object
@@ -29,52 +39,68 @@ type editor struct {
 type draft struct {
 	dirty    bool
 	onDisk   bool // a flushed state of the file can lead here
-	body     disk.Extent
-	families [2]struct {
-		changes map[string]*member // nil for a deleted member
-		extents []disk.Extent      // of the dense storage, if we wrote it
-	}
+	gone     bool // it has been deleted
+	released int
+	changes  [2]map[string]*member // by family; nil for a deleted member
 }
 
 func (o *object) changes(fam *family) map[string]*member {
 	if o.draft == nil {
 		return nil
 	}
-	return o.draft.families[fam.index].changes
+	return o.draft.changes[fam.index]
 }
 
 // Create starts a file in empty storage. It is valid after the first Flush.
-func Create(storage disk.Storage, place source.Place, cfg Config) *File {
+// With a template, it starts as a copy of that.
+func Create(storage disk.Storage, place source.Place, cfg Config, template *File) (*File, error) {
 	super := superblock.New()
-	w := disk.NewWriter(storage, 0, 0, super.Sizes)
+	var userBlock []byte
+	if template != nil {
+		var err error
+		if userBlock, err = template.UserBlock(); err == nil && len(userBlock) > 0 {
+			_, err = storage.WriteAt(userBlock, 0)
+		}
+		if super.Base = int64(len(userBlock)); err != nil {
+			return nil, err
+		}
+	}
+	w := disk.NewWriter(storage, super.Base, super.Base, super.Sizes)
 	w.Alloc(len(super.Encode()))
 	f := newEditable(w, super, place, cfg)
-	f.root = f.newGroup()
-	f.adopt(f.root)
+	f.root = f.newGroup(template)
+	if f.adopt(f.root); template != nil {
+		if _, err := f.copyTree(template.root, f.root); err != nil {
+			return nil, err
+		}
+	}
 	super.Root = f.root.addr
-	return f
+	return f, nil
 }
 
 // Edit opens for changes the file of size bytes in storage.
 func Edit(storage disk.Storage, size int64, place source.Place, cfg Config) (*File, error) {
-	stored, err := open(sized{storage, size}, place, cfg)
+	stored, err := open(io.NewSectionReader(storage, 0, size), place, cfg)
+	if err == nil {
+		err = stored.checkEditable()
+	}
 	if err != nil {
 		return nil, err
 	}
-	if err := stored.checkEditable(); err != nil {
+	super, inUse := stored.super, size
+	free, listed := disk.ReadTrailer(storage, size, super.Base, super.End)
+	if listed {
+		inUse = super.End
+	}
+	f := newEditable(disk.NewWriter(storage, inUse, super.Base, super.Sizes), super, place, cfg)
+	if f.keep = inUse; listed {
+		err = f.w.Inherit(free)
+	}
+	if err = cmp.Or(err, f.unpackCacheImage()); err != nil {
 		return nil, err
 	}
-	super := stored.super
-	f := newEditable(disk.NewWriter(storage, size, super.Base, super.Sizes), super, place, cfg)
 	return f, f.openRoot()
 }
-
-type sized struct {
-	disk.Storage
-	size int64
-}
-
-func (s sized) Size() int64 { return s.size }
 
 func newEditable(w *disk.Writer, super *superblock.Superblock, place source.Place, cfg Config) *File {
 	uncached := cfg.Config
@@ -82,133 +108,93 @@ func newEditable(w *disk.Writer, super *superblock.Superblock, place source.Plac
 	f := newFile(disk.NewReader(w, uncached), super, place, cfg)
 	f.editor = &editor{w: w, objects: map[uint64]*object{}}
 	f.global.Writer = w
+	f.encoder = &value.Encoder{Heap: f.global, Lookup: func(path string) (uint64, error) {
+		node, err := store.Resolve(f.root, path)
+		if err != nil {
+			return 0, err
+		}
+		if node.File() != store.File(f) {
+			return 0, errors.New("it is in another file")
+		}
+		return node.ID(), nil
+	}}
 	return f
 }
 
-// checkEditable refuses files with bookkeeping that a change would make wrong.
+// CheckNotLive fails for a file that a live writer of libhdf5 may have open.
+// Such a writer holds no lock; only a flag in the file tells of it.
+func CheckNotLive(file io.ReaderAt, size int64) error {
+	if super, err := superblock.Read(disk.NewReader(io.NewSectionReader(file, 0, size), disk.Config{})); err == nil && super.Flags&superblock.FlagSWMR != 0 {
+		return errFlagged
+	}
+	return nil
+}
+
+var errFlagged = fmt.Errorf("%w, or libhdf5 crashed and left it marked so; if no one is writing it, tbx copy or h5clear -s removes the mark", store.ErrLocked)
+
 func (f *File) checkEditable() error {
 	extension, err := f.extension()
 	switch {
 	case err != nil:
 		return err
-	case f.super.Flags&(superblock.FlagWriting|superblock.FlagSWMR) != 0:
-		return store.ErrLocked
-	case f.super.Offset > 8 || f.super.Length > 8 || f.super.Offset < 4 || f.super.Length < 4:
+	case f.super.Open():
+		return errFlagged
+	case f.super.Offset > 8 || f.super.Length > 8:
 		return store.Unsupportedf("changing a file with addresses of %d bytes and lengths of %d", f.super.Offset, f.super.Length)
 	case f.super.Driver != disk.Undefined || extension.Find(header.DriverInfo) != nil:
-		return store.Unsupportedf("changing a file that is split over several")
-	case extension.Find(header.CacheImage) != nil:
-		return store.Unsupportedf("changing a file with a metadata cache image")
-	case extension.Find(header.FileSpaceInfo) != nil:
-		return store.Unsupportedf("changing a file with a strategy for its free space")
+		return store.Unsupportedf("changing a file that needs a special driver")
 	}
 	return nil
 }
 
-// Flush makes all changes durable, in three steps with a sync after each:
-//
-//  1. Everything new goes to space that nothing points to.
-//  2. The superblock takes in that space. libhdf5 refuses addresses past the
-//     stored end, and a stored end past the real one.
-//  3. The anchors of objects that were already there are redirected.
-//
-// A crash during 1 or 2 leaves the old file. During 3, it leaves each object
-// old or new, and whatever a new one points to is complete.
-func (f *File) Flush() error {
-	if f.editor == nil {
-		return nil
-	}
-	if f.failure = cmp.Or(f.failure, f.w.Err()); f.failure == nil && len(f.dirty) > 0 {
-		f.failure = f.flush()
-	}
-	return f.failure
-}
+// legacy reports whether HDF5 1.8 may read the file, which must then stay so.
+func (f *File) legacy() bool { return f.super.Version < 3 }
 
-func (f *File) flush() error {
-	f.global.Seal()
-	for _, o := range f.dirty {
-		if err := o.writeBody(); err != nil {
-			return err
-		}
-	}
-	writeAnchors := func(onDisk bool) error {
-		for _, o := range f.dirty {
-			if o.draft.onDisk == onDisk {
-				f.w.Write(o.addr, o.header.Anchor(f.w.Sizes, o.draft.body))
-			}
-		}
-		return f.w.Sync()
-	}
-	if err := writeAnchors(false); err != nil {
-		return err
-	}
-	if f.super.End != f.w.Size() {
-		f.super.End = f.w.Size()
-		f.w.Write(0, f.super.Encode())
-		if err := f.w.Sync(); err != nil {
-			return err
-		}
-	}
-	if err := writeAnchors(true); err != nil {
-		return err
-	}
-	for _, o := range f.dirty {
-		o.draft.dirty, o.draft.onDisk = false, true
-	}
-	f.dirty = nil
-	f.w.Recycle()
-	f.r.Forget()
-	f.neighbours.chunks.Clear()
-	return nil
-}
-
-func (o *object) writeBody() error {
-	for _, fam := range []*family{links, attributes} {
-		if err := o.writeMembers(fam); err != nil {
-			return err
-		}
-	}
-	w, body := o.f.w, o.header.Body(o.f.w.Sizes)
-	if o.draft.body.Size > 0 {
-		w.Retire(o.draft.body)
-	}
-	o.draft.body = disk.Extent{Addr: w.Put(body), Size: len(body)}
-	return nil
-}
-
-// prepare does all that can fail before a family of the object is changed.
+// prepare does all that can fail before the object is changed, and before the
+// members of a family are, unless that is nil.
 func (o *object) prepare(fam *family) error {
-	if o.f.editor == nil {
+	switch {
+	case o.f.editor == nil:
 		return store.ErrReadOnly
-	}
-	if err := cmp.Or(o.f.failure, o.f.w.Err()); err != nil {
-		return err
-	}
-	if o.draft == nil {
+	case o.f.w.Err() != nil:
+		return o.f.w.Err()
+	case o.draft == nil:
 		if err := o.header.MakeWritable(o.f.w.Sizes); err != nil {
 			return err
 		}
 		o.draft = &draft{onDisk: true}
 	}
-	if len(o.changes(fam)) > 0 || !o.draft.onDisk {
-		return nil
+	if fam == nil || len(o.changes(fam)) > 0 || !o.draft.onDisk || o.draft.gone {
+		return o.exists()
 	}
-	// Flush will write the family anew, so it must be readable in full.
-	_, err := o.members(fam)
+	// Flush writes a compact family anew, so it must be readable in full.
+	info, err := o.info(fam)
+	if err == nil && info.Heap == disk.Undefined {
+		_, err = o.members(fam)
+	}
 	return err
+}
+
+func (o *object) exists() error {
+	if o.draft != nil && o.draft.gone {
+		return fmt.Errorf("the object is %w: it has been deleted", store.ErrNotFound)
+	}
+	return nil
 }
 
 // change sets or, with nil, deletes a member of a prepared object.
 func (o *object) change(fam *family, name string, m *member) {
-	state := &o.draft.families[fam.index]
-	if state.changes == nil {
-		state.changes = map[string]*member{}
+	changes := &o.draft.changes[fam.index]
+	if *changes == nil {
+		*changes = map[string]*member{}
 	}
-	if state.changes[name] = m; m != nil {
+	if (*changes)[name] = m; m != nil {
 		o.f.created++
 		m.order = 1<<63 + o.f.created // after all stored ones, until Flush numbers it
 	}
-	o.touch()
+	if o.touch(); fam == links {
+		o.f.paths = nil
+	}
 }
 
 func (o *object) touch() {

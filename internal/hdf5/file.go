@@ -4,8 +4,11 @@
 package hdf5
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"sync"
+	"sync/atomic"
 
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/hdf5/filter"
@@ -25,6 +28,8 @@ type Config struct {
 	// ChunkCache is the bytes of decoded chunks to keep.
 	ChunkCache int64
 	Filters    filter.Custom
+	// Context ends long work that takes no context of its own.
+	Context context.Context
 }
 
 // DefaultConfig returns the usual settings.
@@ -32,6 +37,7 @@ func DefaultConfig() Config {
 	return Config{
 		Config:        disk.Config{PageSize: 16 << 10, PageBuffer: 4 << 20, MetadataCache: 32 << 20},
 		MaxValueBytes: store.MaxValueBytes,
+		Context:       context.Background(),
 		ChunkCache:    64 << 20,
 	}
 }
@@ -49,6 +55,10 @@ type File struct {
 	extension  func() (*header.Header, error)
 	sharedOnce func() (sharedHeaps, error)
 
+	chunkTreeRank int
+	followed      source.Followed // nil unless the file is local and only read
+	retries       atomic.Int64
+
 	pathsMu sync.Mutex
 	paths   map[uint64]*store.Trail // nil until a reference is resolved
 
@@ -57,6 +67,13 @@ type File struct {
 
 // Open reads the file in src, which stays the caller's to close.
 func Open(src source.Source, cfg Config) (*File, error) {
+	if file, isLocal := src.(source.Followed); isLocal {
+		return openFollowed(file, cfg, false)
+	}
+	return openWhole(src, cfg, nil, false)
+}
+
+func openWhole(src source.Source, cfg Config, followed source.Followed, keepPin bool) (*File, error) {
 	f, err := open(src, src.Place(), cfg)
 	if err != nil {
 		return nil, err
@@ -68,6 +85,8 @@ func Open(src source.Source, cfg Config) (*File, error) {
 	if image != nil {
 		f = newFile(disk.NewReader(imageOverlay{src, image}, cfg.Config), f.super, f.place, cfg)
 	}
+	f.followed = followed
+	f.settle(keepPin)
 	return f, f.openRoot()
 }
 
@@ -86,6 +105,8 @@ func open(src disk.Source, place source.Place, cfg Config) (*File, error) {
 func newFile(r *disk.Reader, super *superblock.Superblock, place source.Place, cfg Config) *File {
 	r.Sizes, r.Base = super.Sizes, super.Base
 	f := &File{cfg: cfg, r: r, super: super, global: &heap.Global{Reader: r}, place: place}
+	const usualRank = 32
+	f.chunkTreeRank = cmp.Or(super.ChunkTreeRank, usualRank)
 	f.neighbours = &neighbours{chunks: lru.New[chunkKey, []byte](cfg.ChunkCache)}
 	f.extension = sync.OnceValues(func() (*header.Header, error) {
 		if super.Extension == disk.Undefined {
@@ -97,12 +118,26 @@ func newFile(r *disk.Reader, super *superblock.Superblock, place source.Place, c
 	return f
 }
 
-func (f *File) openRoot() (err error) {
-	if f.root, err = f.object(f.super.Root); err == nil && f.root.kind != store.Group {
-		err = store.Corruptf("it is a %s", f.root.kind)
+func (f *File) openRoot() error {
+	root, err := f.object(f.super.Root)
+	if err == nil && root.kind != store.Group {
+		err = store.Corruptf("it is a %s", root.kind)
 	}
 	if err != nil {
 		return fmt.Errorf("root group: %w", err)
+	}
+	f.root = root
+	return f.readChunkTreeRank()
+}
+
+// readChunkTreeRank finds the setting that fixes the size of a chunk B-tree's nodes.
+func (f *File) readChunkTreeRank() error {
+	extension, err := f.extension()
+	if err != nil {
+		return err
+	}
+	if m := extension.Find(header.TreeRanks); m != nil && len(m.Data) >= 3 {
+		f.chunkTreeRank = cmp.Or(int(m.Data[1])|int(m.Data[2])<<8, f.chunkTreeRank)
 	}
 	return nil
 }

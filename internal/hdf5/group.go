@@ -16,7 +16,7 @@ func (o *object) Links() ([]store.Link, error) {
 	members, err := o.members(links)
 	list := make([]store.Link, len(members))
 	for i := range members {
-		list[i] = members[i].link
+		list[i] = members[i].link.Link
 	}
 	return list, err
 }
@@ -26,7 +26,7 @@ func (o *object) Link(name string) (store.Link, bool, error) {
 	if m == nil {
 		return store.Link{}, false, err
 	}
-	return m.link, true, nil
+	return m.link.Link, true, nil
 }
 
 func (o *object) Open(link store.Link) (store.Node, error) {
@@ -38,6 +38,9 @@ func (o *object) Open(link store.Link) (store.Node, error) {
 		return other.root, nil
 	}
 	target, err := o.f.object(link.ID)
+	if err == nil {
+		err = target.exists()
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/go-rdm/toolbox/internal/hdf5/btree"
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/hdf5/header"
+	"github.com/go-rdm/toolbox/internal/hdf5/heap"
 	"github.com/go-rdm/toolbox/internal/hdf5/message"
 	"github.com/go-rdm/toolbox/internal/store"
 )
@@ -20,7 +21,7 @@ import (
 // object header while they are few ("compact"), and after that in a fractal
 // heap with a B-tree over the hashes of their names ("dense").
 type family struct {
-	index                int // into draft.families
+	index                int // into draft.changes
 	message, info        header.Type
 	orderSize            int
 	byName, byOrder      int // B-tree record types
@@ -41,11 +42,12 @@ var (
 
 // member is one link or one attribute.
 type member struct {
-	name    string
-	order   uint64
-	message header.Message
-	link    store.Link
-	attr    message.Attribute
+	name     string
+	order    uint64
+	message  header.Message
+	link     message.Link
+	attr     message.Attribute
+	renumber bool
 }
 
 // decodeMember decodes a link or an attribute message, except for its name,
@@ -53,7 +55,7 @@ type member struct {
 func (f *File) decodeMember(m header.Message) (member, []byte, error) {
 	if m.Type == header.Link {
 		link, err := message.DecodeLink(f.r.Sizes, m.Data)
-		return member{order: link.Order, message: m, link: link.Link}, []byte(link.Name), err
+		return member{order: link.Order, message: m, link: link}, []byte(link.Name), err
 	}
 	data, err := f.content(m)
 	if err != nil {
@@ -76,6 +78,13 @@ func (o *object) info(fam *family) (message.Info, error) {
 // members lists a family in byte order of the names, with the changes that
 // are not flushed. On an error it returns those it could read.
 func (o *object) members(fam *family) ([]member, error) {
+	if err := o.exists(); err != nil {
+		return nil, err
+	}
+	return retry(o.f, func() ([]member, error) { return o.listMembers(fam) })
+}
+
+func (o *object) listMembers(fam *family) ([]member, error) {
 	changes := o.changes(fam)
 	var all []member
 	err := o.stored(fam, nil, func(m member) {
@@ -117,21 +126,26 @@ func (o *object) CreationOrder(ofLinks bool) ([]string, error) {
 }
 
 // member finds one member by name, and returns nil if there is none.
-func (o *object) member(fam *family, name string) (found *member, err error) {
+func (o *object) member(fam *family, name string) (*member, error) {
+	if err := o.exists(); err != nil {
+		return nil, err
+	}
 	if m, changed := o.changes(fam)[name]; changed {
 		return m, nil
 	}
-	if err = o.stored(fam, []byte(name), func(m member) { found = &m }); found != nil {
-		return found, nil // damage elsewhere does not hide it
-	}
-	return nil, err
+	return retry(o.f, func() (found *member, err error) {
+		if err = o.stored(fam, []byte(name), func(m member) { found = &m }); found != nil {
+			return found, nil // damage elsewhere does not hide it
+		}
+		return nil, err
+	})
 }
 
 // stored visits the members that were last flushed: the one with the given
 // name, or all if that is nil. It goes on past damage and reports the first.
 func (o *object) stored(fam *family, name []byte, visit func(member)) error {
 	if table := o.header.Find(header.SymbolTable); fam == links && table != nil && o.header.Find(header.LinkInfo) == nil {
-		return o.f.symbolTable(table.Data, name, func(link store.Link) { visit(member{name: link.Name, link: link}) })
+		return o.f.symbolTable(table.Data, name, func(link store.Link) { visit(member{name: link.Name, link: message.Link{Link: link}}) })
 	}
 	offer := func(stored header.Message) error {
 		m, storedName, err := o.f.decodeMember(stored)
@@ -158,7 +172,7 @@ func (o *object) stored(fam *family, name []byte, visit func(member)) error {
 
 // dense offers the messages whose name may be the given one, or all.
 func (f *File) dense(fam *family, info message.Info, name []byte, offer func(header.Message) error) error {
-	heap, err := f.fractal(info.Heap)
+	fractal, err := f.fractal(info.Heap)
 	if err != nil {
 		return err
 	}
@@ -169,14 +183,9 @@ func (f *File) dense(fam *family, info message.Info, name []byte, offer func(hea
 	if tree.RecordSize != fam.recordSize {
 		return store.Corruptf("B-tree at %#x has records of %d bytes", info.ByName, tree.RecordSize)
 	}
-	visit := func(record []byte) (err error) {
-		m, id := header.Message{Type: fam.message}, record[fam.idAt:fam.idAt+fam.idSize]
-		if fam == attributes {
-			m.Flags, m.Order = record[8], binary.LittleEndian.Uint16(record[9:])
-		}
-		if m.Flags&header.Shared != 0 {
-			m.Data = message.SharedInHeap(id)
-		} else if m.Data, err = heap.Get(id); err != nil {
+	visit := func(record []byte) error {
+		m, err := fam.messageOf(fractal, record)
+		if err != nil {
 			return err
 		}
 		return offer(m)
@@ -188,4 +197,18 @@ func (f *File) dense(fam *family, info message.Info, name []byte, offer func(hea
 	return tree.Search(func(record []byte) int {
 		return cmp.Compare(binary.LittleEndian.Uint32(record[fam.hashAt:]), hash)
 	}, visit)
+}
+
+// messageOf returns the message that a record of the name index stands for.
+func (fam *family) messageOf(h *heap.Fractal, record []byte) (m header.Message, err error) {
+	id := record[fam.idAt : fam.idAt+fam.idSize]
+	if m.Type = fam.message; fam == attributes {
+		m.Flags, m.Order = record[8], binary.LittleEndian.Uint16(record[9:])
+	}
+	if m.Flags&header.Shared != 0 {
+		m.Data = message.SharedInHeap(id)
+	} else {
+		m.Data, err = h.Get(id)
+	}
+	return m, err
 }

@@ -25,7 +25,7 @@ type object struct {
 // callers get the same one, so that they see each other's changes.
 func (f *File) object(addr uint64) (*object, error) {
 	if f.editor == nil {
-		return f.readObject(addr)
+		return retry(f, func() (*object, error) { return f.readObject(addr) })
 	}
 	f.objectsMu.Lock()
 	defer f.objectsMu.Unlock()

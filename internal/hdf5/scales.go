@@ -7,7 +7,6 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/hdf5/value"
 	"github.com/go-rdm/toolbox/internal/store"
 )
 
@@ -34,7 +33,7 @@ func (o *object) Axes(own *store.Trail) ([]store.AxisInfo, error) {
 	for i := range min(len(labels), len(axes)) {
 		axes[i].Label = labels[i]
 	}
-	lists, err := o.dimensionList()
+	lists, err := retry(o.f, o.dimensionList)
 	for i := range min(len(lists), len(axes)) {
 		for _, addr := range lists[i] {
 			name, found := o.f.pathNear(addr, own)
@@ -128,96 +127,4 @@ func (o *object) linkNames() linkNames {
 	}
 	names, _ := disk.Cached(o.f.r, disk.Key{Addr: o.addr, Variant: [3]uint64{1}}, list)
 	return names
-}
-
-func (f *File) referenceType() *message.Datatype {
-	return &message.Datatype{Class: message.Reference, Size: f.r.Offset}
-}
-
-// scaleAttrs returns the attributes that make a new dataset a scale. libhdf5
-// reads both as C strings of fixed length.
-func (f *File) scaleAttrs(name string) []*member {
-	text := func(attr, text string) *member {
-		t := &message.Datatype{Class: message.String, Size: len(text) + 1}
-		return f.newAttribute(attr, t, []int{}, append([]byte(text), 0))
-	}
-	return []*member{text(attrClass, classScale), text(attrScaleName, name)}
-}
-
-// attachScales returns the attributes to set, on a new dataset and on its
-// scales, that attach them to each other.
-func (f *File) attachScales(dataset *object, rank int, scales []store.Node) (map[*object][]*member, error) {
-	changes := map[*object][]*member{}
-	axesOf := map[*object][]int{}
-	list := f.w.Buffer(16 * rank)
-	for axis := range rank {
-		refs := f.w.Buffer(8)
-		if axis < len(scales) && scales[axis] != nil {
-			scale := scales[axis].(*object)
-			refs.Addr(scale.addr)
-			axesOf[scale] = append(axesOf[scale], axis)
-		}
-		value.PutSequence(list, f.global, refs.B, len(refs.B)/f.w.Offset)
-	}
-	for scale, axes := range axesOf {
-		if class, err := scale.texts(attrClass); err != nil {
-			return nil, err
-		} else if len(class) != 1 || class[0] != classScale {
-			return nil, fmt.Errorf("the dataset for axis %d is not a dimension scale; create it with AsScale", axes[0])
-		}
-		backRefs, err := scale.withBackReferences(dataset.addr, axes)
-		if err != nil {
-			return nil, err
-		}
-		changes[scale] = []*member{backRefs}
-	}
-	if len(changes) > 0 {
-		changes[dataset] = []*member{f.newAttribute(attrDimensionList, value.SequenceOf(f.w.Sizes, f.referenceType()), []int{rank}, list.B)}
-	}
-	return changes, nil
-}
-
-// withBackReferences returns a scale's list of axes with those of one more dataset.
-func (o *object) withBackReferences(dataset uint64, axes []int) (*member, error) {
-	t := &message.Datatype{Class: message.Compound, Size: 16, Members: []message.Member{
-		{Name: "dataset", Type: o.f.referenceType()},
-		{Name: "dimension", Type: value.Integer(4, false), Offset: 8},
-	}}
-	b := o.f.w.Buffer(16)
-	add := func(dataset uint64, axis int) {
-		b.Uint(dataset, 8)
-		b.Uint(uint64(axis), 8)
-	}
-	if err := o.backReferences(add); err != nil {
-		return nil, fmt.Errorf("attribute %s of a scale: %w", attrReferenceList, err)
-	}
-	for _, axis := range axes {
-		add(dataset, axis)
-	}
-	return o.f.newAttribute(attrReferenceList, t, []int{len(b.B) / t.Size}, b.B), nil
-}
-
-func (o *object) backReferences(visit func(dataset uint64, axis int)) error {
-	m, err := o.member(attributes, attrReferenceList)
-	if m == nil {
-		return err
-	}
-	t, space, err := attribute{o.f, m}.describe()
-	if err != nil {
-		return err
-	}
-	if t.Class != message.Compound || len(t.Members) != 2 || space.Count() > len(m.attr.Data)/t.Size ||
-		t.Members[0].Type.Class != message.Reference || t.Members[0].Type.RefKind != message.RefObject ||
-		t.Members[1].Type.Class != message.Integer {
-		return store.Unsupportedf("extending a list that is not pairs of an object reference and an integer")
-	}
-	ref, axis := t.Members[0], t.Members[1]
-	for pair := range slices.Chunk(m.attr.Data[:space.Count()*t.Size], t.Size) {
-		low := axis.Offset // an axis number fits one byte
-		if axis.Type.BigEndian {
-			low += axis.Type.Size - 1
-		}
-		visit(o.f.r.Cursor(pair[ref.Offset:], "", disk.Undefined).Addr(), int(pair[low]))
-	}
-	return nil
 }

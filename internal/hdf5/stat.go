@@ -43,7 +43,7 @@ func (f *File) UserBlock() ([]byte, error) {
 
 // Stats returns the counts of the caches.
 func (f *File) Stats() store.Stats {
-	s := store.Stats{Chunks: f.neighbours.chunks.Stats()}
+	s := store.Stats{Chunks: f.neighbours.chunks.Stats(), Retries: f.retries.Load()}
 	s.Pages, s.Metadata = f.r.Stats()
 	s.Reads, s.BytesRead = f.r.Traffic()
 	return s

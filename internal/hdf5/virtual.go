@@ -54,7 +54,11 @@ func (d *dataset) source(p part, at descent) (*dataset, descent, error) {
 	}
 	var source *dataset
 	if err == nil {
-		source, err = node.(*object).decodeDataset(at)
+		if o := node.(*object); o.draft != nil && o.data != nil {
+			source = o.data // with the changes that are not flushed
+		} else {
+			source, err = o.decodeDataset(at)
+		}
 	}
 	if errors.Is(err, store.ErrNotFound) {
 		return nil, at, nil

@@ -81,6 +81,15 @@ func (n Number) Int64() (int64, bool) {
 	return v, Equal(n, Int(v))
 }
 
+// Uint64 returns n if it is a whole number that fits.
+func (n Number) Uint64() (uint64, bool) {
+	v := n.size
+	if n.isFloat && n.float >= 0 && n.float < 1<<64 {
+		v = uint64(n.float)
+	}
+	return v, Equal(n, Uint(v))
+}
+
 // IsNaN reports whether n is not a number.
 func (n Number) IsNaN() bool { return math.IsNaN(n.float) }
 

@@ -11,6 +11,9 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
+// Workers returns how many jobs run at once.
+func Workers() int { return runtime.GOMAXPROCS(0) }
+
 // Each runs job(0) to job(n-1) in any order and stops at the first error.
 func Each(ctx context.Context, n int, job func(i int) error) error {
 	var next atomic.Int64
@@ -29,7 +32,7 @@ func Each(ctx context.Context, n int, job func(i int) error) error {
 		return work(ctx)
 	}
 	group, ctx := errgroup.WithContext(ctx)
-	for range min(n, runtime.GOMAXPROCS(0)) {
+	for range min(n, Workers()) {
 		group.Go(func() error { return work(ctx) })
 	}
 	return group.Wait()
@@ -40,7 +43,11 @@ func Each(ctx context.Context, n int, job func(i int) error) error {
 // is cancelled, and the loop ends once they have returned.
 func Ordered[T any](ctx context.Context, n int, job func(ctx context.Context, i int) T) iter.Seq[T] {
 	return func(yield func(T) bool) {
-		workers := min(n, runtime.GOMAXPROCS(0))
+		if n <= 1 {
+			_ = n == 0 || yield(job(ctx, 0))
+			return
+		}
+		workers := min(n, Workers())
 		results := make([]chan T, min(n, 8*workers))
 		jobs := make(chan int, len(results))
 		for i := range results {

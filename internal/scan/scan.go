@@ -14,6 +14,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/parallel"
 	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/storage"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -124,6 +125,7 @@ func listFolder(folder string, add func(candidate)) {
 	for _, entry := range entries {
 		name := filepath.Join(folder, entry.Name())
 		switch {
+		case storage.IsUnfinished(entry.Name()):
 		case entry.IsDir():
 			listFolder(name, add)
 		case entry.Type().IsRegular():

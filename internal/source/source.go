@@ -44,19 +44,22 @@ func (l Local) String() string { return l.Path }
 
 // Open opens the file for reading.
 func (l Local) Open() (Source, error) {
-	f, size, err := OpenRegular(l.Path, os.O_RDONLY)
+	f, info, err := OpenRegular(l.Path, os.O_RDONLY)
 	if err != nil {
 		return nil, err
 	}
-	return localFile{f, size, l}, nil
+	file := &localFile{File: f, place: l, seen: info}
+	file.size.Store(info.Size())
+	pin(f, 0)
+	return file, nil
 }
 
-// OpenRegular opens a file and returns its size. It refuses folders, and
+// OpenRegular opens a file and describes it. It refuses folders, and
 // pipes and devices, which could block for ever.
-func OpenRegular(path string, flag int) (*os.File, int64, error) {
+func OpenRegular(path string, flag int) (*os.File, fs.FileInfo, error) {
 	f, err := os.OpenFile(path, flag|nonBlocking, 0o666)
 	if err != nil {
-		return nil, 0, Cause(err)
+		return nil, nil, Cause(err)
 	}
 	info, err := f.Stat()
 	switch {
@@ -66,9 +69,9 @@ func OpenRegular(path string, flag int) (*os.File, int64, error) {
 	case !info.Mode().IsRegular():
 		err = fmt.Errorf("%w: it is not a regular file", store.ErrFormat)
 	default:
-		return f, info.Size(), nil
+		return f, info, nil
 	}
-	return nil, 0, errors.Join(Cause(err), f.Close())
+	return nil, nil, errors.Join(Cause(err), f.Close())
 }
 
 // Cause strips the operation and the path from an error of package os, for
@@ -124,12 +127,3 @@ func isAbsolute(name string) bool {
 }
 
 func lastPart(name string) string { return name[strings.LastIndexAny(name, `/\`)+1:] }
-
-type localFile struct {
-	*os.File
-	size  int64
-	place Local
-}
-
-func (f localFile) Size() int64  { return f.size }
-func (f localFile) Place() Place { return f.place }

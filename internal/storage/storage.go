@@ -5,11 +5,11 @@ package storage
 import (
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/internal/store"
@@ -24,8 +24,9 @@ type File struct {
 	NoSync bool
 
 	path      string
-	published bool     // the file stands durably under its final name
-	target    string   // the final name, while the file has another
+	published bool   // the file stands durably under its final name
+	target    string // the final name, while the file has another
+	replaces  bool
 	replaced  *os.File // the file at target, held for its lock
 }
 
@@ -55,23 +56,54 @@ func Open(path string) (*File, int64, error) {
 	return &File{File: f, path: path, published: true}, locked.Size(), nil
 }
 
-// Create makes a file that must not exist.
+// Create starts a file that must not exist. Until Publish it lies beside its
+// place under a hidden name, so no crash leaves half a file there.
 func Create(path string) (*File, error) {
 	if source.IsURL(path) {
 		return nil, errRemote
 	}
-	f, _, err := source.OpenRegular(path, os.O_RDWR|os.O_CREATE|os.O_EXCL)
-	if errors.Is(err, fs.ErrExist) {
+	if _, err := os.Lstat(path); err == nil {
 		return nil, store.ErrExists
 	}
+	return createHidden(path)
+}
+
+func createHidden(target string) (*File, error) {
+	path := filepath.Join(filepath.Dir(target), hiddenPrefix+rand.Text()[:12]+hiddenSuffix)
+	f, _, err := source.OpenRegular(path, os.O_RDWR|os.O_CREATE|os.O_EXCL)
 	if err != nil {
 		return nil, err
 	}
-	file := &File{File: f, path: path}
+	file := &File{File: f, path: path, target: target}
 	if err := lock(f); err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
 	return file, nil
+}
+
+const hiddenPrefix, hiddenSuffix = ".tbx-", ".tmp"
+
+// IsUnfinished reports whether a name is that of a file which is not published.
+func IsUnfinished(name string) bool {
+	return strings.HasPrefix(name, hiddenPrefix) && strings.HasSuffix(name, hiddenSuffix)
+}
+
+// Target returns the name that Publish will give the file.
+func (f *File) Target() string { return f.target }
+
+// move gives the file its name. A new file never replaces one that has appeared
+// meanwhile, unless the file system has no hard links to make sure of that.
+func (f *File) move() error {
+	if f.replaces {
+		return os.Rename(f.path, f.target)
+	}
+	if os.Link(f.path, f.target) == nil {
+		return os.Remove(f.path)
+	}
+	if _, err := os.Lstat(f.target); err == nil {
+		return store.ErrExists
+	}
+	return os.Rename(f.path, f.target)
 }
 
 // Temporary makes a file with a new name in the system's temporary folder.
@@ -79,8 +111,7 @@ func Temporary(suffix string) (*File, error) {
 	return Create(filepath.Join(os.TempDir(), "tbx-"+rand.Text()[:12]+suffix))
 }
 
-// Replace is Create for a path that may exist. The old file stays as it is
-// until Publish; meanwhile the new one lies beside it under a hidden name.
+// Replace is Create for a path that may exist. The old file stays as it is until Publish.
 func Replace(path string) (*File, error) {
 	target, err := filepath.EvalSymlinks(path)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -93,19 +124,34 @@ func Replace(path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := Create(filepath.Join(filepath.Dir(target), ".tbx-"+rand.Text()[:12]+".tmp"))
+	f, err := createHidden(target)
 	if err != nil {
 		return nil, errors.Join(err, old.Close())
 	}
-	f.target, f.replaced = target, old.File
+	f.replaces, f.replaced = true, old.File
 	if info, err := old.Stat(); err == nil {
 		_ = f.Chmod(info.Mode().Perm()) // some file systems have no permissions
 	}
 	return f, nil
 }
 
-// Replacing reports whether Publish will replace another file.
-func (f *File) Replacing() bool { return f.target != "" }
+// Replaced returns the file that Publish will replace and its size, or nil.
+func (f *File) Replaced() (*os.File, int64) {
+	if f.replaced == nil {
+		return nil, 0
+	}
+	size, _ := f.replaced.Seek(0, io.SeekEnd)
+	return f.replaced, size
+}
+
+// OldestReader returns the least size that the file had when one of its readers
+// last looked, or math.MaxInt64 if it has none that we can see.
+func (f *File) OldestReader() (int64, error) {
+	if shared, err := sharesLock(f.File); shared {
+		return 0, err
+	}
+	return source.OldestPin(f.File), nil
+}
 
 // Sync waits until the disk has what was written.
 func (f *File) Sync() error {
@@ -120,10 +166,8 @@ func (f *File) Publish() error {
 	if f.published {
 		return nil
 	}
-	if f.target != "" {
-		if err := f.rename(); err != nil {
-			return fmt.Errorf("replacing the old file: %w", err)
-		}
+	if err := f.rename(); err != nil {
+		return err
 	}
 	f.published = true
 	if f.NoSync {

@@ -1,18 +1,20 @@
 package storage
 
 import (
+	"cmp"
 	"errors"
 	"os"
 
 	"golang.org/x/sys/windows"
 
+	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/internal/store"
 )
 
 // lock locks one byte far past the end of any file. Locks are mandatory on
 // Windows, so one on the content would shut out readers too.
 func lock(f *os.File) error {
-	if setting := os.Getenv("HDF5_USE_FILE_LOCKING"); setting == "FALSE" || setting == "0" {
+	if !source.UseLocks() {
 		return nil
 	}
 	const flags = windows.LOCKFILE_EXCLUSIVE_LOCK | windows.LOCKFILE_FAIL_IMMEDIATELY
@@ -23,17 +25,18 @@ func lock(f *os.File) error {
 	return nil
 }
 
+func sharesLock(*os.File) (bool, error) { return false, nil }
+
 // rename closes both files first, as Windows renames no file that is open.
 func (f *File) rename() error {
-	old := f.replaced
+	if f.replaced != nil {
+		_ = f.replaced.Close() // nothing was written through it
+	}
 	f.replaced = nil
-	if err := errors.Join(f.File.Close(), old.Close()); err != nil {
+	if err := cmp.Or(f.File.Close(), f.move()); err != nil {
 		return err
 	}
-	if err := os.Rename(f.path, f.target); err != nil {
-		return err
-	}
-	f.path, f.target, f.published = f.target, "", true
+	f.path, f.published = f.target, true
 	reopened, _, err := Open(f.path)
 	if err == nil {
 		f.File = reopened.File

@@ -1,5 +1,7 @@
 package store
 
+import "slices"
+
 // Selection picks positions on each axis independently. The result holds
 // every combination of them, in row-major order.
 type Selection []Axis
@@ -66,6 +68,19 @@ func (s Selection) Shape() []int {
 		shape[i] = a.Count
 	}
 	return shape
+}
+
+// Within reports whether every position lies inside a shape.
+func (s Selection) Within(shape []int) bool {
+	if len(s) != len(shape) {
+		return false
+	}
+	for axis, a := range s {
+		if a.Count > 0 && (a.List != nil && slices.Max(a.List) >= shape[axis] || max(a.At(0), a.At(a.Count-1)) >= shape[axis]) {
+			return false
+		}
+	}
+	return true
 }
 
 // Strides returns the row-major distance, in elements, between neighbours on

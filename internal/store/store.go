@@ -18,6 +18,13 @@ type File interface {
 	Stats() Stats
 	// Flush makes every change so far durable.
 	Flush() error
+	// Finish is the last Flush, and Abandon takes its place to give up what no
+	// Flush covers. Only Close may follow either.
+	Finish() error
+	Abandon() error
+	// Refresh takes in what another writer has flushed. Nodes from before are
+	// of no use afterwards, unless keepOld is set.
+	Refresh(keepOld bool) error
 	// Close releases the file without flushing it.
 	Close() error
 }
@@ -32,8 +39,8 @@ type FileInfo struct {
 
 // Stats counts the reading of a file.
 type Stats struct {
-	Pages, Metadata, Chunks lru.Stats
-	Reads, BytesRead        int64
+	Pages, Metadata, Chunks   lru.Stats
+	Reads, BytesRead, Retries int64
 }
 
 // Kind says what a Node is.
@@ -80,8 +87,19 @@ type Node interface {
 	// SetAttrs applies all the changes or none.
 	SetAttrs(changes []NamedArray) error
 	// Create adds a chain of new nodes below a group, each inside the one
-	// before, and returns the last. It adds all of them or none.
+	// before, and returns the last if it is an object. It adds all or none.
 	Create(chain []NewNode) (Node, error)
+	// Unlink removes a link, and with the last hard link its target.
+	Unlink(name string) error
+
+	// Write stores a slice with an element for each one selected.
+	Write(sel Selection, data any) error
+	// Append adds rows to the first axis, and stores a slice in them.
+	Append(rows int, data any) error
+	Resize(shape []int) error
+	MakeScale(name string) error
+	// SetScale attaches or detaches a scale of the same file.
+	SetScale(axis int, scale Node, attached bool) error
 }
 
 // Attr is an attribute whose value is decoded on request.
@@ -120,6 +138,7 @@ type Type struct {
 	Variable  bool
 	Fields    []Field
 	Enum      map[string]any
+	Depth     int          // levels of Go lists within one element
 	Elem      reflect.Type // what an element decodes to
 }
 
@@ -166,27 +185,4 @@ type AxisInfo struct {
 type Scale struct {
 	Path string
 	Node Node
-}
-
-// NamedArray is an attribute to write. A nil Value deletes it.
-type NamedArray struct {
-	Name  string
-	Value *Array
-}
-
-// NewNode describes a group or, with Data, a dataset to create.
-type NewNode struct {
-	Name  string
-	Attrs []NamedArray
-	Data  *NewData
-}
-
-// NewData describes the content of a dataset to create.
-type NewData struct {
-	Array
-	Chunks  []int // nil: chunks only where needed, of a default shape
-	Shuffle bool
-	Deflate int // 0: none
-	IsScale bool
-	Scales  []Node // one for each leading axis, nil for none
 }

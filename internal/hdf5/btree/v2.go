@@ -16,8 +16,7 @@ const (
 	LinkOrder           = 6
 	AttributeNames      = 8
 	AttributeOrder      = 9
-	Chunks              = 10
-	FilteredChunks      = 11
+	Chunks              = 10 // and 11 with filters
 )
 
 // How full libhdf5 lets a node get, in percent, before it splits or merges it.
@@ -33,6 +32,7 @@ const nodeOverhead = 6 + disk.ChecksumSize
 type V2 struct {
 	shape
 	r    *disk.Reader
+	addr uint64
 	root pointer
 }
 
@@ -96,7 +96,7 @@ func OpenV2(r *disk.Reader, addr uint64, recordType int) (*V2, error) {
 	c := r.Checked("B-tree header", addr, headerSize(r.Sizes))
 	c.Signature("BTHD")
 	c.Version(0, 0)
-	t := &V2{r: r, shape: shape{Sizes: r.Sizes, Type: c.U8(), nodeSize: c.Int(4), RecordSize: c.U16()}}
+	t := &V2{r: r, addr: addr, shape: shape{Sizes: r.Sizes, Type: c.U8(), nodeSize: c.Int(4), RecordSize: c.U16()}}
 	depth := c.U16()
 	c.Skip(2)
 	t.root = pointer{c.Addr(), c.U16(), c.Len()}
@@ -199,12 +199,16 @@ func BuildV2(w *disk.Writer, recordType, nodeSize, recordSize int, records [][]b
 	if len(records) > 0 {
 		root = s.build(w, records, depth)
 	}
+	return s.writeHeader(w, root)
+}
+
+func (s *shape) writeHeader(w *disk.Writer, root pointer) uint64 {
 	b := w.Buffer(headerSize(w.Sizes))
 	b.String("BTHD")
-	b.U8(0, recordType)
-	b.U32(uint32(nodeSize))
-	b.U16(recordSize)
-	b.U16(depth)
+	b.U8(0, s.Type)
+	b.U32(uint32(s.nodeSize))
+	b.U16(s.RecordSize)
+	b.U16(len(s.levels) - 1)
 	b.U8(SplitPercent, MergePercent)
 	b.Addr(root.addr)
 	b.U16(root.records)
@@ -229,7 +233,11 @@ func (s *shape) build(w *disk.Writer, records [][]byte, depth int) pointer {
 			}
 		}
 	}
-	b := w.Buffer(s.nodeSize)
+	return s.writeNode(w, depth, own, children)
+}
+
+func (s *shape) writeNode(w *disk.Writer, depth int, own [][]byte, children []pointer) pointer {
+	b, total := w.Buffer(s.nodeSize), len(own)
 	b.String(nodeSignature(depth))
 	b.U8(0, s.Type)
 	for _, record := range own {
@@ -240,8 +248,9 @@ func (s *shape) build(w *disk.Writer, records [][]byte, depth int) pointer {
 		b.Addr(child.addr)
 		b.Uint(uint64(child.records), recordsWidth)
 		b.Uint(uint64(child.total), totalWidth)
+		total += child.total
 	}
 	b.Checksum(0)
 	b.PadTo(s.nodeSize)
-	return pointer{w.Put(b.B), len(own), len(records)}
+	return pointer{w.Put(b.B), len(own), total}
 }

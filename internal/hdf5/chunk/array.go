@@ -13,6 +13,7 @@ const pageBits = 10
 type array struct {
 	Grid
 	r         *disk.Reader
+	header    uint64
 	entrySize int
 	pageLen   int
 }

@@ -1,15 +1,11 @@
-// Package chunk reads and builds the indexes that say where a dataset's
+// Package chunk reads and updates the indexes that say where a dataset's
 // chunks lie (specification, appendix C).
 package chunk
 
 import (
-	"cmp"
-	"encoding/binary"
 	"math"
 	"slices"
-	"sort"
 
-	"github.com/go-rdm/toolbox/internal/hdf5/btree"
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/hdf5/message"
 	"github.com/go-rdm/toolbox/internal/store"
@@ -22,20 +18,102 @@ type Entry struct {
 	Mask uint32 // bit i is set if filter i was skipped
 }
 
+// Extent returns the space that the chunk takes.
+func (e Entry) Extent() disk.Extent { return disk.Extent{Addr: e.Addr, Size: e.Size} }
+
 // Absent is the entry of a chunk that was never written.
 var Absent = Entry{Addr: disk.Undefined}
+
+// Chunk is an entry with its position in the grid.
+type Chunk struct {
+	Position []int
+	Entry
+}
+
+// Index finds chunks. Reading it is safe for concurrent use.
+type Index interface {
+	// Find returns the entry of the chunk at a position in the grid.
+	Find(position []int) (Entry, error)
+	// Each visits every chunk that is stored, and returns the space that the
+	// index itself takes.
+	Each(visit func(Chunk)) ([]disk.Extent, error)
+	// Update adds or replaces chunks, which come in order of their positions,
+	// and changes the layout where it must. The file shows them once the
+	// writer's pointers are committed. The Index is of no use afterwards.
+	Update(w *disk.Writer, l *message.Layout, chunks []Chunk) error
+}
 
 // Grid is a chunked dataset as its index sees it.
 type Grid struct {
 	Layout   message.Layout
 	Space    message.Dataspace
 	Filtered bool
+	// TreeRank is the file's setting for version 1 B-trees of chunks.
+	TreeRank int
+}
+
+// Open returns the index of a grid, which may have none yet.
+func Open(r *disk.Reader, g Grid) (Index, error) {
+	switch l, unlimited := g.Layout, g.unlimitedAxes(); {
+	case l.Index == message.BTree1:
+		return openTree1(r, g), nil
+	case l.Index == message.BTree2:
+		return openTree2(r, g)
+	case l.Index == message.ExtensibleArray && unlimited == 1:
+		return openExtensible(r, g)
+	case l.Index == message.ExtensibleArray || unlimited > 0:
+		return nil, store.Corruptf("a chunk index of type %d for %d unlimited axes", l.Index, unlimited)
+	case l.Index == message.FixedArray:
+		return openFixed(r, g)
+	case l.Index == message.Implicit:
+		return implicit{g, r}, nil
+	}
+	return single{g}, nil
+}
+
+// Reset gives the layout an empty index of the kind that libhdf5 would choose.
+// With legacy, that is the one which HDF5 1.8 reads.
+func (g *Grid) Reset(legacy bool) {
+	l := message.Layout{Class: message.Chunked, Addr: disk.Undefined, Chunk: g.Layout.Chunk, ElemSize: g.Layout.ElemSize}
+	switch unlimited := g.unlimitedAxes(); {
+	case legacy || unlimited == 0 && g.capacity() > maxFixedEntries: // the old tree suits any shape, and grows with use
+	case unlimited > 1:
+		l.Index, l.IndexParams = message.BTree2, tree2Params
+	case unlimited == 1:
+		l.Index, l.IndexParams = message.ExtensibleArray, extensibleParams
+	case slices.Equal(l.Chunk, g.Space.Max) && slices.Equal(l.Chunk, g.Space.Dims):
+		l.Index, l.Filtered = message.SingleChunk, g.Filtered
+	default:
+		l.Index, l.IndexParams = message.FixedArray, []byte{pageBits}
+	}
+	g.Layout = l
+}
+
+func (g Grid) unlimitedAxes() (n int) {
+	for _, limit := range g.Space.Max {
+		if limit == store.Unlimited {
+			n++
+		}
+	}
+	return n
 }
 
 // Bytes returns the size of a chunk before filtering.
 func (g Grid) Bytes() int {
 	n, _ := store.Count(g.Layout.Chunk)
 	n, _ = store.Mul(n, g.Layout.ElemSize)
+	return n
+}
+
+// across returns how many chunks a bounded axis can have.
+func (g Grid) across(axis int) int { return max(g.Space.Max[axis]-1, 0)/g.Layout.Chunk[axis] + 1 }
+
+// capacity returns how many chunks a bounded dataset can have.
+func (g Grid) capacity() int {
+	n := 1
+	for axis, limit := range g.Space.Max {
+		n, _ = store.Mul(n, min(limit, g.across(axis)))
+	}
 	return n
 }
 
@@ -49,11 +127,25 @@ func (g Grid) linear(position []int) int {
 	}
 	for axis, limit := range g.Space.Max {
 		if limit != store.Unlimited {
-			scaled, _ := store.Mul(n, (limit-1)/g.Layout.Chunk[axis]+1)
+			scaled, _ := store.Mul(n, g.across(axis))
 			n = scaled + min(position[axis], math.MaxInt-scaled)
 		}
 	}
 	return n
+}
+
+// position is the inverse of linear.
+func (g Grid) position(n int) []int {
+	position := make([]int, len(g.Space.Max))
+	for axis, limit := range slices.Backward(g.Space.Max) {
+		if limit != store.Unlimited {
+			position[axis], n = n%g.across(axis), n/g.across(axis)
+		}
+	}
+	if unlimited := slices.Index(g.Space.Max, store.Unlimited); unlimited >= 0 {
+		position[unlimited] = n
+	}
+	return position
 }
 
 // decodeEntry reads an entry of size bytes, as the indexes of HDF5 1.10 store it.
@@ -70,11 +162,14 @@ func (g Grid) checkEntrySize(c *disk.Cursor, size int) {
 	}
 }
 
-// entrySize returns the size that libhdf5 expects of an entry. It leaves room
-// for a chunk that its filters made larger.
-func (g Grid) entrySize(s disk.Sizes) int {
-	if !g.Filtered {
+// newEntrySize returns the size that libhdf5 expects of an entry. It leaves
+// room for a chunk that its filters made larger.
+func (g Grid) newEntrySize(s disk.Sizes) int {
+	switch {
+	case !g.Filtered:
 		return s.Offset
+	case g.Layout.Version >= 5:
+		return s.Offset + s.Length + 4
 	}
 	return s.Offset + min(disk.Width(uint64(g.Bytes()))+1, 8) + 4
 }
@@ -86,68 +181,43 @@ func (g Grid) encodeEntry(b *disk.Buffer, e Entry, size int) {
 	}
 }
 
-// Index finds chunks. It is safe for concurrent use.
-type Index interface {
-	// Find returns the entry of the chunk at a position in the grid.
-	Find(position []int) (Entry, error)
-}
-
-// Open returns the index of a grid.
-func Open(r *disk.Reader, g Grid) (Index, error) {
-	l := g.Layout
-	unlimited := 0
-	for _, limit := range g.Space.Max {
-		if limit == store.Unlimited {
-			unlimited++
-		}
-	}
-	switch {
-	case l.Addr == disk.Undefined:
-		return single{Absent}, nil
-	case l.Index == message.BTree1:
-		return tree1{btree.V1{Reader: r, Root: l.Addr, Type: btree.ChunkNodes, KeySize: 8 + 8*(len(l.Chunk)+1)}, l.Chunk}, nil
-	case l.Index == message.BTree2:
-		return openTree2(r, g)
-	case l.Index == message.ExtensibleArray && unlimited == 1:
-		return openExtensible(r, g)
-	case l.Index == message.ExtensibleArray || unlimited > 0:
-		return nil, store.Corruptf("a chunk index of type %d for %d unlimited axes", l.Index, unlimited)
-	case l.Index == message.FixedArray:
-		return openFixed(r, g)
-	case l.Index == message.Implicit:
-		return implicit{g}, nil
-	case l.Filtered:
-		return single{Entry{l.Addr, l.Size, l.Mask}}, nil
-	}
-	return single{Entry{Addr: l.Addr, Size: g.Bytes()}}, nil
-}
-
-// Build writes the index of a dataset of fixed shape from the entries of all
-// its chunks, in row-major order, and returns the layout that points to it.
-func Build(w *disk.Writer, g Grid, entries []Entry) message.Layout {
-	l := g.Layout
-	if slices.Equal(l.Chunk, g.Space.Max) {
-		l.Index, l.Addr, l.Filtered, l.Size = message.SingleChunk, entries[0].Addr, g.Filtered, entries[0].Size
-	} else {
-		l.Index, l.IndexParams, l.Addr = message.FixedArray, []byte{pageBits}, buildFixed(w, g, entries)
-	}
-	return l
-}
-
 // single is a dataset of one chunk, whose entry is in the layout message.
-type single struct{ entry Entry }
+type single struct{ Grid }
 
 func (s single) Find(position []int) (Entry, error) {
-	if slices.Max(position) > 0 {
+	switch l := s.Layout; {
+	case slices.Max(position) > 0 || l.Addr == disk.Undefined:
 		return Absent, nil
+	case l.Filtered:
+		return Entry{l.Addr, l.Size, l.Mask}, nil
 	}
-	return s.entry, nil
+	return Entry{Addr: s.Layout.Addr, Size: s.Bytes()}, nil
+}
+
+func (s single) Each(visit func(Chunk)) ([]disk.Extent, error) {
+	position := make([]int, len(s.Layout.Chunk))
+	entry, err := s.Find(position)
+	if entry != Absent {
+		visit(Chunk{position, entry})
+	}
+	return nil, err
+}
+
+func (s single) Update(_ *disk.Writer, l *message.Layout, chunks []Chunk) error {
+	l.Addr, l.Filtered, l.Size, l.Mask = chunks[0].Addr, s.Filtered, chunks[0].Size, chunks[0].Mask
+	return nil
 }
 
 // implicit is unfiltered chunks that were all allocated at once, in order.
-type implicit struct{ Grid }
+type implicit struct {
+	Grid
+	r *disk.Reader
+}
 
 func (g implicit) Find(position []int) (Entry, error) {
+	if g.Layout.Addr == disk.Undefined {
+		return Absent, nil
+	}
 	offset, ok := store.Mul(g.linear(position), g.Bytes())
 	if !ok || g.Layout.Addr > math.MaxInt64 {
 		return Absent, store.Corruptf("chunk %v lies past the end of any file", position)
@@ -155,68 +225,20 @@ func (g implicit) Find(position []int) (Entry, error) {
 	return Entry{Addr: g.Layout.Addr + uint64(offset), Size: g.Bytes()}, nil
 }
 
-// comparePosition orders stored coordinates, eight bytes each, against a
-// position. With a chunk shape they count elements, without one chunks.
-func comparePosition(stored []byte, position, chunk []int) int {
-	for axis, p := range position {
-		if chunk != nil {
-			p *= chunk[axis]
-		}
-		if order := cmp.Compare(binary.LittleEndian.Uint64(stored[8*axis:]), uint64(p)); order != 0 {
-			return order
-		}
+func (g implicit) Each(visit func(Chunk)) ([]disk.Extent, error) {
+	if g.Layout.Addr == disk.Undefined {
+		return nil, nil
 	}
-	return 0
-}
-
-// tree1 is the only index before HDF5 1.10. The key to the left of a chunk
-// holds its size, its filter mask and the coordinates of its first element.
-type tree1 struct {
-	tree  btree.V1
-	chunk []int
-}
-
-func (t tree1) Find(position []int) (Entry, error) {
-	key, addr, err := t.tree.Find(func(keys [][]byte) int {
-		return sort.Search(len(keys)-1, func(i int) bool { return comparePosition(keys[i][8:], position, t.chunk) > 0 }) - 1
-	})
-	if key == nil || comparePosition(key[8:], position, t.chunk) != 0 {
-		return Absent, err
-	}
-	return Entry{addr, int(binary.LittleEndian.Uint32(key)), binary.LittleEndian.Uint32(key[4:])}, nil
-}
-
-// tree2 serves datasets with several unlimited axes. A record is an entry
-// followed by a position.
-type tree2 struct {
-	Grid
-	tree      *btree.V2
-	entrySize int
-}
-
-func openTree2(r *disk.Reader, g Grid) (Index, error) {
-	recordType := btree.Chunks
-	if g.Filtered {
-		recordType = btree.FilteredChunks
-	}
-	tree, err := btree.OpenV2(r, g.Layout.Addr, recordType)
-	if err != nil {
+	size, _ := store.Mul(g.capacity(), g.Bytes())
+	if err := g.r.Check("the chunks", g.Layout.Addr, size); err != nil {
 		return nil, err
 	}
-	t := tree2{g, tree, tree.RecordSize - 8*len(g.Layout.Chunk)}
-	c := r.Cursor(nil, "chunk B-tree", g.Layout.Addr)
-	g.checkEntrySize(c, t.entrySize)
-	return t, c.Err()
+	for i := range g.capacity() {
+		visit(Chunk{g.position(i), Entry{Addr: g.Layout.Addr + uint64(i*g.Bytes()), Size: g.Bytes()}})
+	}
+	return nil, nil
 }
 
-func (t tree2) Find(position []int) (Entry, error) {
-	entry := Absent
-	err := t.tree.Search(func(record []byte) int {
-		return comparePosition(record[t.entrySize:], position, nil)
-	}, func(record []byte) error {
-		c := t.tree.Cursor(record, "chunk B-tree", t.Layout.Addr)
-		entry = t.decodeEntry(c, t.entrySize)
-		return c.Err()
-	})
-	return entry, err
+func (implicit) Update(*disk.Writer, *message.Layout, []Chunk) error {
+	return store.Unsupportedf("moving a chunk of a dataset without an index")
 }

@@ -15,8 +15,9 @@ func (s Sizes) Buffer(capacity int) *Buffer {
 
 // Uint appends the low n bytes of v.
 func (b *Buffer) Uint(v uint64, n int) {
-	b.B = binary.LittleEndian.AppendUint64(b.B, v)[:len(b.B)+min(n, 8)]
-	for ; n > 8; n-- {
+	var all [8]byte
+	binary.LittleEndian.PutUint64(all[:], v)
+	for b.B = append(b.B, all[:min(n, 8)]...); n > 8; n-- {
 		b.B = append(b.B, 0)
 	}
 }

@@ -27,11 +27,11 @@ func Width(limit uint64) int { return max(bits.Len64(limit)-1, 0)/8 + 1 }
 // yields zero, so a decoder checks Err once, or before a value steers a loop.
 type Cursor struct {
 	Sizes
-	buf  []byte
-	pos  int
-	what string
-	at   uint64
-	err  error
+	buf, whole []byte
+	pos        int
+	what       string
+	at         uint64
+	err        error
 }
 
 // Cursor starts decoding buf. Errors name what it holds and, unless it is
@@ -60,6 +60,9 @@ func (c *Cursor) Fail(err error) {
 // Corruptf records that the bytes make no sense.
 func (c *Cursor) Corruptf(format string, args ...any) { c.Fail(store.Corruptf(format, args...)) }
 
+// Whole returns all the bytes, with the checksum of a cursor from Reader.Checked.
+func (c *Cursor) Whole() []byte { return c.whole }
+
 // Pos returns the number of bytes consumed.
 func (c *Cursor) Pos() int { return c.pos }
 
@@ -80,6 +83,9 @@ func (c *Cursor) Take(n int) []byte {
 	c.pos += n
 	return c.buf[c.pos-n : c.pos : c.pos]
 }
+
+// Rest returns the bytes that are left without consuming them.
+func (c *Cursor) Rest() []byte { return c.buf[c.pos:][:c.Left()] }
 
 // Skip passes over n bytes.
 func (c *Cursor) Skip(n int) { c.Take(n) }

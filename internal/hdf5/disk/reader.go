@@ -39,8 +39,16 @@ type Reader struct {
 	pages    *lru.Cache[int64, []byte]
 	decoded  *lru.Cache[Key, any]
 	log      *slog.Logger
+	*shared
 
+	direct bool   // it bypasses the page buffer
+	salt   uint64 // keeps its entries in the metadata cache apart
+}
+
+// shared is the state of all views of a Reader.
+type shared struct {
 	reads, bytesRead atomic.Int64
+	unpaged          atomic.Bool
 }
 
 // NewReader returns a reader whose Sizes and Base are still to be set from
@@ -52,7 +60,25 @@ func NewReader(src Source, cfg Config) *Reader {
 		pages:    lru.New[int64, []byte](cfg.PageBuffer),
 		decoded:  lru.New[Key, any](cfg.MetadataCache),
 		log:      cfg.Log,
+		shared:   &shared{},
 	}
+}
+
+// Fresh returns a view for structures that a live writer changes in place. It
+// reads them itself, and shares them only with views of the same salt.
+func (r *Reader) Fresh(salt uint64) *Reader {
+	view := *r
+	view.direct, view.salt = true, salt
+	return &view
+}
+
+// StopPaging turns the page buffer off.
+func (r *Reader) StopPaging() { r.unpaged.Store(true) }
+
+// Adopt makes the reader start afresh, in the state of a newer one of the same file.
+func (r *Reader) Adopt(newer *Reader) {
+	r.Forget()
+	r.unpaged.Store(newer.unpaged.Load())
 }
 
 // End returns the first address past the file.
@@ -85,11 +111,11 @@ func (r *Reader) Bytes(what string, addr uint64, n int) ([]byte, error) {
 	}
 	r.trace(what, addr, n)
 	pos := r.Base + int64(addr)
-	if int64(n) > r.pageSize || !r.pages.Fits(int(r.pageSize)) {
+	if int64(n) > r.pageSize || r.direct || r.unpaged.Load() || !r.pages.Fits(int(r.pageSize)) {
 		buf := make([]byte, n)
 		return buf, r.fetch(buf, pos)
 	}
-	page, err := r.page(pos / r.pageSize)
+	page, err := r.page(pos/r.pageSize, min(pos%r.pageSize+int64(n), r.pageSize))
 	if err != nil {
 		return nil, err
 	}
@@ -97,18 +123,19 @@ func (r *Reader) Bytes(what string, addr uint64, n int) ([]byte, error) {
 	if n <= len(head) {
 		return head[:n:n], nil
 	}
-	if page, err = r.page(pos/r.pageSize + 1); err != nil {
+	if page, err = r.page(pos/r.pageSize+1, int64(n-len(head))); err != nil {
 		return nil, err
 	}
 	return append(append(make([]byte, 0, n), head...), page[:n-len(head)]...), nil
 }
 
-func (r *Reader) page(index int64) ([]byte, error) {
-	if page, ok := r.pages.Get(index); ok {
+// page returns at least need bytes of a page. The last one grows with the file.
+func (r *Reader) page(index, need int64) ([]byte, error) {
+	if page, _ := r.pages.Get(index); int64(len(page)) >= need {
 		return page, nil
 	}
 	start := index * r.pageSize
-	page := make([]byte, min(r.pageSize, r.src.Size()-start))
+	page := make([]byte, max(need, min(r.pageSize, r.src.Size()-start)))
 	if err := r.fetch(page, start); err != nil {
 		return nil, err
 	}
@@ -137,7 +164,7 @@ func (r *Reader) Checked(what string, addr uint64, n int) *Cursor {
 	c := r.At(what, addr, n)
 	c.Skip(n - ChecksumSize)
 	if c.Checksum(); c.err == nil {
-		c.buf, c.pos = c.buf[:n-ChecksumSize], 0
+		c.whole, c.buf, c.pos = c.buf, c.buf[:n-ChecksumSize], 0
 	}
 	return c
 }
@@ -178,11 +205,13 @@ func (r *Reader) Forget() {
 type Key struct {
 	Addr    uint64
 	Variant [3]uint64
+	salt    uint64
 }
 
 // Cached returns a structure from the metadata cache, or loads it and keeps
 // it. load also returns roughly how many bytes the structure takes.
 func Cached[T any](r *Reader, key Key, load func() (T, int, error)) (T, error) {
+	key.salt = r.salt
 	kept, _ := r.decoded.Get(key)
 	if v, ok := kept.(T); ok {
 		return v, nil

@@ -1,10 +1,8 @@
 package disk
 
 import (
+	"bytes"
 	"io"
-	"slices"
-
-	"github.com/go-rdm/toolbox/internal/store"
 )
 
 // Storage is a file that can be changed. Tests substitute one that fails.
@@ -13,12 +11,6 @@ type Storage interface {
 	io.WriterAt
 	Truncate(size int64) error
 	Sync() error
-}
-
-// Extent is a stretch of addresses.
-type Extent struct {
-	Addr uint64
-	Size int
 }
 
 const (
@@ -30,104 +22,55 @@ const (
 	minDirect = 256 << 10
 )
 
-// Writer hands out unused space in a file and writes to it. It is also the
-// Source that shows the file with those writes applied.
+// Writer writes to a file, in space that it hands out. It is also the Source
+// that shows the file with those writes applied.
 //
 // The first failure is kept and turns every later write into nothing, so
 // encoders need not check each one, and no pointer is ever redirected to a
 // structure that was not written.
 type Writer struct {
 	Sizes
-	storage Storage
-	base    int64
-	end     uint64 // first address never handed out
-	stored  int64  // size of the storage
-	tail    []byte // not yet written; starts at tailAt
-	tailAt  uint64
-	free    []Extent
-	retired []Extent
-	log     *[]Extent
-	err     error
+	space
+	storage  Storage
+	base     int64
+	stored   int64  // size of the storage
+	stale    bool   // the storage has bytes past the end that must go before any write
+	tail     []byte // not yet written; starts at tailAt
+	tailAt   uint64
+	unsynced bool
+	pointers [Last + 1][]patch
+	err      error
 }
 
-// NewWriter returns a writer that treats all size bytes of storage as in use.
+type patch struct {
+	addr uint64
+	data []byte
+}
+
+// NewWriter returns a writer that treats the first size bytes of storage as in use.
 func NewWriter(storage Storage, size, base int64, sizes Sizes) *Writer {
 	end := uint64(size - base)
-	return &Writer{Sizes: sizes, storage: storage, base: base, end: end, stored: size, tailAt: end}
+	return &Writer{Sizes: sizes, space: space{end: end}, storage: storage, base: base, stored: size, tailAt: end}
 }
 
 // Err returns the first failure.
 func (w *Writer) Err() error { return w.err }
 
+// Fail records a failure that leaves the writer's picture of the file in doubt.
+func (w *Writer) Fail(err error) error {
+	if w.err == nil {
+		w.err = err
+	}
+	return w.err
+}
+
 // Size returns the size that the file has once it is synced.
 func (w *Writer) Size() int64 { return w.base + int64(w.end) }
 
-// Alloc returns the address of n unused bytes.
-func (w *Writer) Alloc(n int) uint64 {
-	var addr uint64
-	if i := slices.IndexFunc(w.free, func(e Extent) bool { return e.Size >= n }); i < 0 {
-		addr = w.grow(n)
-	} else {
-		e := &w.free[i]
-		addr = e.Addr
-		if e.Addr, e.Size = e.Addr+uint64(n), e.Size-n; e.Size == 0 {
-			w.free = slices.Delete(w.free, i, i+1)
-		}
-	}
-	if w.log != nil {
-		*w.log = append(*w.log, Extent{addr, n})
-	}
-	return addr
-}
-
-// AllocAtomic returns n unused bytes within one sector, so that overwriting
-// them later cannot be torn by a power cut.
-func (w *Writer) AllocAtomic(n int) uint64 {
-	if room := sector - int(w.Size()%sector); room < n {
-		w.grow(room)
-	}
-	return w.grow(n)
-}
-
-func (w *Writer) grow(n int) uint64 {
-	addr := w.end
-	w.end += uint64(n)
-	if w.Offset < 8 && uint64(w.Size()) >= 1<<(8*w.Offset)-1 && w.err == nil {
-		w.err = store.Limitf("the file's addresses have %d bytes and are used up", w.Offset)
-	}
-	return addr
-}
-
-// Track returns the extents that build allocates.
-func (w *Writer) Track(build func()) (extents []Extent) {
-	w.log = &extents
-	build()
-	w.log = nil
-	return extents
-}
-
-// Retire marks space whose content has been replaced. The file on disk may
-// still point to it, so it is reused only after Recycle.
-func (w *Writer) Retire(extents ...Extent) { w.retired = append(w.retired, extents...) }
-
-// Recycle makes retired space available. Call it once nothing durable points there.
-func (w *Writer) Recycle() {
-	all := slices.Concat(w.free, w.retired)
-	slices.SortFunc(all, func(a, b Extent) int { return int(int64(a.Addr - b.Addr)) })
-	w.free, w.retired = all[:0], nil
-	for _, e := range all {
-		if n := len(w.free) - 1; n >= 0 && w.free[n].Addr+uint64(w.free[n].Size) == e.Addr {
-			w.free[n].Size += e.Size
-		} else {
-			w.free = append(w.free, e)
-		}
-	}
-	// Alloc searches the list from its start, so only the largest gaps stay.
-	const maxGaps = 256
-	if len(w.free) > maxGaps {
-		slices.SortStableFunc(w.free, func(a, b Extent) int { return b.Size - a.Size })
-		w.free = w.free[:maxGaps]
-	}
+// Atomic reports whether n bytes at addr lie in one sector, so that a power
+// cut cannot tear a write of them.
+func (w *Writer) Atomic(addr uint64, n int) bool {
+	return (w.base+int64(addr))%sector+int64(n) <= sector
 }
 
 // Put writes p to unused space and returns its address.
@@ -145,16 +88,77 @@ func (w *Writer) Write(addr uint64, p []byte) {
 		return
 	}
 	from := int(addr - w.tailAt)
-	if from >= len(w.tail) && (len(p) >= minDirect || from+len(p) > maxTail) {
+	if more := from + len(p) - len(w.tail); more >= minDirect || more > 0 && from+len(p) > maxTail {
 		w.drain()
 		w.store(addr, p)
-		w.tailAt = w.end
 		return
-	}
-	if more := from + len(p) - len(w.tail); more > 0 {
+	} else if more > 0 {
 		w.tail = append(w.tail, make([]byte, more)...)
 	}
 	copy(w.tail[from:], p)
+}
+
+// Stage is when in a flush a pointer in the file is overwritten.
+type Stage int
+
+const (
+	// Inner pointers lead from structures that never move, such as the header of
+	// a chunk index, to new parts. Objects' anchors depend on them.
+	Inner Stage = iota
+	// Outer pointers are the anchors themselves, and what goes with them.
+	Outer
+	// Last come the anchors of groups that lose a link, so that what replaces
+	// the link elsewhere is there first.
+	Last
+)
+
+// Redirect queues a small write over something that is in use.
+func (w *Writer) Redirect(stage Stage, addr uint64, p []byte) {
+	w.pointers[stage] = append(w.pointers[stage], patch{addr, p})
+}
+
+// Commit writes the pointers of a stage and syncs.
+func (w *Writer) Commit(stage Stage) error {
+	for _, p := range w.pointers[stage] {
+		w.Write(p.addr, p.data)
+	}
+	w.pointers[stage] = nil
+	return w.Sync()
+}
+
+// Rewrite stores the next version of a block that has one meaning for good,
+// and returns where. The versions alternate between two places. A reader that
+// follows a stale pointer therefore finds the same block, only newer, and of a
+// large block only the parts that changed are written.
+func (w *Writer) Rewrite(old uint64, p []byte) uint64 {
+	if old == Undefined {
+		return w.Put(p)
+	}
+	spare, exists := w.spares[old]
+	delete(w.spares, old)
+	if exists {
+		w.drain() // what the block points to goes first
+		w.writeChanged(spare.Addr, p)
+	} else {
+		spare.Addr = w.Put(p)
+	}
+	w.setSpare(spare.Addr, Extent{old, len(p)})
+	return spare.Addr
+}
+
+func (w *Writer) writeChanged(addr uint64, p []byte) {
+	const piece = 16 << 10
+	if len(p) <= piece {
+		w.Write(addr, p)
+		return
+	}
+	old := make([]byte, piece)
+	for ; len(p) > 0 && w.err == nil; addr, p = addr+piece, p[min(piece, len(p)):] {
+		n := min(piece, len(p))
+		if w.err = ReadFull(w, old[:n], w.base+int64(addr)); !bytes.Equal(old[:n], p[:n]) {
+			w.Write(addr, p[:n])
+		}
+	}
 }
 
 func (w *Writer) drain() {
@@ -163,26 +167,54 @@ func (w *Writer) drain() {
 }
 
 func (w *Writer) store(addr uint64, p []byte) {
+	if len(p) > 0 && w.stale {
+		w.resize(w.stored)
+	}
 	if w.err != nil || len(p) == 0 {
 		return
 	}
 	pos := w.base + int64(addr)
 	if _, w.err = w.storage.WriteAt(p, pos); w.err == nil {
-		w.stored = max(w.stored, pos+int64(len(p)))
+		w.stored, w.unsynced = max(w.stored, pos+int64(len(p))), true
+	}
+}
+
+func (w *Writer) resize(size int64) {
+	if w.err == nil {
+		w.err, w.stored, w.stale, w.unsynced = w.storage.Truncate(size), size, false, true
 	}
 }
 
 // Sync returns once everything written so far has reached the storage. No
 // later write can overtake it.
 func (w *Writer) Sync() error {
-	w.drain()
-	if w.err == nil && w.stored < w.Size() {
-		w.err, w.stored = w.storage.Truncate(w.Size()), w.Size()
+	if w.drain(); w.stale {
+		w.resize(w.stored)
 	}
-	if w.err == nil {
-		w.err = w.storage.Sync()
+	if w.stored != w.Size() {
+		w.resize(w.Size())
+	}
+	if w.err == nil && w.unsynced {
+		w.err, w.unsynced = w.storage.Sync(), false
 	}
 	return w.err
+}
+
+// Shrink stores the superblock that gives the new Size, and only then cuts the file.
+func (w *Writer) Shrink(superblock []byte) error {
+	if w.store(0, superblock); w.err == nil {
+		w.err = w.storage.Sync()
+	}
+	w.resize(w.Size())
+	return w.err
+}
+
+// Abandon cuts off what was written past the given size, which no flush covers.
+func (w *Writer) Abandon(size int64) error {
+	if w.stored <= size {
+		return nil
+	}
+	return w.storage.Truncate(size)
 }
 
 // ReadAt reads what has been written, whether or not it is stored yet.

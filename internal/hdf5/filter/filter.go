@@ -41,16 +41,16 @@ type codec struct {
 var codecs = map[int]codec{
 	Deflate:     {"deflate", inflate, deflate},
 	Shuffle:     {"shuffle", unshuffle, shuffle},
-	LZF:         {"lzf", unLZF, nil},
+	LZF:         {"lzf", unLZF, compressLZF},
 	Blosc:       {"blosc", unBlosc, nil},
-	Fletcher32:  {"fletcher32", checkFletcher32, nil},
+	Fletcher32:  {"fletcher32", checkFletcher32, addFletcher32},
 	Szip:        {"szip", unSzip, nil},
 	NBit:        {"nbit", unNBit, nil},
 	ScaleOffset: {"scaleoffset", unScaleOffset, nil},
 	Bzip2:       {"bzip2", unBzip2, nil},
 	LZ4:         {"lz4", unLZ4, nil},
 	Bitshuffle:  {"bitshuffle", unBitshuffle, nil},
-	Zstandard:   {"zstd", unZstd, nil},
+	Zstandard:   {"zstd", unZstd, compressZstd},
 }
 
 var (
@@ -78,7 +78,7 @@ func NewScratch() *Scratch { return scratches.Get().(*Scratch) }
 // Release gives the memory back.
 func (s *Scratch) Release() { scratches.Put(s) }
 
-// Input returns n bytes for the caller to fill before Decode or Encode.
+// Input returns n bytes for the caller to fill before Decode.
 func (s *Scratch) Input(n int) []byte {
 	s.a = resize(s.a, n)
 	return s.a
@@ -116,18 +116,36 @@ func (s *Scratch) Decode(custom Custom, pipeline []store.Filter, mask uint32, si
 	return s.a, nil
 }
 
-// Encode applies a pipeline to the input.
-func (s *Scratch) Encode(pipeline []store.Filter) ([]byte, error) {
-	for _, f := range pipeline {
+// Encode applies a pipeline to a chunk, which it leaves as it is. It skips the
+// filters that we can only decode, and says so in the mask, as the format allows.
+func (s *Scratch) Encode(pipeline []store.Filter, chunk []byte) (data []byte, mask uint32, err error) {
+	data = chunk
+	for i, f := range pipeline {
 		c := codecs[f.ID]
 		if c.encode == nil {
-			return nil, store.Unsupportedf("writing with filter %d (%q)", f.ID, Name(f))
+			mask |= 1 << i
+			continue
 		}
-		out, err := c.encode(s.b[:0], s.a, f.Params)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", c.name, err)
+		if data, err = c.encode(s.b[:0], data, f.Params); err != nil {
+			return nil, 0, fmt.Errorf("%s: %w", c.name, err)
 		}
-		s.a, s.b = out, s.a
+		s.a, s.b = data, s.a
 	}
-	return s.a, nil
+	return data, mask, nil
+}
+
+// Compresses reports whether Encode can make a chunk smaller.
+func Compresses(pipeline []store.Filter) bool {
+	return slices.ContainsFunc(pipeline, func(f store.Filter) bool { return f.ID == Deflate || f.ID == LZF || f.ID == Zstandard })
+}
+
+// Complete fills in what a filter's parameters must say about the chunks.
+func Complete(f store.Filter, elemSize, chunkBytes int) store.Filter {
+	switch f.Name = Name(f); f.ID {
+	case Shuffle:
+		f.Params = []uint32{uint32(elemSize)}
+	case LZF:
+		f.Params = []uint32{4, 0x105, uint32(chunkBytes)} // the versions of h5py's filter and of LZF
+	}
+	return f
 }

@@ -38,3 +38,7 @@ func checkFletcher32(dst, src []byte, _ []uint32, _ int) ([]byte, error) {
 	}
 	return append(dst, data...), nil
 }
+
+func addFletcher32(dst, src []byte, _ []uint32) ([]byte, error) {
+	return binary.LittleEndian.AppendUint32(append(dst, src...), fletcher32(src)), nil
+}

@@ -1,6 +1,9 @@
 package filter
 
-import "errors"
+import (
+	"errors"
+	"slices"
+)
 
 var errStream = errors.New("the compressed stream is damaged")
 
@@ -52,4 +55,36 @@ func appendMatch(dst []byte, distance, length int) []byte {
 		dst, length = append(dst, dst[from:from+n]...), length-n
 	}
 	return dst
+}
+
+// compressLZF takes the latest earlier place with the same three bytes as its match.
+func compressLZF(dst, src []byte, _ []uint32) ([]byte, error) {
+	const tableBits, maxDistance, maxLength = 13, 1 << 13, 264
+	var table [1 << tableBits]int32 // positions plus one
+	literals := func(run []byte) {
+		for part := range slices.Chunk(run, 32) {
+			dst = append(append(dst, byte(len(part)-1)), part...)
+		}
+	}
+	start := 0
+	for i := 0; i+3 <= len(src); {
+		slot := &table[(uint32(src[i])|uint32(src[i+1])<<8|uint32(src[i+2])<<16)*2654435761>>(32-tableBits)]
+		from, length := int(*slot)-1, 0
+		for *slot = int32(i + 1); from >= 0 && i-from <= maxDistance && length < maxLength && i+length < len(src) && src[from+length] == src[i+length]; {
+			length++
+		}
+		if length < 3 {
+			i++
+			continue
+		}
+		literals(src[start:i])
+		distance := i - from - 1
+		if dst = append(dst, byte(min(length-2, 7)<<5|distance>>8)); length-2 >= 7 {
+			dst = append(dst, byte(length-9))
+		}
+		dst, i = append(dst, byte(distance)), i+length
+		start = i
+	}
+	literals(src[start:])
+	return dst, nil
 }

@@ -30,9 +30,10 @@ const (
 	SharedTable   Type = 0x0f
 	continuation  Type = 0x10
 	SymbolTable   Type = 0x11
+	TreeRanks     Type = 0x13
 	DriverInfo    Type = 0x14
 	AttributeInfo Type = 0x15
-	refCount      Type = 0x16
+	RefCount      Type = 0x16
 	FileSpaceInfo Type = 0x17
 	CacheImage    Type = 0x18
 	lastKnown          = CacheImage
@@ -42,6 +43,7 @@ const (
 const (
 	Constant            = 1 << 0
 	Shared              = 1 << 1
+	Sharing             = Shared | 1<<6 // with the flag that a message can be shared
 	failIfUnknownWrite  = 1 << 3
 	failIfUnknownAlways = 1 << 7
 )
@@ -73,6 +75,9 @@ type Header struct {
 	optional []byte // times and attribute thresholds, as stored
 	links    uint32 // hard links to a version 1 object
 	room     int    // bytes of the first block, prefix included
+	own      bool
+	blocks   []disk.Extent
+	body     []byte // the last of the blocks, as stored
 }
 
 // Version returns 1 or 2.
@@ -123,9 +128,11 @@ func Read(r *disk.Reader, addr uint64) (*Header, error) {
 		} else {
 			c = r.Checked("object header continuation", block.Addr, block.Size)
 			c.Signature("OCHK")
+			h.body = c.Whole()
 		}
 		blocks = h.readMessages(c, blocks)
 	}
+	h.blocks = blocks
 	return h, c.Err()
 }
 
@@ -193,6 +200,7 @@ func (h *Header) readMessages(c *disk.Cursor, blocks []disk.Extent) []disk.Exten
 			next := c.Cursor(m.Data, "continuation message", disk.Undefined)
 			blocks = append(blocks, disk.Extent{Addr: next.Addr(), Size: next.Len()})
 			c.Fail(next.Err())
+			h.own = h.own || m.Flags&ownMark != 0
 		case m.Type > lastKnown && m.Flags&failIfUnknownAlways != 0:
 			c.Fail(store.Unsupportedf("message type %#x, which the file marks as essential", m.Type))
 		default:

@@ -74,6 +74,9 @@ type Fractal struct {
 	rootRows int // 0 if the root is a direct block
 	pipeline []byte
 	unfilter Unfilter
+
+	image                                           []byte // of the header
+	lastHugeKey, managedCount, hugeBytes, hugeCount int
 }
 
 // block points to a block or a huge object. Only a filtered heap uses the mask.
@@ -100,9 +103,11 @@ func OpenFractal(r *disk.Reader, addr uint64, unfilter Unfilter) (*Fractal, erro
 	c = r.Checked(what, addr, size)
 	c.Skip(9)
 	h.Sizes, h.flags, h.maxManaged = r.Sizes, c.U8(), c.Int(4)
-	c.Skip(r.Length)
-	h.hugeTree = c.Addr()
-	c.Skip(9*r.Length + r.Offset) // free space and statistics
+	h.lastHugeKey, h.hugeTree = int(c.Uint(r.Length)), c.Addr()
+	c.Skip(4*r.Length + r.Offset) // free space, and how far the blocks reach
+	h.managedCount, h.hugeBytes, h.hugeCount = c.Len(), c.Len(), c.Len()
+	c.Skip(2 * r.Length) // tiny objects
+	h.image = c.Whole()
 	h.width, h.start, h.maxDirect, h.addressBits = c.U16(), c.Len(), c.Len(), c.U16()
 	c.Skip(2)
 	h.root.addr, h.rootRows = c.Addr(), c.U16()

@@ -3,7 +3,6 @@ package heap
 import (
 	"encoding/binary"
 
-	"github.com/go-rdm/toolbox/internal/hdf5/btree"
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 )
 
@@ -23,14 +22,15 @@ type builder struct {
 func BuildFractal(w *disk.Writer, idSize int, objects [][]byte) (addr uint64, ids [][]byte) {
 	b := &builder{
 		table: table{Sizes: w.Sizes, width: 4, start: 512, maxDirect: 64 << 10, maxManaged: 4096, addressBits: min(8*(idSize-3), 8*w.Length)},
-		w:     w, addr: w.Alloc(fractalHeaderSize(w.Sizes)), objects: objects, ids: make([][]byte, len(objects)),
+		w:     w, addr: w.AllocAtomic(fractalHeaderSize(w.Sizes)), objects: objects, ids: make([][]byte, len(objects)),
 	}
 	var huge [][]byte
 	var hugeBytes, managedBytes int
 	for i, object := range objects {
 		b.ids[i] = make([]byte, idSize)
 		if len(object) > b.maxManaged {
-			huge, hugeBytes = append(huge, b.putHuge(i, len(huge)+1)), hugeBytes+len(object)
+			id, record := putHuge(w, object, idSize, len(huge)+1)
+			b.ids[i], huge, hugeBytes = id, append(huge, record), hugeBytes+len(object)
 			continue
 		}
 		b.waiting, managedBytes = append(b.waiting, i), managedBytes+len(object)
@@ -40,7 +40,7 @@ func BuildFractal(w *disk.Writer, idSize int, objects [][]byte) (addr uint64, id
 	}
 	managed, hugeTree := len(b.waiting), disk.Undefined
 	if len(huge) > 0 {
-		hugeTree = btree.BuildV2(w, btree.HugeObjects, 512, len(huge[0]), huge)
+		hugeTree = buildHugeTree(w, huge)
 	}
 	root, rows, span, next := disk.Undefined, 0, 0, 0
 	if managedBytes > b.capacity(b.start) {
@@ -92,17 +92,6 @@ func (b *builder) rootCapacity(span, rows int) (n int) {
 		n += b.width * b.capacity(b.blockSize(row))
 	}
 	return n
-}
-
-// putHuge writes an object on its own and returns its B-tree record.
-func (b *builder) putHuge(i, key int) []byte {
-	record := b.Buffer(32)
-	record.Addr(b.w.Put(b.objects[i]))
-	record.Len(len(b.objects[i]))
-	record.Len(key)
-	b.ids[i][0] = hugeObject << 4
-	binary.LittleEndian.PutUint32(b.ids[i][1:], uint32(key))
-	return record.B
 }
 
 func (b *builder) startBlock(signature string, offset, capacity int) *disk.Buffer {

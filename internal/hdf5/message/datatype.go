@@ -1,6 +1,8 @@
 package message
 
 import (
+	"slices"
+
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/store"
 )
@@ -237,56 +239,96 @@ func arraySize(c *disk.Cursor, base *Datatype, dims []int) int {
 	return size
 }
 
-// Encode returns the message. It covers what this module writes: little-endian
-// numbers, text, object references, and enumerations, sequences and compounds
-// of those.
+// Encode returns the message, in a version that HDF5 1.8 reads unless the
+// type came later.
 func (t *Datatype) Encode() []byte {
 	b := disk.Sizes{}.Buffer(32)
 	t.encode(b)
 	return b.B
 }
 
-func (t *Datatype) encode(b *disk.Buffer) {
-	start := func(version, flags int) {
-		b.U8(version<<4 | int(t.Class))
-		b.Uint(uint64(flags), 3)
-		b.U32(uint32(t.Size))
+// version is never below that of a type within.
+func (t *Datatype) version() int {
+	version := 1
+	switch {
+	case t.Class == Complex:
+		version = 5
+	case t.Class == Reference && t.RefKind >= RefObject2:
+		version = 4
+	case t.Base != nil || t.Class == Compound || t.VAX:
+		version = 3
 	}
+	if t.Base != nil {
+		version = max(version, t.Base.version())
+	}
+	for _, m := range t.Members {
+		if m.Type != nil {
+			version = max(version, m.Type.version())
+		}
+	}
+	return version
+}
+
+func (t *Datatype) flags() int {
 	switch t.Class {
-	case Integer:
-		start(1, bit(t.Signed, 3))
-		b.U16(t.BitOffset)
-		b.U16(t.Precision)
+	case Integer, Bitfield, Time:
+		return bit(t.BigEndian, 0) | bit(t.Signed, 3)
 	case Float:
-		start(1, t.Normalization<<4|t.SignAt<<8)
-		b.U16(t.BitOffset)
-		b.U16(t.Precision)
-		b.U8(t.ExponentAt, t.ExponentBits, t.MantissaAt, t.MantissaBits)
-		b.U32(uint32(t.Bias))
+		return bit(t.BigEndian, 0) | t.Normalization<<4 | bit(t.VAX, 6) | t.SignAt<<8
 	case String:
-		start(1, t.Padding|bit(t.UTF8, 4))
+		return t.Padding | bit(t.UTF8, 4)
+	case Opaque:
+		return disk.Align(len(t.Tag), 8)
 	case Reference:
-		start(1, t.RefKind)
+		return t.RefKind | bit(t.RefKind >= RefObject2, 4)
 	case VarLen:
-		start(3, bit(t.IsString, 0)|t.Padding<<4|bit(t.UTF8, 8))
-		t.Base.encode(b)
-	case Enum:
-		start(3, len(t.Members))
-		t.Base.encode(b)
-		for _, m := range t.Members {
-			b.CString(m.Name)
+		return bit(t.IsString, 0) | t.Padding<<4 | bit(t.UTF8, 8)
+	case Complex:
+		return 1
+	}
+	return len(t.Members)
+}
+
+func (t *Datatype) encode(b *disk.Buffer) {
+	b.U8(t.version()<<4 | int(t.Class))
+	b.Uint(uint64(t.flags()), 3)
+	b.U32(uint32(t.Size))
+	switch t.Class {
+	case Integer, Bitfield, Float:
+		b.U16(t.BitOffset)
+		if b.U16(t.Precision); t.Class == Float {
+			b.U8(t.ExponentAt, t.ExponentBits, t.MantissaAt, t.MantissaBits)
+			b.U32(uint32(t.Bias))
 		}
-		for _, m := range t.Members {
-			b.Bytes(m.Value)
+	case Time:
+		b.U16(t.Precision)
+	case Opaque:
+		b.String(t.Tag)
+		b.PadTo(len(b.B) + t.flags() - len(t.Tag))
+	case Array:
+		b.U8(len(t.Dims))
+		for _, n := range t.Dims {
+			b.U32(uint32(n))
 		}
-	case Compound:
-		start(3, len(t.Members))
-		for _, m := range t.Members {
-			b.CString(m.Name)
+	}
+	if t.Base != nil {
+		t.Base.encode(b)
+	}
+	for _, m := range t.Members {
+		if b.CString(m.Name); t.Class == Compound {
 			b.Uint(uint64(m.Offset), disk.Width(uint64(t.Size)))
 			m.Type.encode(b)
 		}
 	}
+	for _, m := range t.Members {
+		b.Bytes(m.Value)
+	}
+}
+
+// HasPointers reports whether an element holds addresses in its file.
+func (t *Datatype) HasPointers() bool {
+	return t.Class == VarLen || t.Class == Reference || t.Base != nil && t.Base.HasPointers() ||
+		slices.ContainsFunc(t.Members, func(m Member) bool { return m.Type != nil && m.Type.HasPointers() })
 }
 
 func bit(set bool, position int) int {

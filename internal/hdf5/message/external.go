@@ -28,3 +28,18 @@ func DecodeExternalFiles(s disk.Sizes, data []byte) (ExternalFiles, error) {
 	}
 	return e, c.Err()
 }
+
+// Encode returns the message.
+func (e ExternalFiles) Encode(s disk.Sizes) []byte {
+	b := s.Buffer(64)
+	b.U32(1)
+	b.U16(len(e.Slots))
+	b.U16(len(e.Slots))
+	b.Addr(e.Heap)
+	for _, slot := range e.Slots {
+		b.Uint(slot.Name, s.Length)
+		b.Len(slot.Offset)
+		b.Uint(slot.Size, s.Length)
+	}
+	return b.B
+}

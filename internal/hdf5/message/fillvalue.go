@@ -25,12 +25,18 @@ func DecodeOldFillValue(data []byte) ([]byte, error) {
 	return c.Take(c.Int(4)), c.Err()
 }
 
-// DefaultFillValue returns the version 3 message for a dataset that is filled
-// with zeros and whose space is allocated when it is written.
-func DefaultFillValue(chunked bool) []byte {
-	const late, incremental, fillIfSet = 2, 3, 2 << 2
-	if chunked {
-		return []byte{3, incremental | fillIfSet}
+// EncodeFillValue returns the version 3 message for a dataset whose space is
+// allocated when it is written. An empty value stands for zeros.
+func EncodeFillValue(value []byte, class LayoutClass) []byte {
+	const early, late, incremental, fillIfSet, hasValue = 1, 2, 3, 2 << 2, 1 << 5
+	when := [...]int{Compact: early, Contiguous: late, Chunked: incremental, Virtual: incremental}[class]
+	b := disk.Sizes{}.Buffer(8 + len(value))
+	if len(value) == 0 {
+		b.U8(3, when|fillIfSet)
+		return b.B
 	}
-	return []byte{3, late | fillIfSet}
+	b.U8(3, when|fillIfSet|hasValue)
+	b.U32(uint32(len(value)))
+	b.Bytes(value)
+	return b.B
 }

@@ -1,6 +1,7 @@
 package message
 
 import (
+	"math"
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
@@ -40,10 +41,11 @@ var indexParamSize = [...]int{FixedArray: 1, ExtensibleArray: 5, BTree2: 6}
 
 // Layout is a data layout message.
 type Layout struct {
-	Class LayoutClass
-	Addr  uint64 // of the values, the chunk index, or the heap with the mappings
-	Size  int    // of contiguous values (-1 if not stored), or of a filtered single chunk
-	Data  []byte // compact values
+	Version int
+	Class   LayoutClass
+	Addr    uint64 // of the values, the chunk index, or the heap with the mappings
+	Size    int    // of contiguous values (-1 if not stored), or of a filtered single chunk
+	Data    []byte // compact values
 
 	Chunk       []int // the shape of a chunk
 	ElemSize    int
@@ -61,6 +63,7 @@ func DecodeLayout(s disk.Sizes, data []byte) (Layout, error) {
 	c := s.Cursor(data, "data layout", disk.Undefined)
 	l := Layout{Size: -1}
 	version := c.Version(1, 5)
+	l.Version = version
 	if version < 3 {
 		l.decodeOld(c)
 		return l, c.Err()
@@ -69,7 +72,7 @@ func DecodeLayout(s disk.Sizes, data []byte) (Layout, error) {
 	case l.Class == Compact:
 		l.Data = c.Take(c.U16())
 	case l.Class == Contiguous:
-		l.Addr, l.Size = c.Addr(), c.Len()
+		l.Addr, l.Size = c.Addr(), int(min(c.Uint(s.Length), math.MaxInt))
 	case l.Class == Chunked && version == 3:
 		rank := c.U8()
 		l.Addr = c.Addr()
@@ -130,19 +133,41 @@ func (l *Layout) decodeChunkShape(c *disk.Cursor, n, width int) {
 	l.Chunk, l.ElemSize = sizes[:n-1:n-1], sizes[n-1]
 }
 
-// Encode returns the message of a contiguous or chunked dataset, in the
-// oldest version that can hold it.
+// Encode returns the message in the oldest version that can hold it, unless it
+// was read in version 5, in which the index has wider entries.
 func (l Layout) Encode(s disk.Sizes) []byte {
-	b := s.Buffer(48)
-	if l.Class == Contiguous {
+	b := s.Buffer(48 + len(l.Data))
+	switch l.Class {
+	case Compact:
+		b.U8(3, int(l.Class))
+		b.U16(len(l.Data))
+		b.Bytes(l.Data)
+	case Contiguous:
 		b.U8(3, int(l.Class))
 		b.Addr(l.Addr)
 		b.Len(l.Size)
-		return b.B
+	case Virtual:
+		b.U8(4, int(l.Class))
+		b.Addr(l.Addr)
+		b.U32(l.HeapIndex)
+	default:
+		l.encodeChunked(b)
 	}
+	return b.B
+}
+
+func (l Layout) encodeChunked(b *disk.Buffer) {
 	sizes := append(slices.Clone(l.Chunk), l.ElemSize)
+	if l.Index == BTree1 {
+		b.U8(3, int(l.Class), len(sizes))
+		b.Addr(l.Addr)
+		for _, n := range sizes {
+			b.U32(uint32(n))
+		}
+		return
+	}
 	width := disk.Width(uint64(slices.Max(sizes)))
-	b.U8(4, int(l.Class), bit(l.RawEdges, 0)|bit(l.Filtered, 1), len(sizes), width)
+	b.U8(max(l.Version, 4), int(l.Class), bit(l.RawEdges, 0)|bit(l.Filtered, 1), len(sizes), width)
 	for _, n := range sizes {
 		b.Uint(uint64(n), width)
 	}
@@ -153,5 +178,4 @@ func (l Layout) Encode(s disk.Sizes) []byte {
 	}
 	b.Bytes(l.IndexParams)
 	b.Addr(l.Addr)
-	return b.B
 }

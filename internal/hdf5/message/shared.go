@@ -29,3 +29,12 @@ func DecodeShared(s disk.Sizes, data []byte) (Shared, error) {
 
 // SharedInHeap returns the stand-in for the message with a heap ID.
 func SharedInHeap(id []byte) []byte { return append([]byte{3, sharedInHeap}, id...) }
+
+// SharedInHeader returns the stand-in for the message in another object's header.
+func SharedInHeader(s disk.Sizes, addr uint64) []byte {
+	const committed = 2
+	b := s.Buffer(16)
+	b.U8(2, committed)
+	b.Addr(addr)
+	return b.B
+}

@@ -14,6 +14,8 @@ type Mapping struct {
 	// of a block of an unlimited selection, and "%%" for a percent sign.
 	File, Dataset   string
 	Source, Virtual Selection
+
+	stored []byte // both selections as they were read
 }
 
 // The flags of a mapping in version 1, which can repeat an earlier one's names.
@@ -47,11 +49,51 @@ func DecodeMappings(s disk.Sizes, data []byte) ([]Mapping, error) {
 		} else {
 			m.Dataset = c.CString(1)
 		}
+		start := c.Pos()
 		m.Source, m.Virtual = Decode(c), Decode(c)
+		m.stored = data[start:c.Pos()]
 		all = append(all, m)
 	}
 	c.Checksum()
 	return all, c.Err()
+}
+
+// EncodeMappings returns the heap object in version 0. A selection that was
+// not read from a file must be All or Regular.
+func EncodeMappings(s disk.Sizes, mappings []Mapping) []byte {
+	b := s.Buffer(256)
+	b.U8(0)
+	b.Len(len(mappings))
+	for _, m := range mappings {
+		b.CString(m.File)
+		b.CString(m.Dataset)
+		if b.Bytes(m.stored); m.stored == nil {
+			m.Source.encode(b)
+			m.Virtual.encode(b)
+		}
+	}
+	b.Checksum(0)
+	return b.B
+}
+
+func (s Selection) encode(b *disk.Buffer) {
+	if s.All {
+		b.U32(all)
+		b.U32(1)
+		b.Uint(0, 8)
+		return
+	}
+	const isRegular = 1
+	b.U32(hyperslab)
+	b.U32(2)
+	b.U8(isRegular)
+	b.U32(uint32(4 + 32*len(s.Regular)))
+	b.U32(uint32(len(s.Regular)))
+	for _, p := range s.Regular {
+		for _, n := range []int{p.Start, p.Stride, p.Count, p.Block} {
+			b.Uint(uint64(n), 8)
+		}
+	}
 }
 
 // Names returns the source's file and dataset for a block.

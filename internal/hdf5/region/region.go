@@ -4,6 +4,7 @@ package region
 
 import (
 	"math"
+	"slices"
 
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/store"
@@ -85,9 +86,7 @@ func decodePatterns(c *disk.Cursor, rank, width int) []Pattern {
 	patterns := make([]Pattern, rank)
 	for i := range patterns {
 		p := Pattern{coordinate(c, width), coordinate(c, width), count(), count()}
-		if p.Count == 0 || p.Count == 1 {
-			p.Stride = max(p.Block, 1)
-		}
+		p = p.normal()
 		reach, _ := store.Mul(max(p.Count, 1), p.Stride)
 		if reach > largest || p.Stride < max(p.Block, 1) || p.Block == store.Unlimited && p.Count != 1 {
 			c.Corruptf("a selection of %d blocks of %d, %d apart", p.Count, p.Block, p.Stride)
@@ -117,6 +116,23 @@ func decodeBlocks(c *disk.Cursor, rank, width int, single bool) []store.Block {
 		blocks[i] = b
 	}
 	return blocks
+}
+
+// normal gives a lone block a stride that the arithmetic can rely on.
+func (p Pattern) normal() Pattern {
+	if p.Count == 0 || p.Count == 1 {
+		p.Stride = max(p.Block, 1)
+	}
+	return p
+}
+
+// Normal returns a selection that was made in memory as Decode would give it.
+func (s Selection) Normal() Selection {
+	s.Regular = slices.Clone(s.Regular)
+	for i, p := range s.Regular {
+		s.Regular[i] = p.normal()
+	}
+	return s
 }
 
 // Len returns how many positions of the pattern lie below size.

@@ -27,6 +27,8 @@ type Superblock struct {
 	Root      uint64
 	Extension uint64
 	Driver    uint64
+	// ChunkTreeRank is set in version 1 only.
+	ChunkTreeRank int
 
 	image  []byte // as stored
 	baseAt int    // position in image of the base address
@@ -61,8 +63,8 @@ func Read(r *disk.Reader) (*Superblock, error) {
 		if err != nil && len(image) < 96 {
 			return nil, store.Corruptf("the file is cut short: it ends in its superblock, after %d bytes", size)
 		}
-		// A live writer announces space before it has filled it.
-		if err == nil && uint64(s.End) > size && s.Flags&FlagSWMR == 0 {
+		// While libhdf5 writes, or if it crashed, space can be announced but not filled.
+		if err == nil && uint64(s.End) > size && !s.Open() {
 			return nil, store.Corruptf("the file is cut short: it has %d of its %d bytes", size, s.End)
 		}
 		return s, err
@@ -83,7 +85,8 @@ func decode(image []byte, at uint64) (*Superblock, error) {
 	}
 	c.Sizes = s.Sizes
 	if s.Version < 2 {
-		c.Skip(9 + 4*s.Version) // B-tree ranks, and flags that nothing reads
+		c.Skip(9) // the ranks of group B-trees, and flags that nothing reads
+		s.ChunkTreeRank = c.Int(4*s.Version) & 0xffff
 	} else if flags := c.U8(); s.Version == 3 {
 		s.Flags = flags
 	}
@@ -105,6 +108,9 @@ func decode(image []byte, at uint64) (*Superblock, error) {
 	s.image = slices.Clone(image[:c.Pos()])
 	return s, c.Err()
 }
+
+// Open reports whether libhdf5 has the file open for writing, or never closed it.
+func (s *Superblock) Open() bool { return s.Flags&(FlagWriting|FlagSWMR) != 0 }
 
 // CheckDriver refuses one member of a set of files that share an address space.
 func (s *Superblock) CheckDriver(r *disk.Reader) error {

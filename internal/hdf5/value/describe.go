@@ -102,6 +102,10 @@ func complexPart(t *message.Datatype) *message.Datatype {
 // Describe returns the format-neutral view of a datatype.
 func Describe(t *message.Datatype) store.Type {
 	d := store.Type{Size: t.Size, BigEndian: t.BigEndian, Variable: t.Class == message.VarLen, Elem: Elem(t)}
+	var base store.Type
+	if t.Base != nil {
+		base = Describe(t.Base)
+	}
 	sized := func(class string) { d.Class, d.Name = class, fmt.Sprint(class, 8*t.Size) }
 	switch {
 	case isText(t):
@@ -124,16 +128,18 @@ func Describe(t *message.Datatype) store.Type {
 	case t.Class == message.Time:
 		sized("time")
 	case t.Class == message.Opaque:
-		d.Class = "opaque"
+		d.Class, d.Depth = "opaque", 1
 	case t.Class == message.Reference:
 		d.Class = "reference"
 	case t.Class == message.Enum:
-		d.Class, d.Name, d.BigEndian = "enum", "enum<"+Describe(t.Base).Name+">", t.Base.BigEndian
+		d.Class, d.Name, d.BigEndian = "enum", "enum<"+base.Name+">", t.Base.BigEndian
 		d.Enum = enumValues(t)
 	case t.Class == message.VarLen:
-		d.Class, d.Name = "sequence", "[]"+Describe(t.Base).Name
+		d.Class, d.Name = "sequence", "[]"+base.Name
+		d.Depth = 1 + base.Depth
 	case t.Class == message.Array:
-		d.Class, d.Name = "array", strings.ReplaceAll(fmt.Sprint(t.Dims), " ", "][")+Describe(t.Base).Name
+		d.Class, d.Name = "array", strings.ReplaceAll(fmt.Sprint(t.Dims), " ", "][")+base.Name
+		d.Depth = len(t.Dims) + base.Depth
 	default:
 		var fields []string
 		for _, m := range t.Members {

@@ -13,6 +13,8 @@ type Target struct {
 	File   string
 	Attr   string
 	Region []byte // an encoded selection
+
+	rest []byte // what follows the address in a reference of HDF5 1.12
 }
 
 func (d *Decoder) reference(t *message.Datatype, element []byte) (store.Ref, error) {
@@ -50,6 +52,9 @@ func (d *Decoder) Target(t *message.Datatype, element []byte) (Target, error) {
 	}
 	token := d.Cursor(c.Take(c.U8()), "reference", disk.Undefined)
 	target := Target{Addr: token.Uint(min(token.Left(), 8))}
+	if external || kind != message.RefObject2 {
+		target.rest = c.Rest()
+	}
 	if external {
 		target.File = string(c.Take(c.U16()))
 	}

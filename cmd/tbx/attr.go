@@ -1,0 +1,90 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/go-rdm/toolbox/internal/document"
+	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/tbx"
+)
+
+func (a *app) attrCommand() *cobra.Command {
+	var rules conventionFlags
+	var asText bool
+	edit := func(args []string, change func(o tbx.Object, arg string) error) error {
+		return a.withEdit(args[0], rules, false, func(f *tbx.File) error {
+			o, err := f.Object(args[1])
+			for i := 2; i < len(args) && err == nil; i++ {
+				err = change(o, args[i])
+			}
+			return err
+		})
+	}
+	set := &cobra.Command{
+		Use:   "set FILE OBJECT NAME=VALUE...",
+		Short: "Add or replace attributes",
+		Long: `Add or replace attributes, all of them or none.
+
+A VALUE is text, unless it is plainly a number, true, false, a list of those such
+as [1, 2], or a JSON list or string. 007 and 1.10 are text.`,
+		Example: `  tbx attr set run.h5 flow/vel units=m/s gain=1.5 'tags=["raw", "hot"]'`,
+		Args:    arguments(3, -1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			return edit(args, func(o tbx.Object, arg string) error {
+				name, value, found := strings.Cut(arg, "=")
+				if !found {
+					return fmt.Errorf("%q is not of the form NAME=VALUE", arg)
+				}
+				if asText {
+					return o.SetAttr(name, value)
+				}
+				return o.SetAttr(name, attrValue(value))
+			})
+		},
+	}
+	set.Flags().BoolVar(&asText, "text", false, "take every VALUE as text")
+	remove := &cobra.Command{
+		Use:     "rm FILE OBJECT NAME...",
+		Short:   "Remove attributes, all of them or none",
+		Example: "  tbx attr rm run.h5 flow/vel comment",
+		Args:    arguments(3, -1),
+		RunE:    func(_ *cobra.Command, args []string) error { return edit(args, tbx.Object.DeleteAttr) },
+	}
+	cmd := &cobra.Command{Use: "attr set|rm", Short: "Change attributes in place", Example: set.Example + "\n" + remove.Example, Args: arguments(1, 0), RunE: func(*cobra.Command, []string) error { return nil }}
+	rules.register(cmd.PersistentFlags())
+	cmd.AddCommand(set, remove)
+	return cmd
+}
+
+// attrValue gives a type only to what would read back as it was typed.
+func attrValue(s string) any {
+	n, err := document.Parse([]byte(s))
+	switch {
+	case err != nil:
+	case n.Kind == document.List && strings.HasPrefix(s, "[") && (strings.Contains(s, `"`) || !hasText(n)):
+		return n.Any()
+	case n.Kind != document.Scalar:
+	case strings.HasPrefix(s, `"`) && strings.HasSuffix(s, `"`):
+		return n.Value
+	case text.Value(n.Value) == s && n.Value != nil:
+		return n.Value
+	default:
+		if f, isFloat := n.Value.(float64); isFloat && n.Text == s && strings.ContainsAny(s, "eE") {
+			return f
+		}
+	}
+	return s
+}
+
+func hasText(n *document.Node) bool {
+	for _, item := range n.Items {
+		if hasText(item) {
+			return true
+		}
+	}
+	_, isText := n.Value.(string)
+	return isText || n.Kind == document.Mapping
+}

@@ -1,0 +1,69 @@
+package source
+
+import (
+	"io/fs"
+	"os"
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// Followed is a local file, which another program may be writing. From the
+// moment it is open, our writers reuse no space that it may still need.
+type Followed interface {
+	Source
+	// Look brings Size up to date.
+	Look() State
+	// Busy reports whether one of our writers has the file open.
+	Busy() bool
+	// Pin tells writers that the reader needs nothing which was given up before
+	// the file had the given size.
+	Pin(size int64)
+}
+
+// State is what Look finds.
+type State struct {
+	Changed bool // since the last look
+	Recent  bool // it was written within the last minute
+	Busy    bool
+}
+
+type localFile struct {
+	*os.File
+	place Local
+	size  atomic.Int64
+
+	mu   sync.Mutex
+	seen fs.FileInfo
+}
+
+func (f *localFile) Size() int64    { return f.size.Load() }
+func (f *localFile) Place() Place   { return f.place }
+func (f *localFile) Pin(size int64) { pin(f.File, size) }
+
+func (f *localFile) Busy() bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return hasWriter(f.File, recent(f.seen))
+}
+
+func recent(info fs.FileInfo) bool { return time.Since(info.ModTime()) < time.Minute }
+
+func (f *localFile) Look() State {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	now, err := f.Stat()
+	if err != nil {
+		return State{}
+	}
+	changed := now.Size() != f.seen.Size() || !now.ModTime().Equal(f.seen.ModTime())
+	f.seen = now
+	f.size.Store(now.Size())
+	return State{changed, recent(now), hasWriter(f.File, recent(now))}
+}
+
+// UseLocks reports whether locks are wanted, by the variable that libhdf5 reads.
+func UseLocks() bool {
+	setting := os.Getenv("HDF5_USE_FILE_LOCKING")
+	return setting != "FALSE" && setting != "0"
+}

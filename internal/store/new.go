@@ -1,0 +1,56 @@
+package store
+
+// NamedArray is an attribute to write. With From it is that attribute under a
+// new name, and otherwise a nil Value deletes it.
+type NamedArray struct {
+	Name  string
+	Value *Array
+	Hints Hints
+	From  string
+}
+
+// Hints settle what a Go type leaves open about the stored one.
+type Hints struct {
+	Size    int // bytes in a string of fixed length, or in an opaque element
+	Float16 bool
+}
+
+// Enum is an integer type with named values.
+type Enum interface{ EnumValues() map[string]int64 }
+
+// NewNode describes a group to create, unless one of the last fields is set.
+type NewNode struct {
+	Name  string
+	Attrs []NamedArray
+
+	Data   *NewData // a dataset
+	Link   *Link    // a soft or an external link
+	SameAs Node     // a hard link
+	CopyOf Node
+	From   *Member // a link that moves here
+}
+
+// Member is a name in a group.
+type Member struct {
+	Group Node
+	Name  string
+}
+
+// NewData describes a dataset to create. If Data is empty it gives only the type.
+type NewData struct {
+	Array
+	Hints    Hints
+	Fill     any   // a slice of one element, or nil
+	MaxShape []int // nil: the shape is fixed
+	Chunks   []int // nil: chunks only where needed, of a default shape
+	Filters  []Filter
+	Virtual  []Mapping
+	IsScale  bool
+	Scales   []Node // one for each leading axis, nil for none
+}
+
+// Mapping is one part of a virtual dataset. A nil selection is everything.
+type Mapping struct {
+	File, Dataset string
+	From, To      Selection
+}

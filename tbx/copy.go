@@ -1,0 +1,209 @@
+package tbx
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"path"
+	"reflect"
+
+	"github.com/go-rdm/toolbox/internal/hdf5"
+	"github.com/go-rdm/toolbox/internal/store"
+)
+
+// SaveAs writes a compact copy of the file, in today's format, as [Group.Copy]
+// would. It takes the options of [Create] that concern the file on disk. The
+// copy appears under its name only once it is whole.
+func (f *File) SaveAs(name string, options ...Option) error {
+	s, err := newSettings(callCreate, options)
+	switch {
+	case err != nil:
+	case name == "":
+		err = errors.New("it needs a name")
+	case len(s.attrs) > 0 || s.rdf != nil || s.plugins != nil:
+		err = errors.New("a copy takes no attributes, annotations or plugins")
+	default:
+		err = f.locked(&f.mu, func() error { return f.saveAs(name, s) })
+	}
+	return fileError("copy "+f.name+" to", name, err)
+}
+
+func (f *File) saveAs(name string, s *settings) error {
+	file, err := s.createStorage(name)
+	if err != nil {
+		return err
+	}
+	backend, err := hdf5.Create(file, s.place(name), s.config, f.backend.(*hdf5.File))
+	if err == nil {
+		err = backend.Finish()
+	}
+	if err == nil {
+		err = file.Publish()
+	}
+	return cmp.Or(err, file.Close())
+}
+
+// Copy makes a copy of an object and all below it, from this file or another.
+//
+// Chunks are copied as they are stored, whatever their filters. Soft and
+// external links, virtual datasets and external raw data keep pointing to what
+// they name. References within the copied objects point to the copies; from
+// another file, one that points elsewhere is an error. A scale that lies
+// elsewhere in another file is copied too, beside the copy, unless an equal
+// one is already there under its name.
+func (g *Group) Copy(path string, from Object) error {
+	if from == nil {
+		return g.failAt("copy to", path, errors.New("the source is nil"))
+	}
+	target := g.trail.Join(path)
+	uses, err := g.planCopy(target, from)
+	if err == nil {
+		err = g.copyOne(path, from)
+	}
+	for i := 0; i < len(uses) && err == nil; i++ {
+		err = uses[i].attach(g.file, target)
+	}
+	return err
+}
+
+func (g *Group) copyOne(path string, from Object) error {
+	source := from.base()
+	_, err := g.createWith(source.file, "copy to", path, nil, func() (n store.NewNode, err error) {
+		n.CopyOf, err = source.current()
+		return n, err
+	})
+	return err
+}
+
+// lockBoth takes the locks of two files in the same order whichever comes
+// first, so that copies in opposite directions cannot block each other.
+func lockBoth(a, b *File, work func() error) error {
+	if a == b {
+		return a.locked(&a.mu, work)
+	}
+	if reflect.ValueOf(a).Pointer() > reflect.ValueOf(b).Pointer() {
+		a, b = b, a
+	}
+	return a.locked(&a.mu, func() error { return b.locked(&b.mu, work) })
+}
+
+// scaleUse is an axis among the copied objects whose scale is not.
+type scaleUse struct {
+	dataset string // relative to the object copied
+	axis    int
+	scale   *Dataset
+}
+
+// planCopy shows the plugins what would be created, and finds the scales that lie outside.
+func (g *Group) planCopy(target *store.Trail, from Object) (outside []scaleUse, err error) {
+	var uses []scaleUse
+	inside, start := map[uint64]bool{}, len(from.Path())
+	for e := range from.Walk() {
+		if e.Err != nil {
+			return nil, e.Err
+		}
+		if e.Object == nil {
+			continue
+		}
+		inside[e.Object.base().node.ID()] = true
+		relative := "./" + e.Path()[start:]
+		if err := g.file.previewCopy(target.Join(relative), e.Object); err != nil {
+			return nil, err
+		}
+		if d, isDataset := e.Object.(*Dataset); isDataset {
+			scales, err := d.scales()
+			if err != nil {
+				return nil, err
+			}
+			for axis, list := range scales {
+				for _, scale := range list {
+					uses = append(uses, scaleUse{relative, axis, scale})
+				}
+			}
+		}
+	}
+	for _, use := range uses {
+		if inside[use.scale.node.ID()] {
+			continue
+		}
+		if _, err := use.counterpart(g.file, target); err != nil && !errors.Is(err, ErrNotFound) {
+			return nil, err
+		}
+		outside = append(outside, use)
+	}
+	return outside, nil
+}
+
+// previewCopy lets the plugins refuse a copy. It stays a true copy, so what
+// they would add is ignored.
+func (f *File) previewCopy(at *store.Trail, original Object) error {
+	if f.plugins == nil {
+		return nil
+	}
+	attrs, err := original.Attrs()
+	if err != nil {
+		return err
+	}
+	c := &Change{Kind: original.Kind(), Path: at.String(), Attrs: attrs}
+	if d, isDataset := original.(*Dataset); isDataset {
+		info, err := d.Info()
+		if c.Shape = info.Shape; err != nil {
+			return err
+		}
+	}
+	return pathError("copy to", f.name, at, runPlugins(f.plugins, c))
+}
+
+func (d *Dataset) scales() (scales [][]*Dataset, err error) {
+	err = d.read(func(node store.Node) error {
+		axes, err := node.Axes(d.trail)
+		scales = make([][]*Dataset, len(axes))
+		for i, axis := range axes {
+			for _, s := range axis.Scales {
+				scales[i] = append(scales[i], &Dataset{d.file.newObject(d.trail.Join(s.Path), s.Node)})
+			}
+		}
+		return err
+	})
+	return scales, err
+}
+
+func (u scaleUse) besidePath(target *store.Trail) string {
+	return path.Join(path.Dir(target.String()), u.scale.BaseName())
+}
+
+// counterpart returns the scale that the copy is to use, if it exists yet.
+func (u scaleUse) counterpart(f *File, target *store.Trail) (*Dataset, error) {
+	if u.scale.node.File() == f.backend {
+		return u.scale, nil
+	}
+	beside := u.besidePath(target)
+	if beside == target.String() {
+		return nil, pathError("copy to", f.name, target, fmt.Errorf("the copy cannot have the name of its scale %s", u.scale.Path()))
+	}
+	existing, err := f.Dataset(beside)
+	if err != nil {
+		return nil, err
+	}
+	for difference, err := range Diff(u.scale, existing) {
+		return nil, cmp.Or(err, existing.fail("copy a scale to", fmt.Errorf("another %w: %s", ErrExists, difference.Message)))
+	}
+	return existing, nil
+}
+
+func (u scaleUse) attach(f *File, target *store.Trail) error {
+	scale, err := u.counterpart(f, target)
+	if errors.Is(err, ErrNotFound) {
+		if err = f.Copy(u.besidePath(target), u.scale); err == nil {
+			scale, err = f.Dataset(u.besidePath(target))
+		}
+	}
+	if err != nil {
+		return err
+	}
+	d, err := f.Dataset(target.Join(u.dataset).String())
+	if err != nil {
+		return err
+	}
+	return d.write("attach a scale to", func() error { return d.node.SetScale(u.axis, scale.node, true) })
+}

@@ -1,0 +1,199 @@
+package tbx
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/go-rdm/toolbox/internal/hdf5"
+	"github.com/go-rdm/toolbox/internal/hdf5/disk"
+	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/storage"
+)
+
+// Open opens a file for reading. The name is a path, or an http(s) URL on a
+// server that answers range requests; only the parts that are needed are fetched.
+func Open(name string, options ...Option) (*File, error) {
+	f, err := open(name, options, func(s *settings) (source.Source, error) { return s.place(name).Open() })
+	return f, fileError("open", name, err)
+}
+
+// NewReader is [Open] for the size bytes in r, which must allow concurrent
+// reads. Closing the File does not close r.
+func NewReader(r io.ReaderAt, size int64, options ...Option) (*File, error) {
+	name := "(reader)"
+	if named, ok := r.(interface{ Name() string }); ok {
+		name = named.Name()
+	}
+	f, err := open(name, options, func(*settings) (source.Source, error) { return source.FromReader(r, max(size, 0)), nil })
+	return f, fileError("open", name, err)
+}
+
+// OpenImage is [Open] for a file in memory, which must not change while it is open.
+func OpenImage(image []byte, options ...Option) (*File, error) {
+	return NewReader(namedImage{bytes.NewReader(image)}, int64(len(image)), options...)
+}
+
+const imageName = "(image)"
+
+type namedImage struct{ *bytes.Reader }
+
+func (namedImage) Name() string { return imageName }
+
+func open(name string, options []Option, openSource func(*settings) (source.Source, error)) (*File, error) {
+	s, err := newSettings(callOpen, options)
+	if err != nil {
+		return nil, err
+	}
+	src, err := openSource(s)
+	if err != nil {
+		return nil, err
+	}
+	backend, err := hdf5.Open(src, s.config)
+	if err != nil {
+		return nil, errors.Join(err, src.Close())
+	}
+	return newFile(name, s, backend, src), nil
+}
+
+func (s *settings) place(name string) source.Place {
+	if source.IsURL(name) {
+		return source.Remote{URL: name, Client: s.client, Context: s.config.Context, Anywhere: s.anywhere}
+	}
+	return source.Local{Path: name, Anywhere: s.anywhere}
+}
+
+// writable is where a file that can be changed is kept.
+type writable interface {
+	disk.Storage
+	io.Closer
+	// Publish puts a new file, whose content is synced, under its name.
+	Publish() error
+}
+
+// Edit opens an existing file for reading and changing. [Attrs] and [RDF]
+// among the options are set on the root group. It fails with [ErrLocked] if
+// another writer, or any program of libhdf5's, has the file open.
+func Edit(name string, options ...Option) (*File, error) {
+	s, err := newSettings(callEdit, options)
+	if err != nil {
+		return nil, fileError("edit", name, err)
+	}
+	file, size, err := storage.Open(name)
+	if err != nil {
+		return nil, fileError("edit", name, err)
+	}
+	file.NoSync = s.noSync
+	return s.edit(name, file, size, s.place(name))
+}
+
+// EditImage is [Edit] for a copy of a file in memory. [File.Image] returns the result.
+func EditImage(image []byte, options ...Option) (*File, error) {
+	s, err := newSettings(callEdit, options)
+	if err != nil {
+		return nil, fileError("edit", imageName, err)
+	}
+	return s.edit(imageName, &storage.Memory{Bytes: slices.Clone(image)}, int64(len(image)), source.Nowhere{})
+}
+
+func (s *settings) edit(name string, file writable, size int64, place source.Place) (*File, error) {
+	backend, err := hdf5.Edit(file, size, place, s.config)
+	if err != nil {
+		return nil, fileError("edit", name, errors.Join(err, file.Close()))
+	}
+	f := newFile(name, s, backend, file)
+	if len(s.attrs) > 0 || len(s.rdf) > 0 {
+		if err := f.change("edit", &Change{Attrs: s.attrs, RDF: s.rdf}); err != nil {
+			return nil, errors.Join(err, f.Discard())
+		}
+	}
+	return f, nil
+}
+
+// Create makes a new file. It refuses an existing one unless [Overwrite] is
+// given. If it fails, it leaves no file behind.
+//
+// With an empty name it makes a temporary file. That file stays after Close,
+// under [File.Name], until the caller or the system removes it.
+func Create(name string, options ...Option) (*File, error) {
+	f, err := create(options, func(s *settings) (created, error) {
+		file, err := s.createStorage(name)
+		if err != nil {
+			return created{}, err
+		}
+		if name == "" {
+			name = file.Target()
+		}
+		replaced, _ := file.Replaced()
+		return created{name, file, s.place(name), replaced != nil}, nil
+	})
+	if name == "" {
+		name = "a temporary file"
+	}
+	return f, fileError("create", name, err)
+}
+
+// CreateImage makes a new file in memory. [File.Image] returns its bytes.
+func CreateImage(options ...Option) (*File, error) {
+	f, err := create(options, func(*settings) (created, error) {
+		return created{imageName, &storage.Memory{}, source.Nowhere{}, false}, nil
+	})
+	return f, fileError("create", imageName, err)
+}
+
+// created is the empty storage of a new file.
+type created struct {
+	name      string
+	file      writable
+	place     source.Place
+	replacing bool
+}
+
+func (s *settings) createStorage(name string) (file *storage.File, err error) {
+	switch {
+	case name == "":
+		file, err = storage.Temporary(".h5")
+	case s.overwrite:
+		file, err = storage.Replace(name)
+	default:
+		file, err = storage.Create(name)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if old, size := file.Replaced(); old != nil {
+		if err := hdf5.CheckNotLive(old, size); err != nil {
+			return nil, errors.Join(err, file.Close())
+		}
+	}
+	file.NoSync = s.noSync
+	return file, nil
+}
+
+func create(options []Option, makeStorage func(*settings) (created, error)) (*File, error) {
+	s, err := newSettings(callCreate, options)
+	if err != nil {
+		return nil, err
+	}
+	attrs, err := prepareNew(s.plugins, &Change{Kind: KindGroup, Path: "/", Attrs: s.attrs, RDF: s.rdf})
+	if err != nil {
+		return nil, err
+	}
+	c, err := makeStorage(s)
+	if err != nil {
+		return nil, err
+	}
+	backend, err := hdf5.Create(c.file, c.place, s.config, nil)
+	if err != nil {
+		return nil, errors.Join(err, c.file.Close())
+	}
+	f := newFile(c.name, s, backend, c.file)
+	if err = f.node.SetAttrs(attrs); err == nil && !c.replacing {
+		err = f.save(backend.Flush)
+	}
+	if err != nil {
+		return nil, errors.Join(err, c.file.Close())
+	}
+	return f, nil
+}
