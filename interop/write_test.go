@@ -1,6 +1,7 @@
 package interop
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"path/filepath"
@@ -38,6 +39,56 @@ func writeTypes(f *tbx.File) {
 	}))
 }
 
+type phase int8
+
+func (phase) EnumValues() map[string]int64 { return map[string]int64{"liquid": 1, "gas": -2} }
+
+type sample struct {
+	ID     uint64 `tbx:"id"`
+	Tag    string `tbx:"tag,size=6"`
+	Note   string
+	Half   float32 `tbx:"half,float16"`
+	Phase  phase
+	Matrix [2][2]float64
+	Trace  []int16
+	Inner  struct{ OK bool }
+	When   time.Time
+	Group  tbx.Ref
+}
+
+func writeRichTypes(f *tbx.File) {
+	when := time.Date(2024, 5, 16, 16, 10, 48, 772e6, time.FixedZone("", 7200))
+	g := Must(f.CreateGroup("rich"))
+	row := sample{math.MaxUint64, "größ", "µ", 0.1, -2, [2][2]float64{{1, 2}, {3, 4}}, []int16{5, 6}, struct{ OK bool }{true}, when, tbx.Ref{Path: "/rich"}}
+	for name, value := range map[string]any{
+		"table": []sample{row, {Phase: 1}}, "phases": []phase{1, -2}, "ragged": []tbx.Sequence[float32]{{1.5}, {}, {2, 3}},
+		"refs": []tbx.Ref{{Path: "/types"}, {}}, "null": tbx.Null[int32](), "fixed": []tbx.FixedString{"µ", "abc"}, "opaque": tbx.Opaque{1, 2},
+	} {
+		Must(g.CreateDataset(name, value))
+		Check(g.SetAttr(name, value))
+	}
+	Must(g.CreateDataset("times", []time.Time{when}))
+	Must(g.CreateDataset("half", []float64{0.1, 65504, 1e-7, math.Inf(-1)}, tbx.Float16()))
+	Must(g.CreateDataset("arrays", [][3]int8{{1, 2, 3}, {4, 5, 6}}, tbx.ArrayElements()))
+	Check(Must(g.CreateDataset("blank", tbx.Blank[float32](3, 4), tbx.FillValue(math.NaN()))).Write([]int{1, 2}, tbx.Index("dim_0", 1), tbx.Slice("dim_1", 0, 4, 2)))
+	Must(g.CreateDataset("virtual", tbx.Virtual[int32]([]int{2, 4},
+		tbx.Part{Dataset: "/types/i2", To: []tbx.Span{{Start: 0, Count: 1}, {Start: 1, Count: 2, Step: 2}}},
+		tbx.Part{File: "ours.h5", Dataset: "/chunked/one", From: []tbx.Span{{Start: 1, Count: 4}, {Start: 2, Count: 1}}, To: []tbx.Span{{Start: 1, Count: 1}, {Count: 4}}},
+	), tbx.FillValue(-1)))
+	Check(errors.Join(g.SoftLink("soft", "table"), g.Link("hard", Must(f.Object("types"))), g.ExternalLink("outer", "other.h5", "/x")))
+	Check(Must(tbx.CreatePacketTable[[]byte](g, "packets")).Append([]byte("ab"), nil, []byte("c")))
+	for name, compressor := range map[string]tbx.Option{"lzf": tbx.LZF(), "zstd": tbx.Zstd(3)} {
+		Must(g.CreateDataset(name, ramp[int32](50_000), tbx.Shuffle(), compressor, tbx.Fletcher32(), tbx.Chunks(9000)))
+	}
+	// Enough chunks for every tier of each index, and for pages.
+	for name, maxShape := range map[string][]int{"rows": {-1, 2}, "both": {-1, -1}, "bounded": {1 << 20, 2}} {
+		d := Must(g.CreateDataset(name, tbx.Blank[int16](0, 2), tbx.MaxShape(maxShape...), tbx.Chunks(1, 1)))
+		for range 14 {
+			Check(errors.Join(d.Append(ramp[int16](10_000)), f.Flush()))
+		}
+	}
+}
+
 func writeStorage(f *tbx.File) {
 	Must(f.CreateDataset("chunked/one", ramp[int32](60), tbx.Shape(6, 10), tbx.Deflate(9)))
 	Must(f.CreateDataset("chunked/plain", ramp[int32](60), tbx.Shape(6, 10), tbx.Chunks(4, 3)))
@@ -69,9 +120,10 @@ func TestPeersReadAndEditWhatWeWrite(t *testing.T) {
 	f := Must(tbx.Create(name))
 	writeTypes(f)
 	writeStorage(f)
+	writeRichTypes(f)
 	writeCrowds(f)
 	Check(f.Close())
-	Run(t, Tool(t, "h5dump"), "-g", "/types", "-g", "/special", "-g", "/grid", "-g", "/crowd/1200", "-d", "/chunked/pages9000", name)
+	Run(t, Tool(t, "h5dump"), "-g", "/types", "-g", "/special", "-g", "/grid", "-d", "/rich/table", "-d", "/rich/virtual", "-g", "/crowd/1200", "-d", "/chunked/pages9000", name)
 	python(t, "check_written.py", name)
 
 	f = Must(tbx.Open(name))
@@ -106,4 +158,18 @@ func TestWeEditWhatH5pyWrote(t *testing.T) {
 		Check(f.Close())
 		python(t, "check_edited.py", "check", style, name)
 	}
+}
+
+func TestWeAppendThroughEveryFilter(t *testing.T) {
+	t.Parallel()
+	name := filepath.Join(t.TempDir(), "filters.h5")
+	python(t, "check_appended.py", "make", name)
+	f := Must(tbx.Edit(name))
+	for e := range f.List() {
+		if d, isDataset := e.Object.(*tbx.Dataset); isDataset {
+			Check(errors.Join(d.Append(ramp[int16](2500)), d.Write(-3, tbx.Index("dim_0", 1))))
+		}
+	}
+	Check(f.Close())
+	python(t, "check_appended.py", "check", name)
 }

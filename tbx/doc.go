@@ -14,7 +14,7 @@
 //	xs, err := tbx.Values[float64](a)
 //	err = f.Close()
 //
-// A call that fails changes nothing. Changes are durable once [File.Flush] or
+// [Edit] changes any HDF5 file in place. A call that fails changes nothing. Changes are durable once [File.Flush] or
 // [File.Close] has returned without an error, so check that error.
 //
 // All types are safe for use by several goroutines. Reads run in parallel;

@@ -130,7 +130,7 @@ func TestOnlyWhatIsNeededIsRead(t *testing.T) {
 	}
 	equal(t, strings.Count(log.String(), "what=chunk "), 2)
 	s := f.Stats()
-	if s.ChunkCache.Hits != 2 || s.PageBuffer.Hits == 0 || s.MetadataCache.Hits == 0 || s.Reads > 7 { // 2 pages, 2 chunks, and the index
+	if s.ChunkCache.Hits != 2 || s.PageBuffer.Hits == 0 || s.PageBuffer.Misses != 2 || s.MetadataCache.Hits == 0 {
 		t.Errorf("got %+v", s)
 	}
 

@@ -199,11 +199,22 @@ func (d *dataset) store(b *buffer, data []byte, mask uint32) {
 	} else if b.Addr != disk.Undefined {
 		w.Retire(b.Extent())
 	}
-	b.Entry = chunk.Entry{Addr: w.Put(data), Size: len(data), Mask: mask}
+	b.Entry = d.putChunk(data, mask)
 	d.edits.moved[key] = movedChunk{b.Chunk, true}
 	if d.f.objects[d.addr] != nil { // otherwise it is being created, and may yet be refused
 		d.touch()
 	}
+}
+
+// putChunk aligns a chunk that can be overwritten in place.
+func (d *dataset) putChunk(data []byte, mask uint32) chunk.Entry {
+	alloc := d.f.w.Alloc
+	if mask == d.skipAll() {
+		alloc = d.f.w.AllocAligned
+	}
+	e := chunk.Entry{Addr: alloc(len(data)), Size: len(data), Mask: mask}
+	d.f.w.Write(e.Addr, data)
+	return e
 }
 
 func (d *dataset) settle(b *buffer, final bool) {

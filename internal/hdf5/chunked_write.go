@@ -61,8 +61,30 @@ func (d *dataset) startEdits() error {
 		d.edits = nil
 		return err
 	}
+	hadRawEdges := d.layout.RawEdges
 	d.reindex(chunks, index)
+	for _, c := range chunks {
+		if hadRawEdges && d.pipeline != nil && d.isPlain(c.Entry) { // every chunk is filtered from now on
+			if err := d.rewriteChunk(c.Position, func([]byte) {}); err != nil {
+				return err
+			}
+		}
+	}
 	return nil
+}
+
+// rewriteChunk moves a chunk with a change to its content. It is part of a
+// larger change that cannot be undone, so a failure is the writer's.
+func (d *dataset) rewriteChunk(position []int, change func(data []byte)) error {
+	b, err := d.loadBuffer(position, false)
+	if err != nil {
+		return d.f.w.Fail(err)
+	}
+	change(b.data)
+	b.dirty(0, len(b.data))
+	b.apart = true
+	d.keep(b)
+	return d.f.w.Fail(d.relieve())
 }
 
 // entryOf returns where a chunk is stored now.
@@ -210,17 +232,12 @@ func (d *dataset) shrink(shape []int) error {
 	d.f.w.Drop(dropped...)
 	d.reindex(kept, index)
 	for _, c := range cut {
-		b, err := d.loadBuffer(c.Position, false)
-		if err != nil {
-			return d.f.w.Fail(err)
-		}
-		for _, sel := range d.cutOff(c.Position, shape) {
-			slab.NewPlan(sel, d.layout.Chunk, d.typ.Size).Piece(0).Each(func(at, _, n int) { slab.Fill(b.data[at:at+n], fill) })
-		}
-		b.dirty(0, len(b.data))
-		b.apart = true
-		if d.keep(b); d.f.w.Fail(d.relieve()) != nil {
-			return d.f.w.Err()
+		if err := d.rewriteChunk(c.Position, func(data []byte) {
+			for _, sel := range d.cutOff(c.Position, shape) {
+				slab.NewPlan(sel, d.layout.Chunk, d.typ.Size).Piece(0).Each(func(at, _, n int) { slab.Fill(data[at:at+n], fill) })
+			}
+		}); err != nil {
+			return err
 		}
 	}
 	d.setShape(shape)

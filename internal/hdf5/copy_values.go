@@ -115,7 +115,7 @@ func (c *copier) copyFlat(d, from *dataset) error {
 	if d.layout.Addr = disk.Undefined; from.layout.Addr == disk.Undefined || size == 0 {
 		return nil
 	}
-	d.layout.Addr = w.Alloc(d.layout.Size)
+	d.layout.Addr = w.AllocAligned(d.layout.Size)
 	return streamed(size, from.typ.Size, func(block []byte, offset int) error {
 		err := cmp.Or(c.from.cfg.Context.Err(), c.from.r.ReadInto("values", from.layout.Addr+uint64(offset), block))
 		if err == nil {
@@ -158,14 +158,14 @@ func (c *copier) copyChunks(d, from *dataset) error {
 		if err = cmp.Or(err, c.from.cfg.Context.Err(), c.to.w.Err()); err != nil {
 			return fmt.Errorf("chunk %v: %w", stored.Position, err)
 		}
-		stored.Entry = chunk.Entry{Addr: c.to.w.Put(data), Size: len(data), Mask: mask}
+		stored.Entry = d.putChunk(data, mask)
 		d.edits.moved[keyOf(stored.Position)] = movedChunk{stored, true}
 	}
 	return nil
 }
 
 func (c *copier) chunk(d, from *dataset, entry chunk.Entry, scratch *filter.Scratch) (data []byte, mask uint32, err error) {
-	if !d.typ.HasPointers() && d.pipeline != nil {
+	if !d.typ.HasPointers() && d.pipeline != nil && (!from.layout.RawEdges || !from.isPlain(entry)) {
 		if err := c.from.r.Check("the chunk", entry.Addr, entry.Size); err != nil {
 			return nil, 0, err
 		}

@@ -180,7 +180,7 @@ func (d *dataset) relocate(size int, replaced bool) error {
 	if !replaced && old == disk.Undefined && len(fill) == 0 {
 		addr, replaced = w.AllocZeros(size), true
 	} else {
-		addr = w.Alloc(size)
+		addr = w.AllocAligned(size)
 	}
 	if !replaced {
 		err = streamed(size, d.typ.Size, func(block []byte, offset int) error {

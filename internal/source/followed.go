@@ -47,6 +47,15 @@ func (f *localFile) Busy() bool {
 	return hasWriter(f.File, recent(f.seen))
 }
 
+// Grow brings Size up to date, but leaves the change for Look to report.
+func (f *localFile) Grow() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if now, err := f.Stat(); err == nil {
+		f.size.Store(now.Size())
+	}
+}
+
 func recent(info fs.FileInfo) bool { return time.Since(info.ModTime()) < time.Minute }
 
 func (f *localFile) Look() State {

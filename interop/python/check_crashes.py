@@ -75,7 +75,9 @@ def check_one(name, old, new):
     for key in {*old, *new, *got}:
         if key == "/overwritten":
             assert got[key][0] == old[key][0]
-            assert all(v in pair for v, *pair in zip(got[key][1], old[key][1], new[key][1], strict=True))
+            with h5py.File(name) as f:  # libhdf5 lets a number lie across two sectors
+                torn = [base != "ours" and (f[key].id.get_offset() + 4 * i) % 512 > 508 for i in range(len(f[key]))]
+            assert all(t or v in pair for t, v, *pair in zip(torn, got[key][1], old[key][1], new[key][1], strict=True))
         else:
             assert got.get(key) in (old.get(key), new.get(key)), key
     assert "/few/keep" in got or "/many/moved" in got

@@ -41,7 +41,9 @@ def fresh_name():
 
 
 def fresh_values(n, is_text):
-    return np.array([f"t{rng.randrange(999)}" * rng.randint(0, 2) for _ in range(n)], object) if is_text else np.arange(n) + rng.randrange(999)
+    return (
+        np.array([f"t{rng.randrange(999)}" * rng.randint(0, 2) for _ in range(n)], object) if is_text else np.arange(n) + rng.randrange(999)
+    )
 
 
 def with_values(op, values):
@@ -50,7 +52,10 @@ def with_values(op, values):
 
 def group_ops(root, everything, ours):
     path, group = rng.choice([(p, n) for p, n in everything if n.members is not None])
-    name, kind = fresh_name(), rng.choice(["group", "dataset", "dataset", "dataset", "links", "unlink", "delete", "move", "hardlink", "copy"])
+    name, kind = (
+        fresh_name(),
+        rng.choice(["group", "dataset", "dataset", "dataset", "links", "unlink", "delete", "move", "hardlink", "copy"]),
+    )
     new = f"{path.rstrip('/')}/{name}"
     old, node = rng.choice(everything)
     parent = dict(everything)[old.rpartition("/")[0] or "/"]
@@ -131,7 +136,10 @@ def dataset_ops(everything):
         node.data = np.concatenate([node.data, rows])
         yield with_values({"Op": "append", "Path": path}, rows)
     elif kind == "resize" and node.limits:
-        new = [rng.randint(0 if rng.random() < 0.1 else 1, min(n + 3, 30) if limit < 0 else limit) for n, limit in zip(shape, node.limits, strict=True)]
+        new = [
+            rng.randint(0 if rng.random() < 0.1 else 1, min(n + 3, 30) if limit < 0 else limit)
+            for n, limit in zip(shape, node.limits, strict=True)
+        ]
         common, data = tuple(slice(min(pair)) for pair in zip(shape, new, strict=True)), np.full(new, node.fill, node.data.dtype)
         data[common], node.data = node.data[common], data
         yield {"Op": "resize", "Path": path, "Shape": new}
@@ -231,7 +239,12 @@ def play(seed):
         ours, ops = rng.random() < 0.6, []
         for _ in range(40):
             everything = list(walk(root))
-            choices = [group_ops(root, everything, ours), attribute_ops(everything, ours), *[dataset_ops(everything)] * 3, [{"Op": "flush"}]]
+            choices = [
+                group_ops(root, everything, ours),
+                attribute_ops(everything, ours),
+                *[dataset_ops(everything)] * 3,
+                [{"Op": "flush"}],
+            ]
             ops += rng.choice(choices)
         try:
             if ours:

@@ -52,7 +52,9 @@ def follow(appender, path, style):
 
 def write(path, chunk_rows, crash):
     f = h5py.File(path, "w", libver="latest")
-    data = f.create_dataset("rows", (0, 4), "i8", maxshape=(None, 4), chunks=(int(chunk_rows), 4), compression="gzip" if chunk_rows != "1" else None)
+    data = f.create_dataset(
+        "rows", (0, 4), "i8", maxshape=(None, 4), chunks=(int(chunk_rows), 4), compression="gzip" if chunk_rows != "1" else None
+    )
     f.swmr_mode = True
     print(flush=True)
     for n in range(0, 6000, 3):
@@ -67,9 +69,10 @@ def write(path, chunk_rows, crash):
 
 def hold(path, mode):
     with h5py.File(path, mode) as f:
+        x = f["x"]
         print(flush=True)
         sys.stdin.readline()
-        print(int(f["x"][()].sum()), flush=True)
+        print(int(x[()].sum()), flush=True)
 
 
 globals()[sys.argv[1]](*sys.argv[2:])

@@ -3,6 +3,8 @@
 import sys
 
 import h5py
+import h5rdmtoolbox as h5tbx
+import hdf5plugin  # noqa: F401  (registers Zstandard)
 import numpy as np
 import xarray as xr
 
@@ -35,6 +37,39 @@ def check_types(f):
     same(special["huge"], ramp(20_000, "f8"))
 
 
+def check_rich(f):
+    g = f["rich"]
+    for get in (lambda name: g[name][()], g.attrs.get):
+        row, blank = get("table")
+        assert row.dtype.names == ("id", "tag", "Note", "half", "Phase", "Matrix", "Trace", "Inner", "When", "Group")
+        assert (row["id"], row["tag"].decode(), row["Note"].decode(), row["half"], row["Phase"]) == (
+            2**64 - 1,
+            "größ",
+            "µ",
+            np.float16(0.1),
+            -2,
+        )
+        assert (row["Matrix"].tolist(), row["Trace"].tolist(), row["Inner"]["OK"]) == ([[1, 2], [3, 4]], [5, 6], True)
+        assert (row["When"], f[row["Group"]], bool(blank["Group"]), len(blank["Trace"])) == (b"2024-05-16T14:10:48.772000", g, False, 0)
+        assert [item.tolist() for item in get("ragged")] == [[1.5], [], [2, 3]]
+        assert [ref and f[ref].name for ref in get("refs")][0] in ("/types", "/rich/hard")
+        assert (get("null"), get("opaque").tobytes()) == (h5py.Empty("i4"), b"\1\2")
+        same(get("fixed"), np.array(["µ".encode(), b"abc"]))
+        same(get("phases"), np.array([1, -2], "i1"))
+    assert h5py.check_enum_dtype(g["phases"].dtype) == {"liquid": 1, "gas": -2}
+    same(g["half"][()], np.array([0.1, 65504, 1e-7, -np.inf], "f2"))
+    assert (g["arrays"].shape, g["arrays"][1].tolist()) == ((2,), [4, 5, 6])
+    assert np.nan_to_num(g["blank"][()], nan=9).tolist() == [[9] * 4, [1, 9, 2, 9], [9] * 4]
+    assert g["virtual"][()].tolist() == [[-1, -32768, -1, 32767], [12, 22, 32, 42]]
+    assert (g["soft"], g["hard"], g.get("outer", getlink=True).filename) == (g["table"], f["types"], "other.h5")
+    assert [bytes(record) for record in g["packets"]] == [b"ab", b"", b"c"]
+    for name in ("lzf", "zstd"):
+        same(g[name][()], ramp(50_000, "i4"))
+        assert g[name].fletcher32 and g[name].id.get_storage_size() < 50_000
+    for name in ("rows", "both", "bounded"):
+        same(g[name][()], ramp(140_000, "i2").reshape(-1, 2))
+
+
 def check_storage(f):
     g = f["chunked"]
     same(g["one"][()], ramp(60, "i4").reshape(6, 10))
@@ -64,6 +99,10 @@ def edit(f):
             del g[f"dataset_{i}"], g.attrs[f"attr_{i}"]
         for i in range(500):
             g[f"later_{i}"] = g.attrs[f"later_{i}"] = i
+    for name in ("rows", "both", "bounded"):
+        f["rich"][name].resize(69_000, axis=0)
+        f["rich"][name].resize(75_000, axis=0)
+        f["rich"][name][74_000:] = 5
     f["special"].attrs["huge2"] = ramp(30_000, "f8")
     del f["special"].attrs["huge"]
     for name in ("one", "cube", "pages9000"):
@@ -76,7 +115,10 @@ path = sys.argv[1]
 with h5py.File(path) as f:
     check_types(f)
     check_storage(f)
+    check_rich(f)
     check_crowds(f)
+with h5tbx.File(path) as f:
+    assert f["rich/times"][()].values[0] == np.datetime64("2024-05-16T14:10:48.772")
 with xr.open_dataset(path, engine="h5netcdf", group="grid") as grid:
     assert grid.u.dims == ("y", "x")
     assert grid.u.sel(y=2, x="b") == 4
@@ -84,5 +126,7 @@ with h5py.File(path, "r+") as f:
     edit(f)
 with h5py.File(path) as f:
     assert f["types"].attrs["word"] == "µm"
+    for name in ("rows", "both", "bounded"):
+        assert f["rich"][name][68_999:].tolist() == [[998, 999]] + [[0, 0]] * 5000 + [[5, 5]] * 1000
     same(f["special"].attrs["huge2"], ramp(30_000, "f8"))
     assert f["crowd/30000/later_499"][()] == f["crowd/1200"].attrs["later_499"] == 499

@@ -89,10 +89,20 @@ func (r *Reader) Check(what string, addr uint64, n int) error {
 	if addr == Undefined {
 		return store.Corruptf("%s has no address", what)
 	}
-	if end := r.End(); n < 0 || addr > end || uint64(n) > end-addr {
-		return store.Corruptf("%s of %d bytes at %#x lies past the end of the file at %#x", what, n, addr, end)
+	if !r.Holds(addr, n) {
+		return store.Corruptf("%s of %d bytes at %#x lies past the end of the file at %#x", what, n, addr, r.End())
 	}
 	return nil
+}
+
+// Holds reports whether n bytes at addr lie within the file, which another
+// program may have extended since we last looked.
+func (r *Reader) Holds(addr uint64, n int) bool {
+	within := func() bool { return n >= 0 && addr <= r.End() && uint64(n) <= r.End()-addr }
+	if growing, ok := r.src.(interface{ Grow() }); ok && !within() {
+		growing.Grow()
+	}
+	return within()
 }
 
 // ReadInto fills dst from addr, past the caches. It is for raw data.
@@ -152,7 +162,7 @@ func (r *Reader) At(what string, addr uint64, n int) *Cursor {
 
 // UpTo is At for a structure of at most n bytes, which may end with the file.
 func (r *Reader) UpTo(what string, addr uint64, n int) *Cursor {
-	if end := r.End(); addr < end {
+	if end := r.End(); addr < end && !r.Holds(addr, n) {
 		n = int(min(uint64(n), end-addr))
 	}
 	return r.At(what, addr, n)

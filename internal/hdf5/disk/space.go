@@ -60,12 +60,12 @@ const (
 // Alloc returns the address of n unused bytes.
 func (w *Writer) Alloc(n int) uint64 {
 	if n > w.largest {
-		return w.AllocZeros(n)
+		return w.grow(n)
 	}
 	i := slices.IndexFunc(w.free, func(e Extent) bool { return e.Size >= n })
 	if i < 0 {
 		w.largest = n - 1
-		return w.AllocZeros(n)
+		return w.grow(n)
 	}
 	return w.take(i, n)
 }
@@ -77,6 +77,18 @@ func (w *Writer) take(i, n int) uint64 {
 		w.free = slices.Delete(w.free, i, i+1)
 	}
 	return addr
+}
+
+// AllocAligned is Alloc at a multiple of eight, so that no number in an array
+// lies across two sectors.
+func (w *Writer) AllocAligned(n int) uint64 {
+	if n <= w.largest {
+		if i := slices.IndexFunc(w.free, func(e Extent) bool { return e.Size-int(-e.Addr%8) >= n }); i >= 0 {
+			skip := int(-w.free[i].Addr % 8)
+			return w.take(i, skip+n) + uint64(skip)
+		}
+	}
+	return w.AllocZeros(n)
 }
 
 // AllocAtomic returns n unused bytes for which Atomic holds.
@@ -93,13 +105,18 @@ func (w *Writer) AllocAtomic(n int) uint64 {
 // reference to an object cannot come to mean another.
 func (w *Writer) AllocAnchor(n int) uint64 {
 	if !w.Atomic(w.end, n) {
-		w.AllocZeros(sector - int(w.Size()%sector))
+		w.grow(sector - int(w.Size()%sector))
 	}
-	return w.AllocZeros(n)
+	return w.grow(n)
 }
 
-// AllocZeros returns n new bytes at the end of the file, which read as zeros.
+// AllocZeros is AllocAligned at the end of the file, where all reads as zeros.
 func (w *Writer) AllocZeros(n int) uint64 {
+	w.grow(int(-w.end % 8))
+	return w.grow(n)
+}
+
+func (w *Writer) grow(n int) uint64 {
 	addr := w.end
 	w.end += uint64(n)
 	if bits := 8 * min(w.Offset, w.Length); n > math.MaxInt64/2 || w.Size() > math.MaxInt64/2 || bits < 64 && w.Size() >= 1<<bits-1 {

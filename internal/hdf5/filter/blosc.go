@@ -1,6 +1,8 @@
 package filter
 
 import (
+	"cmp"
+	"encoding/binary"
 	"fmt"
 	"slices"
 
@@ -97,4 +99,31 @@ func snappyBlock(dst, src []byte, size int) ([]byte, error) {
 	dst = slices.Grow(dst, size)
 	_, err := s2.Decode(dst[len(dst):len(dst)+size], src)
 	return dst[:len(dst)+size], err
+}
+
+// compressBlosc shuffles bytes and uses LZ4, whatever the parameters prefer:
+// each buffer says for itself how it was made.
+func compressBlosc(dst, src []byte, params []uint32) (_ []byte, err error) {
+	const lz4Codec, blockElems = 1, 32 << 10
+	elemSize := uint32(1)
+	if len(params) > 2 && params[2] > 0 && params[2] < 256 {
+		elemSize = params[2]
+	}
+	le, blockSize := binary.LittleEndian, min(len(src), blockElems*int(elemSize))
+	dst = append(dst, 2, 1, bloscShuffled|bloscUnsplit|lz4Codec<<bloscCodecShift, byte(elemSize))
+	dst = le.AppendUint32(le.AppendUint32(dst, uint32(len(src))), uint32(blockSize))
+	sizeAt, blocks := len(dst), (len(src)-1)/blockSize+1
+	dst = append(dst, make([]byte, 4+4*blocks)...)
+	var block []byte
+	for i := 0; i < blocks && err == nil; i++ {
+		le.PutUint32(dst[sizeAt+4+4*i:], uint32(len(dst)))
+		if block, err = shuffle(block, src[i*blockSize:min((i+1)*blockSize, len(src))], []uint32{elemSize}); err == nil {
+			dst, err = appendSized(dst, block, le, true, appendLZ4)
+		}
+	}
+	if err != nil || len(dst) >= len(src) {
+		return nil, cmp.Or(err, errSkip)
+	}
+	le.PutUint32(dst[sizeAt:], uint32(len(dst)))
+	return dst, nil
 }

@@ -42,14 +42,14 @@ var codecs = map[int]codec{
 	Deflate:     {"deflate", inflate, deflate},
 	Shuffle:     {"shuffle", unshuffle, shuffle},
 	LZF:         {"lzf", unLZF, compressLZF},
-	Blosc:       {"blosc", unBlosc, nil},
+	Blosc:       {"blosc", unBlosc, compressBlosc},
 	Fletcher32:  {"fletcher32", checkFletcher32, addFletcher32},
 	Szip:        {"szip", unSzip, nil},
 	NBit:        {"nbit", unNBit, nil},
-	ScaleOffset: {"scaleoffset", unScaleOffset, nil},
+	ScaleOffset: {"scaleoffset", unScaleOffset, storeScaleOffset},
 	Bzip2:       {"bzip2", unBzip2, nil},
-	LZ4:         {"lz4", unLZ4, nil},
-	Bitshuffle:  {"bitshuffle", unBitshuffle, nil},
+	LZ4:         {"lz4", unLZ4, compressLZ4},
+	Bitshuffle:  {"bitshuffle", unBitshuffle, bitshuffle},
 	Zstandard:   {"zstd", unZstd, compressZstd},
 }
 
@@ -116,20 +116,29 @@ func (s *Scratch) Decode(custom Custom, pipeline []store.Filter, mask uint32, si
 	return s.a, nil
 }
 
+// errSkip is an encoder's way to leave a chunk as it is.
+var errSkip = errors.New("skipped")
+
 // Encode applies a pipeline to a chunk, which it leaves as it is. It skips the
 // filters that we can only decode, and says so in the mask, as the format allows.
+//
+// When libhdf5 rewrites a chunk at the same size, it keeps the old mask, right
+// or not. So an encoder should skip exactly where libhdf5's would.
 func (s *Scratch) Encode(pipeline []store.Filter, chunk []byte) (data []byte, mask uint32, err error) {
 	data = chunk
 	for i, f := range pipeline {
-		c := codecs[f.ID]
-		if c.encode == nil {
+		c, out, err := codecs[f.ID], []byte(nil), errSkip
+		if c.encode != nil {
+			out, err = c.encode(s.b[:0], data, f.Params)
+		}
+		switch {
+		case errors.Is(err, errSkip):
 			mask |= 1 << i
-			continue
-		}
-		if data, err = c.encode(s.b[:0], data, f.Params); err != nil {
+		case err != nil:
 			return nil, 0, fmt.Errorf("%s: %w", c.name, err)
+		default:
+			data, s.a, s.b = out, out, s.a
 		}
-		s.a, s.b = data, s.a
 	}
 	return data, mask, nil
 }

@@ -90,3 +90,15 @@ func FuzzLZF(f *testing.F)         { fuzz(f, LZF) }
 func FuzzBlosc(f *testing.F)       { fuzz(f, Blosc) }
 func FuzzLZ4(f *testing.F)         { fuzz(f, LZ4) }
 func FuzzBitshuffle(f *testing.F)  { fuzz(f, Bitshuffle) }
+
+// The decoders are checked against libhdf5 above, and h5py reads what the encoders make in interop.
+func TestEncodersAreUndoneByTheDecoders(t *testing.T) {
+	for _, s := range samples() {
+		var scratch Scratch
+		plain := Must(s.decode(Must(hex.DecodeString(s.Stored)), s.Size))
+		stored, mask, err := scratch.Encode([]store.Filter{{ID: s.ID, Params: s.Params}}, plain)
+		if err != nil || (mask != 0) != (codecs[s.ID].encode == nil) || mask == 0 && !bytes.Equal(Must(s.decode(stored, s.Size)), plain) {
+			t.Errorf("%s: mask %d, error %v", s.Name, mask, err)
+		}
+	}
+}

@@ -1,6 +1,7 @@
 package filter
 
 import (
+	"encoding/binary"
 	"slices"
 
 	"github.com/pierrec/lz4/v4"
@@ -35,4 +36,34 @@ func unLZ4(dst, src []byte, _ []uint32, limit int) (_ []byte, err error) {
 		dst, err = appendBlock(dst, block, min(blockSize, size-len(dst)), lz4Block)
 	}
 	return dst, err
+}
+
+// appendLZ4 appends a compressed block.
+func appendLZ4(dst, src []byte) ([]byte, error) {
+	dst = slices.Grow(dst, lz4.CompressBlockBound(len(src)))
+	n, err := lz4.CompressBlock(src, dst[len(dst):cap(dst)], nil)
+	return dst[:len(dst)+n], err
+}
+
+// appendSized appends what compress makes of src, after its size in four bytes.
+// With orPlain, src stands as it is unless that is larger.
+func appendSized(dst, src []byte, order binary.ByteOrder, orPlain bool, compress func(dst, src []byte) ([]byte, error)) ([]byte, error) {
+	start := len(dst) + 4
+	dst, err := compress(append(dst, 0, 0, 0, 0), src)
+	if err != nil {
+		return nil, err
+	}
+	if orPlain && len(dst)-start >= len(src) {
+		dst = append(dst[:start], src...)
+	}
+	order.PutUint32(dst[start-4:], uint32(len(dst)-start))
+	return dst, nil
+}
+
+func appendSizes(dst []byte, total, block int) []byte {
+	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64(dst, uint64(total)), uint32(block))
+}
+
+func compressLZ4(dst, src []byte, _ []uint32) ([]byte, error) {
+	return appendSized(appendSizes(dst, len(src), len(src)), src, binary.BigEndian, true, appendLZ4)
 }

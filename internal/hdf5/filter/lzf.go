@@ -85,6 +85,8 @@ func compressLZF(dst, src []byte, _ []uint32) ([]byte, error) {
 		dst, i = append(dst, byte(distance)), i+length
 		start = i
 	}
-	literals(src[start:])
+	if literals(src[start:]); len(dst) >= len(src) {
+		return nil, errSkip
+	}
 	return dst, nil
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/go-rdm/toolbox/internal/store"
 )
@@ -72,6 +73,25 @@ func unScaleOffset(dst, src []byte, params []uint32, limit int) ([]byte, error) 
 			v = bits.ReverseBytes64(v) >> (64 - 8*size)
 		}
 		dst = binary.LittleEndian.AppendUint64(dst, v)[:len(dst)+size]
+	}
+	return dst, nil
+}
+
+// storeScaleOffset keeps all bits of every number, so that nothing is rounded.
+func storeScaleOffset(dst, src []byte, params []uint32) ([]byte, error) {
+	if len(params) < soFill || params[soSize] == 0 || params[soSize] > 8 {
+		return nil, errParams
+	}
+	size := int(params[soSize])
+	if params[soIsFloat] == 1 || params[soScale] != uint32(8*size) {
+		dst = append(dst, make([]byte, soHeaderSize)...)
+		dst[0], dst[4] = byte(8*size), 8
+	}
+	start := len(dst)
+	if dst = append(dst, src...); params[soBigEndian] == 1 && start > 0 {
+		for number := range slices.Chunk(dst[start:], size) {
+			slices.Reverse(number)
+		}
 	}
 	return dst, nil
 }

@@ -26,16 +26,18 @@ func DecodeOldFillValue(data []byte) ([]byte, error) {
 }
 
 // EncodeFillValue returns the version 3 message for a dataset whose space is
-// allocated when it is written. An empty value stands for zeros.
+// allocated when it is written. An empty value stands for zeros. The message
+// asks for space to be filled on allocation: otherwise libhdf5, on writing part
+// of the dataset, would show whatever the space held before.
 func EncodeFillValue(value []byte, class LayoutClass) []byte {
-	const early, late, incremental, fillIfSet, hasValue = 1, 2, 3, 2 << 2, 1 << 5
+	const early, late, incremental, hasValue = 1, 2, 3, 1 << 5
 	when := [...]int{Compact: early, Contiguous: late, Chunked: incremental, Virtual: incremental}[class]
 	b := disk.Sizes{}.Buffer(8 + len(value))
 	if len(value) == 0 {
-		b.U8(3, when|fillIfSet)
+		b.U8(3, when)
 		return b.B
 	}
-	b.U8(3, when|fillIfSet|hasValue)
+	b.U8(3, when|hasValue)
 	b.U32(uint32(len(value)))
 	b.Bytes(value)
 	return b.B

@@ -64,7 +64,7 @@ func Read(r *disk.Reader) (*Superblock, error) {
 			return nil, store.Corruptf("the file is cut short: it ends in its superblock, after %d bytes", size)
 		}
 		// While libhdf5 writes, or if it crashed, space can be announced but not filled.
-		if err == nil && uint64(s.End) > size && !s.Open() {
+		if err == nil && !s.Open() && !r.Holds(uint64(s.End), 0) {
 			return nil, store.Corruptf("the file is cut short: it has %d of its %d bytes", size, s.End)
 		}
 		return s, err
