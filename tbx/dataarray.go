@@ -133,6 +133,13 @@ func (a *DataArray) Shape() []int {
 	return shape
 }
 
+// Type names the values: "float64" and the like for numbers, "bool", "string",
+// "datetime64" for a [time.Time], or else as [Type] does.
+func (a *DataArray) Type() string {
+	name, _, _ := a.typeAndSize()
+	return name
+}
+
 // Size returns the number of values.
 func (a *DataArray) Size() int { return Info{Shape: a.Shape()}.Size() }
 

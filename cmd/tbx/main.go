@@ -55,7 +55,7 @@ Exit status: 0 done, 1 check or diff found something, 2 could not do all that wa
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	root.DisableSuggestions = true // they span lines; see below
-	err := root.ExecuteContext(ctx)
+	err := root.ExecuteContext(withProgress(ctx, stderr))
 	if status, ok := errors.AsType[exitStatus](err); ok {
 		return int(status)
 	}
