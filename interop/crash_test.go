@@ -97,6 +97,9 @@ var workload = []func(s *session){
 			s.setAttr("few", fmt.Sprint("n", i), []int{i})
 		}
 	},
+	func(s *session) { // the heap is stored and still takes objects
+		s.do("notes", func(n store.Node) error { return n.Write(store.Selection{store.Range(1, 1)}, []string{"again"}) })
+	},
 	func(s *session) {
 		s.appendRows(2)
 		s.do("/", func(root store.Node) error {

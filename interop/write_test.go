@@ -173,3 +173,20 @@ func TestWeAppendThroughEveryFilter(t *testing.T) {
 	Check(f.Close())
 	python(t, "check_appended.py", "check", name)
 }
+
+func TestH5pyOverwritesTextThatWeFilledOrAbandoned(t *testing.T) {
+	t.Parallel()
+	f := Must(tbx.Create(filepath.Join(t.TempDir(), "text.h5")))
+	for name, options := range map[string][]tbx.Option{"flat": nil, "chunked": {tbx.Chunks(2)}, "regrown": {tbx.Chunks(4), tbx.Unlimited(0)}} {
+		d := Must(f.CreateDataset(name, tbx.Blank[string](4), append(options, tbx.FillValue("none"))...))
+		Check(d.Write("a", tbx.Index("dim_0", 0)))
+	}
+	regrown := Must(f.Dataset("regrown"))
+	Check(errors.Join(regrown.Resize(1), regrown.Resize(4)))
+	log := Must(f.CreateDataset("log", []string{"a", "b"}, tbx.Unlimited(0)))
+	// The copy makes the file store the row that is then discarded.
+	Check(errors.Join(f.Flush(), log.Append("lost"), f.SaveAs(f.Name()+"2"), f.Discard()))
+	f = Must(tbx.Edit(f.Name()))
+	Check(errors.Join(f.SetAttr("title", "new"), f.SaveAs(f.Name()+"3"), f.Close()))
+	python(t, "check_text_edits.py", f.Name())
+}

@@ -228,6 +228,9 @@ func attrStandIn(value any) (any, error) {
 		key := fmt.Sprint(name.Interface())
 		switch fields[key] = field.Interface(); field := field.Interface().(type) {
 		case Object:
+			if isNil(field) {
+				return nil, fmt.Errorf("%q is nil, which cannot be stored", key)
+			}
 			fields[key] = field.Path()
 		case units.Unit, units.Quantity:
 			fields[key] = fmt.Sprint(field)

@@ -52,16 +52,15 @@ func (f *File) saveAs(name string, s *settings) error {
 // elsewhere in another file is copied too, beside the copy, unless an equal
 // one is already there under its name.
 func (g *Group) Copy(path string, from Object) error {
-	if from == nil {
+	if isNil(from) {
 		return g.failAt("copy to", path, errors.New("the source is nil"))
 	}
-	target := g.trail.Join(path)
-	uses, err := g.planCopy(target, from)
+	uses, err := g.planCopy(path, from)
 	if err == nil {
 		err = g.copyOne(path, from)
 	}
 	for i := 0; i < len(uses) && err == nil; i++ {
-		err = uses[i].attach(g.file, target)
+		err = uses[i].attach(g, path)
 	}
 	return err
 }
@@ -95,7 +94,7 @@ type scaleUse struct {
 }
 
 // planCopy shows the plugins what would be created, and finds the scales that lie outside.
-func (g *Group) planCopy(target *store.Trail, from Object) (outside []scaleUse, err error) {
+func (g *Group) planCopy(target string, from Object) (outside []scaleUse, err error) {
 	var uses []scaleUse
 	inside, start := map[uint64]bool{}, len(from.Path())
 	for e := range from.Walk() {
@@ -107,7 +106,7 @@ func (g *Group) planCopy(target *store.Trail, from Object) (outside []scaleUse, 
 		}
 		inside[e.Object.base().node.ID()] = true
 		relative := "./" + e.Path()[start:]
-		if err := g.file.previewCopy(target.Join(relative), e.Object); err != nil {
+		if err := g.file.previewCopy(g.trail.Join(target+"/"+relative), e.Object); err != nil {
 			return nil, err
 		}
 		if d, isDataset := e.Object.(*Dataset); isDataset {
@@ -122,11 +121,20 @@ func (g *Group) planCopy(target *store.Trail, from Object) (outside []scaleUse, 
 			}
 		}
 	}
+	toCopy := map[string]*Dataset{}
 	for _, use := range uses {
 		if inside[use.scale.node.ID()] {
 			continue
 		}
-		if _, err := use.counterpart(g.file, target); err != nil && !errors.Is(err, ErrNotFound) {
+		_, err := use.counterpart(g, target)
+		if beside := use.besidePath(target); errors.Is(err, ErrNotFound) {
+			if first := toCopy[beside]; first != nil {
+				err = sameScale(first, use.scale)
+			} else {
+				toCopy[beside], err = use.scale, g.file.previewCopy(g.trail.Join(beside), use.scale)
+			}
+		}
+		if err != nil {
 			return nil, err
 		}
 		outside = append(outside, use)
@@ -168,40 +176,46 @@ func (d *Dataset) scales() (scales [][]*Dataset, err error) {
 	return scales, err
 }
 
-func (u scaleUse) besidePath(target *store.Trail) string {
-	return path.Join(path.Dir(target.String()), u.scale.BaseName())
+// besidePath is, like target, absolute or relative to the group that takes the
+// copy. That group's own path is of no use if it has been moved.
+func (u scaleUse) besidePath(target string) string {
+	return path.Join(path.Dir(path.Clean(target)), u.scale.BaseName())
 }
 
 // counterpart returns the scale that the copy is to use, if it exists yet.
-func (u scaleUse) counterpart(f *File, target *store.Trail) (*Dataset, error) {
-	if u.scale.node.File() == f.backend {
+func (u scaleUse) counterpart(g *Group, target string) (*Dataset, error) {
+	if u.scale.node.File() == g.file.backend {
 		return u.scale, nil
 	}
 	beside := u.besidePath(target)
-	if beside == target.String() {
-		return nil, pathError("copy to", f.name, target, fmt.Errorf("the copy cannot have the name of its scale %s", u.scale.Path()))
+	if beside == path.Clean(target) {
+		return nil, g.failAt("copy to", target, fmt.Errorf("the copy cannot have the name of its scale %s", u.scale.Path()))
 	}
-	existing, err := f.Dataset(beside)
+	existing, err := g.Dataset(beside)
 	if err != nil {
 		return nil, err
 	}
-	for difference, err := range Diff(u.scale, existing) {
-		return nil, cmp.Or(err, existing.fail("copy a scale to", fmt.Errorf("another %w: %s", ErrExists, difference.Message)))
-	}
-	return existing, nil
+	return existing, sameScale(u.scale, existing)
 }
 
-func (u scaleUse) attach(f *File, target *store.Trail) error {
-	scale, err := u.counterpart(f, target)
+func sameScale(scale, other *Dataset) error {
+	for difference, err := range Diff(scale, other) {
+		return cmp.Or(err, other.fail("copy a scale to", fmt.Errorf("another %w: %s", ErrExists, difference.Message)))
+	}
+	return nil
+}
+
+func (u scaleUse) attach(g *Group, target string) error {
+	scale, err := u.counterpart(g, target)
 	if errors.Is(err, ErrNotFound) {
-		if err = f.Copy(u.besidePath(target), u.scale); err == nil {
-			scale, err = f.Dataset(u.besidePath(target))
+		if err = g.Copy(u.besidePath(target), u.scale); err == nil {
+			scale, err = g.Dataset(u.besidePath(target))
 		}
 	}
 	if err != nil {
 		return err
 	}
-	d, err := f.Dataset(target.Join(u.dataset).String())
+	d, err := g.Dataset(target + "/" + u.dataset)
 	if err != nil {
 		return err
 	}

@@ -110,7 +110,7 @@ func (g *Group) RequireDataset(path string, data any, options ...Option) (*Datas
 // Link gives an object of the same file a further name, a hard link. If the
 // object has been flushed, so is the file now.
 func (g *Group) Link(path string, target Object) error {
-	if target == nil || target.base().node.File() != g.node.File() {
+	if isNil(target) || target.base().node.File() != g.node.File() {
 		return g.failAt("link", path, errors.New("the target is nil or in another file"))
 	}
 	_, err := g.create("link", path, store.NewNode{SameAs: target.base().node}, nil)

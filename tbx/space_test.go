@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"runtime"
+	"slices"
 	"testing"
 
 	. "github.com/go-rdm/toolbox/internal/testenv"
@@ -103,4 +104,20 @@ func TestFillingSlabBySlabTakesBoundedMemory(t *testing.T) {
 		}
 	}
 	equal(t, Must(tbx.Values[int](Must(d.Isel(tbx.Index("dim_1", 0), tbx.Index("dim_2", 0))))), count(planes))
+}
+
+func TestChunksThatReuseMergedSpaceAreWhole(t *testing.T) {
+	const chunks, size = 30_000, 512
+	r := rand.NewChaCha8([32]byte{})
+	noisy := func(n int) []byte {
+		data := make([]byte, chunks*size)
+		for chunk := range slices.Chunk(data, size) {
+			Must(r.Read(chunk[:n]))
+		}
+		return data
+	}
+	f := newFile(t)
+	d, want := Must(f.CreateDataset("d", noisy(200), tbx.Chunks(size), tbx.LZF())), noisy(204)
+	Check(d.Write(want))
+	equal(t, slices.Equal(read[byte](reopen(t, f), "d"), want), true)
 }

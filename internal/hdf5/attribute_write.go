@@ -80,6 +80,9 @@ func (f *File) encodeAttributes(attrs []store.NamedArray) ([]*member, error) {
 		if a.Value == nil {
 			continue
 		}
+		if len(a.Value.Shape) > store.MaxRank {
+			return nil, fmt.Errorf("attribute %q: %w", a.Name, store.Limitf("more than %d dimensions", store.MaxRank))
+		}
 		t, raw, err := f.encodeNew(a.Value.Data, a.Hints)
 		if err != nil {
 			return nil, fmt.Errorf("attribute %q: %w", a.Name, err)

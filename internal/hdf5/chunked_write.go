@@ -148,9 +148,15 @@ func (d *dataset) writeChunked(sel store.Selection, raw []byte, apart bool) erro
 	if d.edits == nil {
 		d.newEdits()
 	}
+	if err := d.grid().CheckRoom(sel); err != nil {
+		return err
+	}
 	size, plan := d.grid().Bytes(), slab.NewPlan(sel, d.layout.Chunk, d.typ.Size)
 	regular := !slices.ContainsFunc(sel, func(a store.Axis) bool { return a.List != nil })
 	batch := min(max(batchBytes/size, parallel.Workers()), 4096)
+	if fill, _ := d.fillValue(); apart && len(fill) > 0 {
+		batch = 1 // fillStored writes to the heap
+	}
 	for first := 0; first < plan.Len(); first += batch {
 		buffers := make([]*buffer, min(batch, plan.Len()-first))
 		err := parallel.Each(context.Background(), len(buffers), func(i int) (err error) {
@@ -186,8 +192,9 @@ func (d *dataset) loadBuffer(position []int, replaced bool) (*buffer, error) {
 	case err != nil || replaced:
 	case entry.Addr == disk.Undefined:
 		var fill []byte
-		fill, err = d.fillValue()
-		slab.Fill(b.data, fill)
+		if fill, err = d.fillValue(); err == nil {
+			err = d.fillStored(b.data, fill)
+		}
 	default:
 		scratch := filter.NewScratch()
 		defer scratch.Release()
@@ -234,7 +241,9 @@ func (d *dataset) shrink(shape []int) error {
 	for _, c := range cut {
 		if err := d.rewriteChunk(c.Position, func(data []byte) {
 			for _, sel := range d.cutOff(c.Position, shape) {
-				slab.NewPlan(sel, d.layout.Chunk, d.typ.Size).Piece(0).Each(func(at, _, n int) { slab.Fill(data[at:at+n], fill) })
+				slab.NewPlan(sel, d.layout.Chunk, d.typ.Size).Piece(0).Each(func(at, _, n int) {
+					_ = d.f.w.Fail(d.fillStored(data[at:at+n], fill)) // rewriteChunk returns it
+				})
 			}
 		}); err != nil {
 			return err

@@ -59,7 +59,7 @@ func (f *File) newDataset(name string, data *store.NewData, attrs attrChanges) (
 		attrs.add(o, f.scaleAttrs(name)...)
 	}
 	if len(raw) > 0 {
-		if err = d.writeRaw(store.All(d.space.Dims), raw, false); err == nil && d.edits != nil {
+		if err = d.writeRaw(store.All(d.space.Dims), raw); err == nil && d.edits != nil {
 			err = d.spill(func(b *buffer) bool { return !d.growing(b) }, true)
 		}
 	}

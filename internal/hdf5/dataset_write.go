@@ -42,10 +42,8 @@ func (o *object) Write(sel store.Selection, data any) error {
 	if err != nil || len(raw) == 0 {
 		return err
 	}
-	// New elements that point into the heap must not replace old ones before
-	// the heap is durable, so they go to a new place.
 	o.touch()
-	return cmp.Or(d.writeRaw(sel, raw, d.typ.HasPointers()), o.f.w.Err())
+	return cmp.Or(d.writeRaw(sel, raw), o.f.w.Err())
 }
 
 func (o *object) Append(rows int, data any) error {
@@ -66,7 +64,7 @@ func (o *object) Append(rows int, data any) error {
 	sel := store.All(shape)
 	sel[0] = store.Range(old[0], rows)
 	d.setShape(shape)
-	if err = d.writeRaw(sel, raw, false); err != nil {
+	if err = d.writeRaw(sel, raw); err != nil {
 		d.setShape(old)
 	}
 	return cmp.Or(err, o.f.w.Err())
@@ -123,9 +121,12 @@ func (d *dataset) saveLayout() {
 	d.header.Set(header.Message{Type: header.Layout, Data: d.layout.Encode(d.f.w.Sizes)})
 }
 
-// writeRaw stores the elements of a selection that is not empty. With apart,
-// it leaves what the last flush covers untouched until the next.
-func (d *dataset) writeRaw(sel store.Selection, raw []byte, apart bool) error {
+// writeRaw stores the elements of a selection that is not empty.
+func (d *dataset) writeRaw(sel store.Selection, raw []byte) error {
+	// Elements that point into the heap must not show before the heap is
+	// durable, so they go to a new place. That holds past the end of the dataset
+	// too: libhdf5 follows and frees whatever it overwrites.
+	apart := d.typ.HasPointers()
 	if d.layout.Class == message.Chunked {
 		return d.writeChunked(sel, raw, apart)
 	}
@@ -172,7 +173,7 @@ func (d *dataset) writeRaw(sel store.Selection, raw []byte, apart bool) error {
 // replaced whole, it starts as the old values or as the fill value.
 func (d *dataset) relocate(size int, replaced bool) error {
 	fill, err := d.fillValue()
-	if err != nil {
+	if err = cmp.Or(err, d.f.w.CheckRoom(size)); err != nil {
 		return err
 	}
 	w, old := d.f.w, d.layout.Addr
@@ -183,14 +184,16 @@ func (d *dataset) relocate(size int, replaced bool) error {
 		addr = w.AllocAligned(size)
 	}
 	if !replaced {
-		err = streamed(size, d.typ.Size, func(block []byte, offset int) error {
+		err = streamed(size, d.typ.Size, func(block []byte, offset int) (err error) {
 			if old == disk.Undefined {
-				slab.Fill(block, fill)
-			} else if err := d.f.r.ReadInto("values", old+uint64(offset), block); err != nil {
-				return err
+				err = d.fillStored(block, fill)
+			} else {
+				err = d.f.r.ReadInto("values", old+uint64(offset), block)
 			}
-			w.Write(addr+uint64(offset), block)
-			return w.Err()
+			if err == nil {
+				w.Write(addr+uint64(offset), block)
+			}
+			return cmp.Or(err, w.Err())
 		})
 	}
 	if err = cmp.Or(err, w.Err()); err != nil {
@@ -200,6 +203,17 @@ func (d *dataset) relocate(size int, replaced bool) error {
 	d.layout.Addr, d.layout.Size, d.movedAt = addr, size, d.f.commits+1
 	d.saveLayout()
 	return nil
+}
+
+// fillStored sets elements that will be stored to the fill value. Each gets heap
+// objects of its own, since libhdf5 frees those of an element that it overwrites.
+func (d *dataset) fillStored(data, fill []byte) error {
+	if slab.Fill(data, fill); len(fill) == 0 || !d.typ.HasPointers() {
+		return nil
+	}
+	own, err := (&copier{from: d.f, to: d.f}).elements(d.typ, d.typ, data)
+	copy(data, own)
+	return err
 }
 
 // streamed calls step with a buffer for each stretch of whole elements.

@@ -35,7 +35,8 @@ func (f *File) Flush() error {
 //  1. Everything new goes to space that nothing points to.
 //  2. The superblock takes in that space. libhdf5 refuses addresses past the
 //     stored end, and a stored end past the real one.
-//  3. Heaps and chunk indexes that were already there are redirected.
+//  3. The global heap takes in its new objects. After that, the other heaps
+//     and the chunk indexes that were already there are redirected.
 //  4. The anchors of objects that were already there are redirected, those
 //     of groups that lose a link after the others.
 //
@@ -53,7 +54,7 @@ func (f *File) commit() error {
 		}
 	}
 	f.global.Flush()
-	if err := cmp.Or(f.w.Sync(), f.writeSuperblock(false), f.w.Commit(disk.Inner), f.w.Commit(disk.Outer), f.w.Commit(disk.Last)); err != nil {
+	if err := cmp.Or(f.w.Sync(), f.writeSuperblock(false), f.w.Commit(disk.Values), f.w.Commit(disk.Inner), f.w.Commit(disk.Outer), f.w.Commit(disk.Last)); err != nil {
 		return err
 	}
 	for _, o := range f.dirty {

@@ -111,6 +111,9 @@ func (c attrChanges) attach(o *object, scales []store.Node) error {
 	users := map[*object][]axisRef{}
 	for axis, node := range scales {
 		scale, _ := node.(*object)
+		if scale != nil && axis >= len(lists) {
+			return fmt.Errorf("it has no axis %d", axis)
+		}
 		if scale == nil || slices.Contains(lists[axis], scale.addr) {
 			continue
 		}

@@ -23,10 +23,18 @@ func (m *Memory) WriteAt(p []byte, pos int64) (int, error) {
 	return copy(m.Bytes[pos:], p), nil
 }
 
-// Truncate cuts the file, or extends it with zeros.
-func (m *Memory) Truncate(size int64) error {
+// CheckSize fails on a size that the file cannot have.
+func (m *Memory) CheckSize(size int64) error {
 	if size > store.MaxValueBytes {
 		return fmt.Errorf("%w: a file in memory of %d bytes", store.ErrLimit, size)
+	}
+	return nil
+}
+
+// Truncate cuts the file, or extends it with zeros.
+func (m *Memory) Truncate(size int64) error {
+	if err := m.CheckSize(size); err != nil {
+		return err
 	}
 	m.Bytes = append(m.Bytes, make([]byte, max(int(size)-len(m.Bytes), 0))...)[:size]
 	return nil

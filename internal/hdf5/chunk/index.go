@@ -134,6 +134,24 @@ func (g Grid) linear(position []int) int {
 	return n
 }
 
+// CheckRoom fails if the index cannot hold all the chunks of a selection that is not empty.
+func (g Grid) CheckRoom(sel store.Selection) error {
+	if g.Layout.Index != message.ExtensibleArray {
+		return nil
+	}
+	last := make([]int, len(sel))
+	for axis, a := range sel {
+		if last[axis] = max(a.At(0), a.At(a.Count-1)); a.List != nil {
+			last[axis] = slices.Max(a.List)
+		}
+		last[axis] /= g.Layout.Chunk[axis]
+	}
+	if bits := g.Layout.IndexParams[0]; g.linear(last)>>bits != 0 {
+		return store.Limitf("more than 2^%d chunks", bits)
+	}
+	return nil
+}
+
 // position is the inverse of linear.
 func (g Grid) position(n int) []int {
 	position := make([]int, len(g.Space.Max))

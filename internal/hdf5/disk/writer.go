@@ -80,12 +80,23 @@ func (w *Writer) Put(p []byte) uint64 {
 	return addr
 }
 
-// Write puts p at an address. The extent must come from one allocation, or
-// have been in the file before.
+// CheckRoom fails if the storage has a largest size, and n more bytes exceed it.
+func (w *Writer) CheckRoom(n int) error {
+	if bounded, ok := w.storage.(interface{ CheckSize(int64) error }); ok {
+		return bounded.CheckSize(w.Size() + int64(n))
+	}
+	return nil
+}
+
+// Write puts p at an address that has been allocated, or was in the file before.
 func (w *Writer) Write(addr uint64, p []byte) {
 	if addr < w.tailAt {
-		w.store(addr, p)
-		return
+		// Free extents merge, so an allocation can reach into the tail.
+		n := min(uint64(len(p)), w.tailAt-addr)
+		w.store(addr, p[:n])
+		if addr, p = addr+n, p[n:]; len(p) == 0 {
+			return
+		}
 	}
 	from := int(addr - w.tailAt)
 	if more := from + len(p) - len(w.tail); more >= minDirect || more > 0 && from+len(p) > maxTail {
@@ -102,9 +113,11 @@ func (w *Writer) Write(addr uint64, p []byte) {
 type Stage int
 
 const (
+	// Values takes new objects into the global heap, to which anything can point.
+	Values Stage = iota
 	// Inner pointers lead from structures that never move, such as the header of
 	// a chunk index, to new parts. Objects' anchors depend on them.
-	Inner Stage = iota
+	Inner
 	// Outer pointers are the anchors themselves, and what goes with them.
 	Outer
 	// Last come the anchors of groups that lose a link, so that what replaces

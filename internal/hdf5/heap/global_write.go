@@ -74,7 +74,7 @@ func (g *Global) Adopt(addr uint64) {
 	}
 }
 
-// Flush writes the new objects. They count once the inner pointers are committed.
+// Flush writes the new objects. They count once the stage disk.Values is committed.
 func (g *Global) Flush() {
 	for _, d := range []*draft{g.closing, g.open} {
 		if d != nil && len(d.added.B) > 0 {
@@ -98,7 +98,7 @@ func (d *draft) write(w *disk.Writer) {
 		w.Write(at, d.added.B)
 	} else {
 		w.Write(at+uint64(prefix), entries[prefix:])
-		w.Redirect(disk.Inner, at, entries[:prefix])
+		w.Redirect(disk.Values, at, entries[:prefix])
 	}
 	d.stored, d.added = d.Size-room, w.Buffer(64)
 }

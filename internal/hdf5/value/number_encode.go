@@ -42,7 +42,8 @@ func putNumber(dst []byte, t *message.Datatype, v reflect.Value) (err error) {
 }
 
 func putInteger(dst []byte, t *message.Datatype, n number.Number) error {
-	bits, room := uint64(0), t.Precision
+	var bits uint64
+	room := t.Precision
 	if t.Signed {
 		room--
 	}
