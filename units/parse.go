@@ -3,14 +3,11 @@ package units
 import (
 	"errors"
 	"fmt"
-	"math"
 	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
 )
-
-var one = Unit{factor: 1}
 
 var (
 	spellings = strings.NewReplacer(
@@ -23,30 +20,45 @@ var (
 	explicitPower = regexp.MustCompile(`^\s*\^\s*(?:([-+]?\d+(?:\.\d+)?)|\(\s*([-+]?\d+(?:\.\d+)?)\s*(?:/\s*(\d+)\s*)?\))`)
 )
 
+// maxLength bounds the work and the nesting that a stranger's text can cause.
+const maxLength = 1000
+
+// term is a name or a number, raised to a power.
+type term struct {
+	name  string
+	power float64
+}
+
+func (t term) isNumber() bool { return t.name[0] == '.' || '0' <= t.name[0] && t.name[0] <= '9' }
+
+// raise multiplies the powers of the terms in place.
+func raise(terms []term, power float64) []term {
+	for i := range terms {
+		terms[i].power *= power
+	}
+	return terms
+}
+
 // parser reads
 //
 //	product = power { ("*" | "." | "/" | space) power }
 //	power   = (number | name | "(" product ")") [ "^" exponent | integer ]
-type parser struct {
-	rest  string
-	depth int
-}
+type parser struct{ rest string }
 
-func parse(s string, depth int) (Unit, error) {
-	p := &parser{rest: strings.TrimSpace(spellings.Replace(s)), depth: depth}
+// parse returns the terms whose product s is, without looking up their names.
+func parse(s string) ([]term, error) {
+	if len(s) > maxLength {
+		return nil, errors.New("it is too long")
+	}
+	p := &parser{rest: strings.TrimSpace(spellings.Replace(s))}
 	if p.rest == "" {
-		return one, nil
+		return nil, nil
 	}
-	u, err := p.product()
-	switch {
-	case err != nil:
-		return u, err
-	case p.rest != "":
-		return u, fmt.Errorf("unexpected %q", p.rest)
-	case u.factor == 0 || math.IsInf(u.factor, 0) || math.IsNaN(u.factor):
-		return u, errors.New("its size is zero or out of range")
+	terms, err := p.product()
+	if err == nil && p.rest != "" {
+		err = fmt.Errorf("unexpected %q", p.rest)
 	}
-	return u, nil
+	return terms, err
 }
 
 func (p *parser) accept(token string) (found bool) {
@@ -54,11 +66,8 @@ func (p *parser) accept(token string) (found bool) {
 	return found
 }
 
-func (p *parser) product() (Unit, error) {
-	if p.depth++; p.depth > 50 {
-		return one, errors.New("it is nested too deeply")
-	}
-	u, err := p.power()
+func (p *parser) product() ([]term, error) {
+	terms, err := p.power()
 	for divided := false; err == nil; {
 		exponent := 1.0
 		switch {
@@ -66,43 +75,42 @@ func (p *parser) product() (Unit, error) {
 			exponent, divided = -1, true
 		case p.accept("*"):
 		case p.rest == "" || p.rest[0] == ')':
-			p.depth--
-			return u, nil
+			return terms, nil
 		case divided:
-			return u, fmt.Errorf("it is not clear whether %q is part of the divisor; use parentheses", p.rest)
+			return nil, fmt.Errorf("it is not clear whether %q is part of the divisor; use parentheses", p.rest)
 		default:
 			p.accept(".")
+			if n := numberToken.FindString(p.rest); n != "" && !strings.HasPrefix(p.rest, "1/") && !strings.ContainsAny(n, "eE") {
+				return nil, fmt.Errorf("it is not clear whether %s is a factor or a power; use * or **", n)
+			}
 		}
-		var next Unit
+		var next []term
 		next, err = p.power()
-		u = u.times(next, exponent)
+		terms = append(terms, raise(next, exponent)...)
 	}
-	return u, err
+	return nil, err
 }
 
-func (p *parser) power() (Unit, error) {
-	u, isNumber, err := p.primary()
+func (p *parser) power() ([]term, error) {
+	isNumber := numberToken.MatchString(strings.TrimLeft(p.rest, " "))
+	terms, err := p.primary()
 	if err != nil {
-		return u, err
+		return nil, err
 	}
-	exponent := attachedPower.FindString(p.rest)
-	if exponent != "" && !isNumber {
+	if exponent := attachedPower.FindString(p.rest); exponent != "" && !isNumber {
 		p.rest = p.rest[len(exponent):]
-		return one.times(u, toFloat(exponent)), nil
+		return raise(terms, toFloat(exponent)), nil
 	}
 	m := explicitPower.FindStringSubmatch(p.rest)
 	if m == nil {
-		return u, nil
+		return terms, nil
 	}
 	p.rest = p.rest[len(m[0]):]
 	power := toFloat(m[1] + m[2])
 	if m[3] != "" {
 		power /= toFloat(m[3])
 	}
-	if math.IsInf(power, 0) || math.IsNaN(power) {
-		return u, errors.New("a power is out of range")
-	}
-	return one.times(u, power), nil
+	return raise(terms, power), nil
 }
 
 // toFloat converts digits. Too many give an infinity, which is refused later.
@@ -111,29 +119,28 @@ func toFloat(digits string) float64 {
 	return f
 }
 
-func (p *parser) primary() (u Unit, isNumber bool, err error) {
+func (p *parser) primary() ([]term, error) {
 	if p.accept("(") {
-		if u, err = p.product(); err == nil && !p.accept(")") {
+		terms, err := p.product()
+		if err == nil && !p.accept(")") {
 			err = errors.New("a parenthesis is not closed")
 		}
-		return u, false, err
+		return terms, err
 	}
-	if digits := numberToken.FindString(p.rest); digits != "" {
-		p.rest = p.rest[len(digits):]
-		return Unit{factor: toFloat(digits)}, true, nil
+	name := numberToken.FindString(p.rest)
+	if name == "" {
+		name = p.rest[:len(p.rest)-len(strings.TrimLeftFunc(p.rest, isNameRune))]
 	}
-	name := p.rest[:len(p.rest)-len(strings.TrimLeftFunc(p.rest, isNameRune))]
 	if strings.HasSuffix(name, "H") && strings.HasPrefix(p.rest[len(name):], "2O") {
 		name += "2O" // a column of water, not a square of henries
 	}
-	if name == "" && p.rest == "" {
-		return u, false, errors.New("it ends where a unit should follow")
+	if p.rest == "" {
+		return nil, errors.New("it ends where a unit should follow")
 	} else if name == "" {
-		return u, false, fmt.Errorf("unexpected %q", p.rest)
+		return nil, fmt.Errorf("unexpected %q", p.rest)
 	}
 	p.rest = p.rest[len(name):]
-	u, err = lookup(name, p.depth)
-	return u, false, err
+	return []term{{name, 1}}, nil
 }
 
 func isNameRune(r rune) bool { return unicode.IsLetter(r) || strings.ContainsRune("_%‰°", r) }

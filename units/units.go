@@ -6,93 +6,101 @@
 package units
 
 import (
+	"errors"
 	"fmt"
 	"math"
-	"regexp"
-	"strconv"
+	"math/big"
+	"slices"
 	"strings"
 )
 
-// dimension holds the power of each base unit.
-type dimension [len(baseUnits)]float64
-
 // Unit is a parsed unit. The zero Unit is not valid; Parse("") is dimensionless.
+// Units are == if they are spelled alike.
 type Unit struct {
-	text string
-	// A value v of the unit is v*factor + offset in base units.
-	factor, offset float64
-	dims           dimension
+	text             string
+	dims             dimension
+	valid, hasOffset bool
 }
+
+var errZero = errors.New("the zero Unit is not a unit; use Parse")
 
 // Parse reads a unit.
 func Parse(s string) (Unit, error) {
-	u, err := parse(s, 0)
+	size, _, err := known().evaluate(s)
 	if err != nil {
-		return Unit{}, fmt.Errorf("unit %q: %w", s, err)
+		return Unit{}, fmt.Errorf("unit %.80q: %w", s, err)
 	}
-	u.text = strings.TrimSpace(s)
-	return u, nil
+	return Unit{text: strings.TrimSpace(s), dims: size.dims, valid: true, hasOffset: size.offset != nil}, nil
+}
+
+// size and terms read the text again, which keeps pointers out of a Unit.
+func (u Unit) size() size {
+	s, _, _ := known().evaluate(u.text)
+	return s
+}
+
+func (u Unit) terms() []term {
+	_, terms, _ := known().evaluate(u.text)
+	return terms
 }
 
 // String returns the unit as it was spelled.
 func (u Unit) String() string { return u.text }
 
-// Convertible reports whether both units measure the same kind of thing.
+// HasOffset reports whether u is a temperature scale whose zero is not absolute.
+func (u Unit) HasOffset() bool { return u.hasOffset }
+
+// Difference returns the unit of the difference between two values: delta_degC
+// for degC, delta_degF for degF, and otherwise u.
+func (u Unit) Difference() Unit {
+	if u.hasOffset {
+		u.text, u.hasOffset = "delta_"+u.terms()[0].name, false
+	}
+	return u
+}
+
+// Convertible reports whether both units measure the same kind of thing. A
+// temperature difference such as delta_degC is not a temperature in degC.
 func (u Unit) Convertible(to Unit) bool {
 	for i := range u.dims {
-		if math.Abs(u.dims[i]-to.dims[i]) > 1e-9 {
+		if math.Abs(u.dims[i]-to.dims[i]) > tolerance {
 			return false
 		}
 	}
-	return u.factor != 0 && to.factor != 0
-}
-
-// Quantity is a number with a unit.
-type Quantity struct {
-	Value float64
-	Unit  Unit
-}
-
-// String returns the quantity as ParseQuantity reads it.
-func (q Quantity) String() string {
-	return strings.TrimSpace(strconv.FormatFloat(q.Value, 'g', -1, 64) + " " + q.Unit.text)
-}
-
-var leadingNumber = regexp.MustCompile(`^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*\*?`)
-
-// ParseQuantity reads a number followed by a unit, such as "2 bar" or "1500ms".
-// Without a number the value is 1.
-func ParseQuantity(s string) (Quantity, error) {
-	q, rest := Quantity{Value: 1}, s
-	var err error
-	if m := leadingNumber.FindStringSubmatch(s); m != nil && !strings.HasPrefix(s[len(m[0]):], "*") {
-		if q.Value, err = strconv.ParseFloat(m[1], 64); err != nil {
-			return Quantity{}, fmt.Errorf("quantity %q: the number is too large", s)
-		}
-		if rest = s[len(m[0]):]; strings.HasPrefix(rest, "/") {
-			rest = "1" + rest
-		} else if rest != "" && strings.Trim(rest, "0123456789 ") == "" {
-			return Quantity{}, fmt.Errorf("quantity %q has two numbers", s)
-		}
+	if u.hasOffset && to.isDifference() || to.hasOffset && u.isDifference() {
+		return false
 	}
-	q.Unit, err = Parse(rest)
-	return q, err
+	return u.valid && to.valid
 }
 
-// In returns the quantity's value in another unit.
-func (q Quantity) In(to Unit) (float64, error) {
-	if !q.Unit.Convertible(to) {
-		return 0, fmt.Errorf("%q cannot be converted to %q", q.Unit, to)
-	}
-	return q.Value*(q.Unit.factor/to.factor) + (q.Unit.offset-to.offset)/to.factor, nil
+func (u Unit) isDifference() bool {
+	return slices.ContainsFunc(u.terms(), func(t term) bool { return strings.HasPrefix(t.name, "delta_") })
 }
 
-// times returns u * v^power. In a product a temperature scale stands for its
-// differences, so offsets are dropped.
-func (u Unit) times(v Unit, power float64) Unit {
-	u.factor, u.offset = u.factor*math.Pow(v.factor, power), 0
-	for i := range u.dims {
-		u.dims[i] += v.dims[i] * power
+// Conversion returns the numbers that turn a value in u into value*scale + offset
+// in another unit. Each is rounded only once; equal units give 1 and 0.
+func (u Unit) Conversion(to Unit) (scale, offset float64, err error) {
+	s, o, err := u.conversion(to)
+	if err != nil {
+		return 0, 0, err
 	}
-	return u
+	if !inRange(rounded(s)) {
+		return 0, 0, fmt.Errorf("the factor from %q to %q is out of range", u, to)
+	}
+	return rounded(s), rounded(o), nil
+}
+
+func (u Unit) conversion(to Unit) (scale, offset *big.Rat, err error) {
+	if !u.Convertible(to) {
+		return nil, nil, fmt.Errorf("%q cannot be converted to %q", u, to)
+	}
+	from, into := u.size(), to.size()
+	scale, offset = new(big.Rat).Quo(from.factor, into.factor), new(big.Rat)
+	if from.offset != nil {
+		offset.Mul(from.offset, scale)
+	}
+	if into.offset != nil {
+		offset.Sub(offset, into.offset)
+	}
+	return scale, offset, nil
 }

@@ -24,7 +24,7 @@ func TestConversions(t *testing.T) {
 }
 
 func TestEveryDefinitionParses(t *testing.T) {
-	for name := range entries() {
+	for name := range known() {
 		if _, err := Parse(name); err != nil {
 			t.Error(err)
 		}

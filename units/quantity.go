@@ -1,0 +1,54 @@
+package units
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Quantity is a number with a unit.
+type Quantity struct {
+	Value float64
+	Unit  Unit
+}
+
+// String returns the quantity as ParseQuantity reads it.
+func (q Quantity) String() string {
+	return strings.TrimSpace(strconv.FormatFloat(q.Value, 'g', -1, 64) + " " + q.Unit.text)
+}
+
+var leadingNumber = regexp.MustCompile(`^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*\*?`)
+
+// ParseQuantity reads a number followed by a unit, such as "2 bar" or "1500ms".
+// Without a number the value is 1.
+func ParseQuantity(s string) (Quantity, error) {
+	q, rest := Quantity{Value: 1}, s
+	var err error
+	if m := leadingNumber.FindStringSubmatch(s); m != nil && !strings.HasPrefix(s[len(m[0]):], "*") {
+		if q.Value, err = strconv.ParseFloat(m[1], 64); err != nil {
+			return Quantity{}, fmt.Errorf("quantity %q: the number is too large", s)
+		}
+		if rest = s[len(m[0]):]; strings.HasPrefix(rest, "/") {
+			rest = "1" + rest
+		} else if rest != "" && strings.Trim(rest, "0123456789 ") == "" {
+			return Quantity{}, fmt.Errorf("quantity %q has two numbers", s)
+		}
+	}
+	q.Unit, err = Parse(rest)
+	return q, err
+}
+
+// In returns the quantity's value in another unit. It takes the value as the
+// decimal that it prints as and rounds once, so 32 degF is exactly 0 degC.
+func (q Quantity) In(to Unit) (float64, error) {
+	scale, offset, err := q.Unit.conversion(to)
+	if err != nil {
+		return 0, err
+	}
+	if math.IsNaN(q.Value) || math.IsInf(q.Value, 0) {
+		return q.Value, nil
+	}
+	return rounded(offset.Add(offset, scale.Mul(scale, decimal(q.Value)))), nil
+}
