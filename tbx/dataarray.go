@@ -1,165 +1,117 @@
 package tbx
 
 import (
+	"context"
 	"fmt"
+	"reflect"
 	"slices"
-	"strings"
+	"time"
 
+	"github.com/go-rdm/toolbox/internal/nd"
 	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
 )
 
-// DataArray is a view of a dataset with named dimensions and coordinates, like
-// xarray's. It holds no values: [Values] reads those it covers, for which the
-// file must be open. A DataArray never changes; its methods return new ones.
+// DataArray is an array with named dimensions, coordinates and attributes, like
+// xarray's. It never changes; its methods return new ones.
 //
-// An axis is named after its first dimension scale, or else its HDF5 label, or
-// else dim_0, dim_1 and so on. Every scale is a coordinate. Values are unpacked
-// as the attributes _FillValue, scale_factor and add_offset say, unless the view
-// is [DataArray.Raw].
+// Selecting and computing only note what is to be done. [Values] and the methods
+// that write then read what they need, a few chunks at a time, for which the file
+// must still be open. [DataArray.Load] cuts that tie.
+//
+// Packed numbers, missing values and times are decoded, unless the array is
+// [DataArray.Raw].
 type DataArray struct {
-	source *Dataset
-	info   *store.Info
-	typ    *store.Type // the source's, or that of the field
-	field  []int       // leads to a field of a compound
-	name   string
-	axes   []axis // all of the source's, dropped or not
-	coords []coord
-	raw    bool
-	// damage is why some scales could not be read. The values still can be.
+	variable
+	coords []variable // their dimensions are among the array's
+	// damage is why some labels could not be read. The values still can be.
 	damage error
 }
 
-type axis struct {
-	name      string
-	positions store.Axis
-	dropped   bool // a single position was picked
-}
-
-type coord struct {
-	name   string
-	source *Dataset
-	info   *store.Info
-	axis   int
-}
-
-func (d *Dataset) view() (*DataArray, error) {
-	a := &DataArray{source: d, name: d.BaseName()}
-	err := d.read(func(node store.Node) (err error) {
-		if a.info, err = node.Info(); err == nil {
-			a.typ = &a.info.Type
-			a.findLabels(node)
-		}
-		return err
-	})
-	return a, err
-}
-
-// findLabels names the axes and collects their coordinates.
-func (a *DataArray) findLabels(node store.Node) {
-	d, shape := a.source, a.info.Shape
-	var stored []store.AxisInfo
-	stored, a.damage = node.Axes(d.trail)
-	if class, _, _ := attrOf(node, "CLASS"); class == "DIMENSION_SCALE" && len(shape) == 1 {
-		stored[0].Scales = append([]store.Scale{{Path: d.Path(), Node: node}}, stored[0].Scales...)
-	}
-	taken := map[string]bool{}
-	unique := func(name string) string {
-		free := text.Decode(name)
-		for i := 1; taken[free]; i++ {
-			free = fmt.Sprint(text.Decode(name), "_", i)
-		}
-		taken[free] = true
-		return free
-	}
-	for i, size := range shape {
-		ax := axis{positions: store.Range(0, size)}
-		for _, s := range stored[i].Scales {
-			scale := &Dataset{d.file.newObject(d.trail.Join(s.Path), s.Node)}
-			name := unique(scale.BaseName())
-			if ax.name == "" {
-				ax.name = name
-			}
-			info, err := s.Node.Info()
-			if err != nil {
-				a.damage = joinLine(a.damage, fmt.Errorf("scale %s: %w", s.Path, err))
-			} else if slices.Equal(info.Shape, []int{size}) && hasValues(s.Node) {
-				a.coords = append(a.coords, coord{name, scale, info, i})
-			}
-		}
-		if ax.name == "" && stored[i].Label != "" {
-			ax.name = unique(stored[i].Label)
-		} else if ax.name == "" {
-			ax.name = unique(fmt.Sprint("dim_", i))
-		}
-		a.axes = append(a.axes, ax)
-	}
-}
-
-// hasValues is false for the placeholder that netCDF-4 writes for a dimension
-// without a coordinate variable.
-func hasValues(scale store.Node) bool {
-	value, _, _ := attrOf(scale, "NAME")
-	name, _ := value.(string)
-	return !strings.HasPrefix(name, "This is a netCDF dimension but not a netCDF variable")
-}
-
-// Name returns the base name of the dataset, or the name of the field.
+// Name returns the name, which for a dataset is its base name.
 func (a *DataArray) Name() string { return a.name }
 
-// Dims returns the names of the dimensions.
-func (a *DataArray) Dims() []string {
-	dims := []string{}
-	for _, ax := range a.axes {
-		if !ax.dropped {
-			dims = append(dims, ax.name)
-		}
-	}
-	return dims
+// Rename returns the array under another name.
+func (a *DataArray) Rename(name string) *DataArray {
+	b := *a
+	b.name = name
+	return &b
 }
+
+// Dims returns the names of the dimensions.
+func (a *DataArray) Dims() []string { return append([]string{}, a.dims...) }
 
 // Shape returns the length of each dimension. It is empty for a single value,
 // and nil for a dataset with a null dataspace.
 func (a *DataArray) Shape() []int {
-	if a.info.Shape == nil {
+	if c, _ := a.stored(); c.Shape == nil {
 		return nil
 	}
-	shape := []int{}
-	for _, ax := range a.axes {
-		if !ax.dropped {
-			shape = append(shape, ax.positions.Count)
-		}
-	}
-	return shape
-}
-
-// Type names the values: "float64" and the like for numbers, "bool", "string",
-// "datetime64" for a [time.Time], or else as [Type] does.
-func (a *DataArray) Type() string {
-	name, _, _ := a.typeAndSize()
-	return name
+	return a.view.Shape()
 }
 
 // Size returns the number of values.
 func (a *DataArray) Size() int { return Info{Shape: a.Shape()}.Size() }
 
-// Raw returns the view with its values and coordinates as they are stored.
-func (a *DataArray) Raw() *DataArray {
-	b := *a
-	b.raw = true
-	return &b
+var timeType = reflect.TypeFor[time.Time]()
+
+// Type names the values: "float64" and the like for numbers, "bool", "string",
+// "datetime64" for a [time.Time], or else as [Type] does.
+func (a *DataArray) Type() string {
+	name, _ := a.typeAndSize()
+	return name
 }
 
-// Field narrows a view of compounds to one of their fields.
+// typeAndSize describes the stored values where they cannot be decoded.
+func (v variable) typeAndSize() (string, int) {
+	c, err := v.decoded()
+	if err != nil {
+		c, _ = v.stored()
+	}
+	switch {
+	case c.file != nil:
+		return c.file.typ.Name, c.file.typ.Size
+	case c.Elem == timeType:
+		return "datetime64", 8
+	case c.Elem.Kind() == reflect.Map:
+		return "compound", int(c.Elem.Size())
+	}
+	return c.Elem.String(), int(c.Elem.Size())
+}
+
+// Attrs returns the attributes, without those that name coordinates and those
+// that have been applied to the values.
+func (a *DataArray) Attrs() (Attrs, error) { return a.attrs() }
+
+// each returns the array with a change to its values and to every coordinate.
+func (a *DataArray) each(change func(variable) variable) *DataArray {
+	b := &DataArray{change(a.variable), make([]variable, len(a.coords)), a.damage}
+	for i, c := range a.coords {
+		b.coords[i] = change(c)
+	}
+	return b
+}
+
+// Raw returns the array with its values and coordinates as they are stored.
+// It does not undo the decoding of what has been computed or loaded.
+func (a *DataArray) Raw() *DataArray { return a.each(variable.raw) }
+
+// Field narrows an array of compounds in a file to one of their fields.
 func (a *DataArray) Field(name string) (*DataArray, error) {
-	names := fieldNames(a.typ)
+	var names []string
+	c, _ := a.stored()
+	if c.file != nil {
+		names = fieldNames(c.file.typ)
+	}
 	i := slices.Index(names, name)
 	if i < 0 {
-		return nil, a.source.fail("select from", fmt.Errorf("field %q %w in type %s%s", name, ErrNotFound, a.typ.Name, text.Suggest(name, names)))
+		return nil, a.fail("select from", fmt.Errorf("field %q %w in type %s%s", name, ErrNotFound, a.Type(), text.Suggest(name, names)))
 	}
-	b := *a
-	b.name, b.typ, b.field = name, &a.typ.Fields[i].Type, append(slices.Clone(a.field), i)
-	return &b, nil
+	field, b := *c.file, a.Rename(name)
+	field.typ, field.field = &field.typ.Fields[i].Type, append(slices.Clone(field.field), i)
+	b.stored = field.content().form()
+	b.decoded = b.stored
+	return b, nil
 }
 
 func fieldNames(t *store.Type) (names []string) {
@@ -167,35 +119,6 @@ func fieldNames(t *store.Type) (names []string) {
 		names = append(names, f.Name)
 	}
 	return names
-}
-
-// Attrs returns the dataset's attributes, without those that attach scales and
-// those that have been applied to the values.
-func (a *DataArray) Attrs() (Attrs, error) {
-	p, err := a.packing()
-	if err != nil {
-		return nil, err
-	}
-	attrs, err := a.source.labelledAttrs()
-	if p != nil {
-		for _, name := range packingAttrs {
-			delete(attrs, name)
-		}
-	}
-	return attrs, err
-}
-
-// labelledAttrs returns the attributes that dimensions and coordinates do not
-// already express.
-func (o *object) labelledAttrs() (Attrs, error) {
-	attrs, err := o.attrs(natural, func(name string) bool {
-		return slices.Contains([]string{"DIMENSION_LIST", "REFERENCE_LIST", "DIMENSION_LABELS", "_Netcdf4Dimid", "_Netcdf4Coordinates"}, name)
-	})
-	if attrs["CLASS"] == "DIMENSION_SCALE" {
-		delete(attrs, "CLASS")
-		delete(attrs, "NAME")
-	}
-	return attrs, err
 }
 
 // Coords returns the names of the coordinates.
@@ -207,45 +130,93 @@ func (a *DataArray) Coords() []string {
 	return names
 }
 
-// Coord returns a coordinate, narrowed as the view is. That of a dimension
+func (a *DataArray) coord(name string) *variable {
+	if i := slices.Index(a.Coords(), name); i >= 0 {
+		return &a.coords[i]
+	}
+	return nil
+}
+
+// Coord returns a coordinate, narrowed as the array is. That of a dimension
 // which was dropped is a single value.
 func (a *DataArray) Coord(name string) (*DataArray, error) {
-	i := slices.Index(a.Coords(), name)
-	if i < 0 {
-		return nil, a.source.fail("select from", fmt.Errorf("coordinate %q %w; there are %s", name, ErrNotFound, text.Value(a.Coords())))
+	c := a.coord(name)
+	if c == nil {
+		return nil, a.fail("select from", fmt.Errorf("coordinate %q %w; there are %s", name, ErrNotFound, text.Value(a.Coords())))
 	}
-	return a.coord(a.coords[i]), nil
+	return a.derive(*c), nil
 }
 
-func (a *DataArray) coord(c coord) *DataArray {
-	return &DataArray{
-		source: c.source, info: c.info, typ: &c.info.Type, name: c.name, raw: a.raw,
-		axes: []axis{a.axes[c.axis]}, coords: []coord{{c.name, c.source, c.info, 0}},
-	}
+// derive returns an array of other values, with the coordinates that suit them.
+func (a *DataArray) derive(v variable) *DataArray {
+	return &DataArray{v, slices.DeleteFunc(slices.Clone(a.coords), func(c variable) bool { return !subset(c.dims, v.dims) }), a.damage}
 }
 
-// narrow returns the view with the given positions of one axis.
-func (a *DataArray) narrow(i int, positions store.Axis, drop bool) *DataArray {
-	b := *a
-	b.axes = slices.Clone(a.axes)
-	b.axes[i].positions, b.axes[i].dropped = a.axes[i].positions.Pick(positions), drop
-	return &b
+func subset(some, all []string) bool {
+	return !slices.ContainsFunc(some, func(name string) bool { return !slices.Contains(all, name) })
+}
+
+func hasRepeats(names []string) bool {
+	return len(slices.Compact(slices.Sorted(slices.Values(names)))) < len(names)
+}
+
+// narrow returns the array with the given positions of one axis.
+func (a *DataArray) narrow(axis int, positions store.Axis, drop bool) *DataArray {
+	return a.each(func(v variable) variable { return v.narrow(a.dims[axis], positions, drop) })
 }
 
 // find returns the axis that a dimension's or a coordinate's name stands for,
 // and the coordinate, if any.
-func (a *DataArray) find(name string) (int, *coord, error) {
-	for i, c := range a.coords {
-		if c.name == name && !a.axes[c.axis].dropped {
-			return c.axis, &a.coords[i], nil
-		}
+func (a *DataArray) find(name string) (int, *variable, error) {
+	c := a.coord(name)
+	if c != nil && len(c.dims) == 1 {
+		return slices.Index(a.dims, c.dims[0]), c, nil
 	}
-	if i := slices.IndexFunc(a.axes, func(ax axis) bool { return ax.name == name && !ax.dropped }); i >= 0 {
+	if i := slices.Index(a.dims, name); i >= 0 {
 		return i, nil, nil
+	}
+	if c != nil && len(c.dims) > 1 {
+		return 0, nil, fmt.Errorf("coordinate %q lies along %s, and so stands for no one dimension", name, text.Value(c.dims))
 	}
 	err := fmt.Errorf("dimension %q %w; there are %s", name, ErrNotFound, text.Value(a.Dims()))
 	if a.damage != nil {
 		err = joinLine(err, a.damage)
 	}
 	return 0, nil, err
+}
+
+// Transpose puts the dimensions in the given order, or without one reverses them.
+func (a *DataArray) Transpose(dims ...string) (*DataArray, error) {
+	if len(dims) == 0 {
+		dims = a.Dims()
+		slices.Reverse(dims)
+	}
+	if len(dims) != len(a.dims) || !subset(a.dims, dims) {
+		return nil, a.fail("transpose", fmt.Errorf("%s is not an order of the dimensions %s", text.Value(dims), text.Value(a.dims)))
+	}
+	return a.each(func(v variable) variable { return v.transpose(dims) }), nil
+}
+
+// Load reads and computes the values and coordinates, and returns an array that
+// holds them. That needs no file, and does no work twice.
+func (a *DataArray) Load(ctx context.Context) (*DataArray, error) {
+	var failure error
+	b := a.each(func(v variable) variable {
+		if failure != nil {
+			return v
+		}
+		var array store.Array
+		var attrs Attrs
+		if array, failure = v.load(ctx); failure == nil {
+			attrs, failure = v.attrs()
+		}
+		if failure != nil {
+			return v
+		}
+		return computed(v.name, v.dims, nd.Memory(array.Shape, array.Data), attrs, nil)
+	})
+	if failure != nil {
+		return nil, failure
+	}
+	return b, nil
 }

@@ -21,14 +21,15 @@ func (d *Dataset) Write(data any, indexers ...Indexer) error {
 		return err
 	}
 	return d.write("write", func() error {
-		array, err := d.elements(a.info, data)
+		stored, _ := a.stored()
+		array, err := d.elements(stored.file.info, data)
 		if err != nil {
 			return err
 		}
 		if array.Len() != a.Size() || len(array.Shape) > 1 && !slices.Equal(squeeze(array.Shape), squeeze(a.Shape())) {
 			return fmt.Errorf("values of shape %s do not fit a selection of shape %s", text.Shape(array.Shape), text.Shape(a.Shape()))
 		}
-		return d.node.Write(a.selection(), array.Data)
+		return d.node.Write(a.view.Positions, array.Data)
 	})
 }
 

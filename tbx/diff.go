@@ -140,8 +140,8 @@ func (d *differ) attributes(a, b *object) {
 }
 
 func (d *differ) datasets(first, second *Dataset) {
-	a, errA := first.view()
-	b, errB := second.view()
+	a, errA := first.storedView()
+	b, errB := second.storedView()
 	if d.fail(errA, errB) {
 		return
 	}
@@ -151,7 +151,8 @@ func (d *differ) datasets(first, second *Dataset) {
 		}
 		return text.Shape(a.Shape())
 	}
-	d.differs("type", a.typ.Name, b.typ.Name)
+	a, b = a.Raw(), b.Raw()
+	d.differs("type", a.Type(), b.Type())
 	if d.differs("shape", shape(a), shape(b)) {
 		return
 	}
@@ -159,14 +160,16 @@ func (d *differ) datasets(first, second *Dataset) {
 		d.differs("coordinates", text.Value(a.Coords()), text.Value(b.Coords()))
 	}
 	if a.Size() > 0 {
-		d.values(a.Raw(), b.Raw())
+		d.values(a, b)
 	}
 }
 
 func (d *differ) values(a, b *DataArray) {
 	const blockBytes = 16 << 20
 	shape := a.Shape()
-	block := slab.Rows(shape, max(a.typ.Size, b.typ.Size, int(a.typ.Elem.Size())), blockBytes)
+	first, _ := a.stored()
+	second, _ := b.stored()
+	block := slab.Rows(shape, max(first.file.typ.Size, second.file.typ.Size, int(first.Elem.Size())), blockBytes)
 	plan, offset, count, example := slab.NewPlan(store.All(shape), block, 1), 0, 0, ""
 	for i := range plan.Len() {
 		parts := [2]*DataArray{a, b}

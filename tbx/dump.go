@@ -84,11 +84,11 @@ func (d *dumper) entry(e Entry) {
 }
 
 func (ds *Dataset) summary() (string, error) {
-	a, err := ds.view()
+	a, err := ds.storedView()
 	if err != nil {
 		return "", err
 	}
-	summary := "  " + text.Line(a.typ.Name)
+	summary := "  " + text.Line(a.Raw().Type())
 	switch {
 	case a.Shape() == nil:
 		return summary + " (null)", nil
@@ -186,7 +186,7 @@ func describe(e Entry, maxData int) (jsonout.Object, []error) {
 	if !isDataset {
 		return entry, errs
 	}
-	a, err := ds.view()
+	a, err := ds.storedView()
 	if err != nil {
 		return entry, append(errs, err)
 	}
@@ -194,7 +194,7 @@ func describe(e Entry, maxData int) (jsonout.Object, []error) {
 	if a.Shape() != nil {
 		shape = a.Shape()
 	}
-	entry, errs = entry.With("shape", shape).With("dtype", a.typ.Name).With("dims", a.Dims()), append(errs, ds.fail("read", a.damage))
+	entry, errs = entry.With("shape", shape).With("dtype", a.Raw().Type()).With("dims", a.Dims()), append(errs, ds.fail("read", a.damage))
 	if a.Size() <= maxData {
 		data, err := a.Raw().nested()
 		if err != nil {

@@ -41,6 +41,22 @@ func Indexes(dim string, positions ...int) Indexer {
 	}}
 }
 
+// Mask picks the positions at which keep is true. It must be as long as the dimension.
+func Mask(dim string, keep []bool) Indexer {
+	return Indexer{dim: dim, pick: func(length int) (store.Axis, error) {
+		if len(keep) != length {
+			return store.Axis{}, fmt.Errorf("the mask has length %d, not %d", len(keep), length)
+		}
+		var list []int
+		for i, kept := range keep {
+			if kept {
+				list = append(list, i)
+			}
+		}
+		return store.Compact(list), nil
+	}}
+}
+
 func checkPosition(position, length int) (int, error) {
 	if position < -length || position >= length {
 		return 0, fmt.Errorf("position %d is outside its length of %d", position, length)
@@ -82,16 +98,16 @@ func Slice(dim string, start, stop int, step ...int) Indexer {
 	}}
 }
 
-// Isel narrows the view by positions, one indexer after the other. It reads nothing.
+// Isel narrows the array by positions, one indexer after the other. It reads nothing.
 func (a *DataArray) Isel(indexers ...Indexer) (*DataArray, error) {
 	for _, ix := range indexers {
 		i, _, err := a.find(ix.dim)
 		if err != nil {
-			return nil, a.source.fail("select from", err)
+			return nil, a.fail("select from", err)
 		}
-		positions, err := ix.pick(a.axes[i].positions.Count)
+		positions, err := ix.pick(a.Shape()[i])
 		if err != nil {
-			return nil, a.source.fail("select from", fmt.Errorf("dimension %q: %w", ix.dim, err))
+			return nil, a.fail("select from", fmt.Errorf("dimension %q: %w", ix.dim, err))
 		}
 		a = a.narrow(i, positions, ix.drop)
 	}

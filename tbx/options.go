@@ -24,6 +24,7 @@ const (
 	callCreate
 	callGroup
 	callDataset
+	callArray
 
 	callsWritingFile = callEdit | callCreate
 	callsOnFile      = callOpen | callsWritingFile
@@ -43,6 +44,7 @@ type settings struct {
 	onFlush    []func(*File)
 
 	datasetSettings
+	arraySettings
 }
 
 func newSettings(c call, options []Option) (*settings, error) {

@@ -24,10 +24,10 @@ func datasetOption(name string, set func(s *settings)) option {
 	return newOption(name, callDataset, set)
 }
 
-// Shape gives a new dataset a shape other than that of its Go value, which
+// Shape gives a new dataset or array a shape other than that of its Go value, which
 // must have as many elements, in row-major order.
 func Shape(dims ...int) Option {
-	return datasetOption("Shape", func(s *settings) { s.shape = append([]int{}, dims...) }).
+	return newOption("Shape", callDataset|callArray, func(s *settings) { s.shape = append([]int{}, dims...) }).
 		require(len(dims) == 0 || slices.Min(dims) >= 0, "a size is negative")
 }
 

@@ -6,6 +6,8 @@ import (
 	"iter"
 	"reflect"
 
+	"github.com/go-rdm/toolbox/internal/store"
+
 	"github.com/go-rdm/toolbox/internal/text"
 )
 
@@ -71,10 +73,10 @@ func (t *PacketTable[T]) Range(start, stop int) ([]T, error) {
 	if err != nil {
 		return nil, err
 	}
-	if start < 0 || stop < start || stop > a.Size() || len(a.axes) != 1 {
+	if start < 0 || stop < start || stop > a.Size() || len(a.dims) != 1 {
 		return nil, t.dataset.fail("read", fmt.Errorf("records %d up to %d are %w: there are %d", start, stop, ErrNotFound, a.Size()))
 	}
-	a.axes[0].positions.Start, a.axes[0].positions.Count = start, stop-start
+	a = a.narrow(0, store.Range(start, stop-start), false)
 	if err := a.checkSize(reflect.TypeFor[T]()); err != nil {
 		return nil, err
 	}

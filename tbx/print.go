@@ -1,7 +1,6 @@
 package tbx
 
 import (
-	"context"
 	"fmt"
 	"io"
 	"math"
@@ -9,10 +8,12 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/times"
 )
 
 const (
@@ -36,23 +37,21 @@ func (a *DataArray) String() string {
 // WriteText prints the array as xarray does. Of a large one it reads only the
 // values that it shows.
 func (a *DataArray) WriteText(w io.Writer) error {
-	_, bytes, err := a.typeAndSize()
-	if err != nil {
-		return err
-	}
+	_, bytes := a.typeAndBytes()
 	values, err := a.grid()
 	if err != nil {
 		return err
 	}
-	coords, err := a.coordLines()
-	if err != nil {
-		return err
-	}
+	coords := a.coordLines()
 	attrs, err := a.Attrs()
 	if err != nil {
 		return err
 	}
-	lines := []string{fmt.Sprintf("<tbx.DataArray '%s' %s> Size: %s", text.Line(a.name), a.sizes(), bytes), "array(" + values + ")"}
+	name := ""
+	if a.name != "" {
+		name = "'" + text.Line(a.name) + "' "
+	}
+	lines := []string{fmt.Sprintf("<tbx.DataArray %s%s> Size: %s", name, a.sizes(), bytes), "array(" + values + ")"}
 	if len(coords) > 0 {
 		lines = append(append(lines, "Coordinates:"), coords...)
 	}
@@ -84,53 +83,48 @@ func nameWidth(names []string) int {
 }
 
 // sizes returns "(time: 21, x: 3)".
-func (a *DataArray) sizes() string {
-	dims, shape := a.Dims(), a.Shape()
+func (v variable) sizes() string {
+	dims, shape := slices.Clone(v.dims), v.view.Shape()
 	for i := range dims {
 		dims[i] = fmt.Sprintf("%s: %d", text.Line(dims[i]), shape[i])
 	}
 	return "(" + strings.Join(dims, ", ") + ")"
 }
 
-func (a *DataArray) typeAndSize() (name, bytes string, err error) {
-	name, size := a.typ.Name, float64(a.typ.Size)
-	p, err := a.packing()
-	if p != nil {
-		name, size = p.elem.Name(), float64(p.elem.Size())
-	}
-	size *= float64(a.Size())
+func (a *DataArray) typeAndBytes() (name, bytes string) {
+	name, each := a.typeAndSize()
+	size := float64(each) * float64(a.Size())
 	units := []string{"B", "kB", "MB", "GB", "TB", "PB", "EB"}
 	for ; size >= 1000 && len(units) > 1; size /= 1000 {
 		units = units[1:]
 	}
-	return text.Line(name), fmt.Sprintf("%.0f%s", size, units[0]), err
+	return text.Line(name), fmt.Sprintf("%.0f%s", size, units[0])
 }
 
-func (a *DataArray) coordLines() ([]string, error) {
-	var lines []string
+func (a *DataArray) coordLines() (lines []string) {
 	width := nameWidth(a.Coords())
 	for _, c := range a.coords {
-		view, ax := a.coord(c), a.axes[c.axis]
-		mark, dims := " ", "("+text.Line(ax.name)+") "
-		if ax.dropped {
-			dims = ""
-		} else if ax.name == c.name {
+		view, mark, dims := &DataArray{variable: c}, " ", ""
+		if len(c.dims) > 0 {
+			dims = "(" + text.Line(strings.Join(c.dims, ", ")) + ") "
+		}
+		if c.isIndex() {
 			mark = "*"
 		}
-		name, bytes, err := view.typeAndSize()
-		if err != nil {
-			return nil, err
-		}
+		name, bytes := view.typeAndBytes()
 		line := fmt.Sprintf("  %s %-*s  %s%s %s ", mark, width, text.Line(c.name), dims, name, bytes)
 		const mostPerEnd = printWidth / 4
-		view, cut := view.edges(mostPerEnd)
-		items, err := view.cells(4)
-		if err != nil {
-			return nil, err
+		view, cut := view.edges(max(mostPerEnd>>(2*max(len(c.dims)-1, 0)), 1))
+		if view.Size() > printMost {
+			line += "..."
+		} else if items, err := view.cells(4); err != nil {
+			line += "<" + text.Line(err.Error()) + ">"
+		} else {
+			line += abridge(items, slices.Contains(cut, true), printWidth-utf8.RuneCountInString(line))
 		}
-		lines = append(lines, line+abridge(items, cut[0], printWidth-utf8.RuneCountInString(line)))
+		lines = append(lines, line)
 	}
-	return lines, nil
+	return lines
 }
 
 // abridge joins items, leaving out as many in the middle as the width demands.
@@ -145,12 +139,12 @@ func abridge(items []string, cut bool, width int) string {
 
 // edges keeps n positions at each end of every long axis, and says which it cut.
 func (a *DataArray) edges(n int) (*DataArray, []bool) {
-	cut := make([]bool, len(a.axes))
-	for i, ax := range a.axes {
-		if cut[i] = ax.positions.Count > 2*n; cut[i] {
+	cut := make([]bool, len(a.dims))
+	for i, length := range a.Shape() {
+		if cut[i] = length > 2*n; cut[i] {
 			list := make([]int, 2*n)
 			for k := range n {
-				list[k], list[n+k] = k, ax.positions.Count-n+k
+				list[k], list[n+k] = k, length-n+k
 			}
 			a = a.narrow(i, store.Positions(list), false)
 		}
@@ -160,9 +154,12 @@ func (a *DataArray) edges(n int) (*DataArray, []bool) {
 
 // cells reads the values and spells floats with at most the given number of digits.
 func (a *DataArray) cells(digits int) ([]string, error) {
-	array, err := a.load(context.Background())
+	array, err := a.load(a.context())
 	if err != nil {
 		return nil, err
+	}
+	if list, isTimes := array.Data.([]time.Time); isTimes {
+		return times.FormatAll(list), nil
 	}
 	values := reflect.ValueOf(array.Data)
 	cells := make([]string, values.Len())
@@ -185,7 +182,7 @@ func (a *DataArray) grid() (string, error) {
 	if a.Size() == 0 {
 		return "[]", nil
 	}
-	view, cutAxes := a, make([]bool, len(a.axes))
+	view, cutAxes := a, make([]bool, len(a.dims))
 	if a.Size() > printAll {
 		if view, cutAxes = a.edges(printEdge); view.Size() > printMost {
 			return "...", nil
@@ -195,12 +192,7 @@ func (a *DataArray) grid() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	g := gridPrinter{cells: cells, shape: view.Shape()}
-	for i, ax := range a.axes {
-		if !ax.dropped {
-			g.cut = append(g.cut, cutAxes[i])
-		}
-	}
+	g := gridPrinter{cells: cells, shape: view.Shape(), cut: cutAxes}
 	for _, cell := range cells {
 		g.width = max(g.width, utf8.RuneCountInString(cell))
 	}

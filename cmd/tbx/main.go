@@ -32,12 +32,13 @@ func main() {
 
 // app is what all commands share.
 type app struct {
+	ctx                 context.Context
 	stdout, stderr      io.Writer
 	allowOutside, trace bool
 }
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	a := &app{stdout: stdout, stderr: stderr}
+	a := &app{ctx: withProgress(ctx, stderr), stdout: stdout, stderr: stderr}
 	root := &cobra.Command{
 		Use:   "tbx",
 		Short: "A toolbox for research data in HDF5",
@@ -55,7 +56,7 @@ Exit status: 0 done, 1 check or diff found something, 2 could not do all that wa
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	root.DisableSuggestions = true // they span lines; see below
-	err := root.ExecuteContext(withProgress(ctx, stderr))
+	err := root.ExecuteContext(a.ctx)
 	if status, ok := errors.AsType[exitStatus](err); ok {
 		return int(status)
 	}
@@ -104,7 +105,7 @@ func (a *app) openOptions() (options []tbx.Option) {
 		}
 		return attr
 	}
-	return append(options, tbx.Trace(slog.New(slog.NewTextHandler(a.stderr, &slog.HandlerOptions{Level: level, ReplaceAttr: dropTime}))))
+	return append(options, tbx.Context(a.ctx), tbx.Trace(slog.New(slog.NewTextHandler(a.stderr, &slog.HandlerOptions{Level: level, ReplaceAttr: dropTime}))))
 }
 
 // withFile runs work on a file that is open for reading.

@@ -3,22 +3,30 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
-	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/go-rdm/toolbox/internal/storage"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
+var reductions = [...]struct {
+	flag, what string
+	apply      func(*tbx.DataArray, ...string) (*tbx.DataArray, error)
+}{
+	{"mean", "mean", (*tbx.DataArray).Mean}, {"sum", "sum", (*tbx.DataArray).Sum},
+	{"min", "least value", (*tbx.DataArray).Min}, {"max", "greatest value", (*tbx.DataArray).Max},
+	{"std", "standard deviation", (*tbx.DataArray).Std}, {"count", "number of values", (*tbx.DataArray).Count},
+}
+
 type selFlags struct {
-	nearest, raw, asJSON, hasTolerance bool
-	tolerance                          float64
-	positions, fields                  []string
-	output                             string
+	nearest, forward, backward, raw, asJSON bool
+	tolerance, units                        *string // nil unless given
+	positions, fields                       []string
+	reduce                                  [len(reductions)][]string
+	output                                  string
 }
 
 func (a *app) selCommand() *cobra.Command {
@@ -30,27 +38,48 @@ func (a *app) selCommand() *cobra.Command {
 
 One label drops its dimension; a list or a range keeps it. A range includes both
 ends, and either may be left out. Write DIM==TEXT for a label that holds "," or "..".
-Positions (--isel) are applied before labels.`,
-		Example: "  tbx sel run.h5 flow/vel time=2 --nearest\n  tbx sel run.h5 flow/vel time=0.1..0.5 -o part.npy\n  tbx sel run.h5 flow/vel --isel time=0:10:2 --json",
+A label can be a time (2024-03-01T12:00) or carry units (1500ms).
+
+Positions (--isel) are applied first, then labels, then --to, then the reduction,
+which skips NaN.`,
+		Example: "  tbx sel run.h5 flow/vel time=2 --nearest\n  tbx sel run.h5 flow/vel time=100ms..0.5 --to km/h -o part.csv\n  tbx sel run.h5 u --mean time -o mean.png\n  tbx sel run.h5 flow/vel --isel time=0:10:2 --json",
 		Args:    arguments(2, -1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			flags.hasTolerance = cmd.Flags().Changed("tolerance")
+			if !cmd.Flags().Changed("tolerance") {
+				flags.tolerance = nil
+			}
+			if !cmd.Flags().Changed("to") {
+				flags.units = nil
+			}
 			return a.withFile(args[0], func(f *tbx.File) error {
 				array, err := flags.choose(f, args[1], args[2:])
+				if err == nil {
+					array, err = flags.compute(array)
+				}
 				if err != nil {
 					return err
 				}
-				return flags.write(a.stdout, array, args[0])
+				return flags.write(cmd.Context(), a.stdout, array, args[0])
 			})
 		},
 	}
 	cmd.Flags().BoolVar(&flags.nearest, "nearest", false, "take the nearest label instead of the exact one")
-	cmd.Flags().Float64Var(&flags.tolerance, "tolerance", 0, "take the nearest label, if it is within `X`")
+	cmd.Flags().BoolVar(&flags.forward, "ffill", false, "take the label before one that is not there")
+	cmd.Flags().BoolVar(&flags.backward, "bfill", false, "take the label after one that is not there")
+	flags.tolerance = cmd.Flags().String("tolerance", "", "go no further than `X`, such as 0.1 or 20ms; alone it implies --nearest")
+	flags.units = cmd.Flags().String("to", "", "convert the values to `UNITS`")
+	var reducing []string
+	for i, r := range reductions {
+		cmd.Flags().StringArrayVar(&flags.reduce[i], r.flag, nil, "take the "+r.what+" along `DIM`, or DIM,DIM")
+		reducing = append(reducing, r.flag)
+	}
+	cmd.MarkFlagsMutuallyExclusive(reducing...)
+	cmd.MarkFlagsMutuallyExclusive("nearest", "ffill", "bfill")
 	cmd.Flags().StringArrayVar(&flags.positions, "isel", nil, "select by position, as in Python: `DIM=I[:J[:STEP]]` or DIM=I,J")
 	cmd.Flags().StringArrayVar(&flags.fields, "field", nil, "take the field `NAME` of a compound; repeat it for a field within that")
 	cmd.Flags().BoolVar(&flags.raw, "raw", false, "decode nothing: give the values as they are stored")
 	cmd.Flags().BoolVar(&flags.asJSON, "json", false, "write JSON in the form of xarray's to_dict")
-	cmd.Flags().StringVarP(&flags.output, "output", "o", "", "write the values to `OUT`, a .npy file")
+	cmd.Flags().StringVarP(&flags.output, "output", "o", "", "write to `OUT`, by its suffix: "+suffixes())
 	cmd.MarkFlagsMutuallyExclusive("json", "output")
 	return cmd
 }
@@ -79,6 +108,28 @@ func (s *selFlags) choose(f *tbx.File, path string, labels []string) (*tbx.DataA
 		array = array.Raw()
 	}
 	return array.Sel(selectors...)
+}
+
+func (s *selFlags) compute(array *tbx.DataArray) (_ *tbx.DataArray, err error) {
+	if s.units != nil {
+		if array, err = array.To(*s.units); err != nil {
+			return nil, err
+		}
+	}
+	for i, given := range s.reduce {
+		var dims []string
+		for _, item := range given {
+			if slices.Contains(array.Dims(), item) {
+				dims = append(dims, item)
+			} else {
+				dims = append(dims, strings.Split(item, ",")...)
+			}
+		}
+		if dims != nil {
+			return reductions[i].apply(array, dims...)
+		}
+	}
+	return array, nil
 }
 
 // parseAll parses arguments of the form DIM=VALUE.
@@ -115,13 +166,19 @@ func (s *selFlags) parseSelector(dim, value string) (tbx.Selector, error) {
 	} else if strings.Contains(value, ",") {
 		label = strings.Split(strings.TrimSuffix(value, ","), ",")
 	}
+	selector := tbx.Label(dim, label)
 	switch {
-	case s.hasTolerance:
-		return tbx.Nearest(dim, label).Within(s.tolerance), nil
-	case s.nearest:
-		return tbx.Nearest(dim, label), nil
+	case s.forward:
+		selector = tbx.ForwardFill(dim, label)
+	case s.backward:
+		selector = tbx.BackwardFill(dim, label)
+	case s.nearest || s.tolerance != nil:
+		selector = tbx.Nearest(dim, label)
 	}
-	return tbx.Label(dim, label), nil
+	if s.tolerance != nil {
+		selector = selector.Within(*s.tolerance)
+	}
+	return selector, nil
 }
 
 func parseIndexer(dim, value string) (tbx.Indexer, error) {
@@ -156,19 +213,4 @@ func parseIndexer(dim, value string) (tbx.Indexer, error) {
 		ix = tbx.Index(dim, number(value))
 	}
 	return ix, err
-}
-
-func (s *selFlags) write(stdout io.Writer, array *tbx.DataArray, input string) error {
-	switch {
-	case s.asJSON:
-		return array.WriteJSON(stdout)
-	case s.output == "":
-		return array.WriteText(stdout)
-	case !strings.EqualFold(filepath.Ext(s.output), ".npy"):
-		return fmt.Errorf("%s: the output's name must end in .npy", s.output)
-	}
-	if err := storage.WriteFile(s.output, input, array.WriteNPY); err != nil {
-		return fmt.Errorf("write %s: %w", s.output, err)
-	}
-	return nil
 }

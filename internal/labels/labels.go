@@ -10,10 +10,12 @@ import (
 	"slices"
 	"sort"
 	"strings"
+	"time"
 
 	"github.com/go-rdm/toolbox/internal/number"
 	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/times"
 )
 
 // key is a label: a number or a text, as its coordinate has them.
@@ -28,20 +30,31 @@ func compare(a, b key) int { return cmp.Or(number.Compare(a.n, b.n), strings.Com
 type Index struct {
 	values reflect.Value
 	isText bool
-	order  []int // positions by label, and equal labels by position
+	// times is set if the labels are times. The values are then microseconds.
+	times []time.Time
+	// Convert, if set, sees each label that is to be found among numbers.
+	Convert func(label any) (any, error)
+	order   []int // positions by label, and equal labels by position
 }
 
-// New indexes a slice of numbers or strings.
+// New indexes a slice of numbers, strings or times.
 func New(values any) (*Index, error) {
 	x := &Index{values: reflect.ValueOf(values)}
+	if list, isTimes := values.([]time.Time); isTimes {
+		micros := make([]int64, len(list))
+		for i, t := range list {
+			micros[i] = t.UnixMicro()
+		}
+		x.times, x.values = append([]time.Time{}, list...), reflect.ValueOf(micros)
+	}
 	elem := x.values.Type().Elem()
 	x.isText = elem.Kind() == reflect.String
 	if _, isNumber := number.OfValue(reflect.Zero(elem)); !isNumber && !x.isText {
-		return nil, store.Unsupportedf("labels that are neither numbers nor text")
+		return nil, store.Unsupportedf("labels that are not numbers, text or times")
 	}
 	x.order = make([]int, 0, x.values.Len())
 	for i := range x.values.Len() {
-		if !x.at(i).n.IsNaN() {
+		if !x.at(i).n.IsNaN() && (x.times == nil || !x.times[i].IsZero()) {
 			x.order = append(x.order, i)
 		}
 	}
@@ -61,19 +74,28 @@ func (x *Index) at(position int) key {
 }
 
 // parse converts a user's label to the coordinate's kind.
-func (x *Index) parse(label any) (key, error) {
-	n, isNumber := number.Of(label)
-	v := reflect.ValueOf(label)
-	switch isText := v.Kind() == reflect.String; {
-	case x.isText && isText:
+func (x *Index) parse(label any) (k key, err error) {
+	switch v := reflect.ValueOf(label); {
+	case x.times != nil:
+		p, err := period(label)
+		return timeKey(p.First), err
+	case x.isText && v.Kind() == reflect.String:
 		return key{s: text.Decode(v.String())}, nil
 	case x.isText:
-		return key{}, fmt.Errorf("its labels are text, and %s is not", text.Value(label))
-	case isText:
-		n, isNumber = number.Parse(strings.TrimSpace(v.String()))
+		return k, fmt.Errorf("its labels are text, and %s is not", text.Value(label))
+	}
+	converted := label
+	if x.Convert != nil {
+		if converted, err = x.Convert(label); err != nil {
+			return k, err
+		}
+	}
+	n, isNumber := converted.(number.Number)
+	if !isNumber {
+		n, isNumber = number.Of(converted)
 	}
 	if !isNumber || n.IsNaN() {
-		return key{}, fmt.Errorf("its labels are numbers, and %s is not", text.Value(label))
+		return k, fmt.Errorf("its labels are numbers, and %s is not", text.Value(label))
 	}
 	if x.values.Type().Elem().Kind() == reflect.Float32 && math.Abs(n.Float64()) <= math.MaxFloat32 {
 		n = number.Float(float64(float32(n.Float64())))
@@ -89,23 +111,27 @@ func (x *Index) span(k key) (from, to int) {
 	return search(0), search(1)
 }
 
-// Exact returns every position of a label.
-func (x *Index) Exact(label any) ([]int, error) {
-	k, err := x.parse(label)
-	if err != nil {
-		return nil, err
-	}
-	from, to := x.span(k)
-	if from == to {
-		return nil, x.miss(label, "", from)
-	}
-	return x.order[from:to], nil
+// Method is what to take for a label that the coordinate lacks.
+type Method int
+
+// Nearest takes the larger of two equally close labels. Forward takes the label
+// before, and Backward the one after, in the direction of the coordinate.
+const (
+	Exact Method = iota
+	Nearest
+	Forward
+	Backward
+)
+
+// Tolerance bounds how far a Method goes. Text describes it in a message.
+type Tolerance struct {
+	Distance float64
+	Text     string
 }
 
-// Nearest returns the first position of the label that is closest to the
-// given one, and of two equally close labels the larger.
-func (x *Index) Nearest(label any, tolerance float64) ([]int, error) {
-	if x.isText {
+// Find returns every position of a label if the method is Exact, and otherwise one.
+func (x *Index) Find(label any, method Method, tolerance Tolerance) ([]int, error) {
+	if x.isText && (method == Nearest || !math.IsInf(tolerance.Distance, 1)) {
 		return nil, errors.New("its labels are text, so none is nearest")
 	}
 	k, err := x.parse(label)
@@ -113,21 +139,32 @@ func (x *Index) Nearest(label any, tolerance float64) ([]int, error) {
 		return nil, err
 	}
 	above, to := x.span(k)
-	if above < to {
+	switch {
+	case above < to && method == Exact:
+		return x.order[above:to], nil
+	case above < to:
 		return x.order[above : above+1], nil
-	}
-	if len(x.order) == 0 {
-		return nil, x.miss(label, "", 0)
+	case method == Exact || len(x.order) == 0:
+		return nil, x.miss(label, "", above)
 	}
 	distance := func(i int) number.Number { return number.Distance(x.at(x.order[i]).n, k.n) }
-	best := min(above, len(x.order)-1)
-	if above > 0 && number.Compare(distance(above-1), distance(best)) < 0 {
-		best, _ = x.span(x.at(x.order[above-1]))
+	best := above
+	if method != Nearest && (method == Forward) != x.descends() ||
+		method == Nearest && (above == len(x.order) || above > 0 && number.Compare(distance(above-1), distance(above)) < 0) {
+		best--
 	}
-	if number.Compare(distance(best), number.Float(tolerance)) > 0 {
-		return nil, x.miss(label, fmt.Sprintf(" within %v", tolerance), above)
+	if best < 0 || best == len(x.order) {
+		return nil, x.miss(label, ", nor one to fill from", above)
 	}
+	if number.Compare(distance(best), number.Float(tolerance.Distance)) > 0 {
+		return nil, x.miss(label, tolerance.Text, above)
+	}
+	best, _ = x.span(x.at(x.order[best]))
 	return x.order[best : best+1], nil
+}
+
+func (x *Index) descends() bool {
+	return len(x.order) > 1 && slices.IsSortedFunc(x.order, func(i, j int) int { return j - i })
 }
 
 // Between returns, in order, the positions whose labels lie between two
@@ -142,7 +179,10 @@ func (x *Index) Between(lo, hi any) ([]int, error) {
 		if err != nil {
 			return nil, err
 		}
-		spans[i][0], spans[i][1] = x.span(k)
+		if spans[i][0], spans[i][1] = x.span(k); x.times != nil {
+			p, _ := period(bound)
+			_, spans[i][1] = x.span(timeKey(p.Last))
+		}
 	}
 	from, to := min(spans[0][0], spans[1][0]), max(spans[0][1], spans[1][1])
 	return slices.Sorted(slices.Values(x.order[from:to])), nil
@@ -152,11 +192,17 @@ func (x *Index) Between(lo, hi any) ([]int, error) {
 func (x *Index) miss(label any, how string, i int) error {
 	var near []string
 	for _, position := range x.order[max(i-1, 0):min(i+1, len(x.order))] {
-		near = append(near, text.Value(x.values.Index(position).Interface()))
+		if x.times != nil {
+			near = append(near, times.Format(x.times[position]))
+		} else {
+			near = append(near, text.Value(x.values.Index(position).Interface()))
+		}
 	}
 	shown := text.Value(label)
 	if s, ok := label.(string); ok && !x.isText {
 		shown = s
+	} else if t, ok := label.(time.Time); ok {
+		shown = times.Format(t)
 	}
 	hint := [...]string{"it has no labels", "the nearest is ", "the nearest are "}[len(near)]
 	return fmt.Errorf("label %s %w%s; %s%s", shown, store.ErrNotFound, how, hint, strings.Join(near, " and "))

@@ -5,15 +5,17 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"math"
 	"reflect"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
 )
 
-// Write writes an array of numbers, booleans or strings.
+// Write writes an array of numbers, booleans, times or strings.
 func Write(w io.Writer, a store.Array) error {
 	code, data, err := encode(a.Data)
 	if err != nil {
@@ -38,7 +40,26 @@ func Write(w io.Writer, a store.Array) error {
 	return err
 }
 
+// Append writes further values after a Write of too few, which were not strings.
+func Append(w io.Writer, values any) error {
+	_, data, err := encode(values)
+	if err == nil {
+		_, err = w.Write(data)
+	}
+	return err
+}
+
 func encode(values any) (code string, data []byte, err error) {
+	if times, ok := values.([]time.Time); ok {
+		micros := make([]int64, len(times))
+		for i, t := range times {
+			if micros[i] = t.UnixMicro(); t.IsZero() {
+				micros[i] = math.MinInt64 // NaT
+			}
+		}
+		data, _ = store.Bytes(micros)
+		return "M8[us]", data, nil
+	}
 	if texts, ok := values.([]string); ok {
 		width := 1
 		for _, s := range texts {
@@ -57,7 +78,7 @@ func encode(values any) (code string, data []byte, err error) {
 	elem := reflect.TypeOf(values).Elem()
 	data, ok := store.Bytes(values)
 	if !ok {
-		return "", nil, store.Unsupportedf(".npy files of anything but numbers, booleans and strings")
+		return "", nil, store.Unsupportedf(".npy files of anything but numbers, booleans, times and strings")
 	}
 	// NumPy's letters are the initials of Go's kinds: bool, int, uint, float, complex.
 	return fmt.Sprint(elem.Kind().String()[:1], elem.Size()), data, nil

@@ -1,0 +1,36 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/go-rdm/toolbox/internal/storage"
+	"github.com/go-rdm/toolbox/tbx"
+)
+
+var arrayWriters = map[string]func(context.Context, io.Writer, *tbx.DataArray) error{
+	".npy": func(_ context.Context, w io.Writer, a *tbx.DataArray) error { return a.WriteNPY(w) },
+}
+
+func suffixes() string { return strings.Join(slices.Sorted(maps.Keys(arrayWriters)), " ") }
+
+func (s *selFlags) write(ctx context.Context, stdout io.Writer, array *tbx.DataArray, input string) error {
+	write := arrayWriters[strings.ToLower(filepath.Ext(s.output))]
+	switch {
+	case s.asJSON:
+		return array.WriteJSON(stdout)
+	case s.output == "":
+		return array.WriteText(stdout)
+	case write == nil:
+		return fmt.Errorf("%s: the output's name must end in one of %s", s.output, suffixes())
+	}
+	if err := storage.WriteFile(s.output, input, func(w io.Writer) error { return write(ctx, w, array) }); err != nil {
+		return fmt.Errorf("write %s: %w", s.output, err)
+	}
+	return nil
+}

@@ -1,0 +1,273 @@
+package tbx
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/go-rdm/toolbox/internal/convert"
+	"github.com/go-rdm/toolbox/internal/nd"
+	"github.com/go-rdm/toolbox/internal/number"
+	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/times"
+)
+
+// decoder applies the attributes that say what stored values mean.
+type decoder struct {
+	dataset *Dataset
+	values  nd.Array
+	changed bool
+	found   Attrs    // of decodedBy
+	used    []string // these no longer describe the values
+	added   Attrs
+}
+
+var decodedBy = []string{
+	"_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned", "units", "calendar",
+	attrDataScale, attrDataOffset, attrTimeFormat, "ISTIMEDS",
+}
+
+func (d *Dataset) decode(stored content) (content, error) {
+	found, err := d.attrs(natural, func(name string) bool { return !slices.Contains(decodedBy, name) })
+	if err != nil {
+		return content{}, err
+	}
+	x := &decoder{dataset: d, values: stored.Array, found: found, used: []string{attrCFCoords, attrScalarCoords, attrAncillary}, added: Attrs{}}
+	switch class := stored.file.typ.Class; {
+	case stored.Shape == nil:
+	case class == "string":
+		x.textTimes()
+	case class == "int" || class == "uint" || class == "float":
+		err = x.numbers()
+	}
+	if err != nil {
+		return content{}, d.fail("read", err)
+	}
+	c := content{Array: x.values, attrs: func() (Attrs, error) {
+		attrs, err := stored.attrs()
+		maps.DeleteFunc(attrs, func(name string, _ any) bool { return slices.Contains(x.used, name) })
+		maps.Copy(attrs, x.added)
+		return attrs, err
+	}}
+	if !x.changed {
+		c.file = stored.file
+	}
+	return c, nil
+}
+
+func (x *decoder) set(values nd.Array, used ...string) {
+	x.values, x.changed, x.used = values, true, append(x.used, used...)
+}
+
+func (x *decoder) text(name string) string {
+	s, _ := x.found[name].(string)
+	return s
+}
+
+// textTimes reads h5RDMtoolbox's time datasets. Before version 1.4 it marked them with ISTIMEDS.
+func (x *decoder) textTimes() {
+	format := x.text(attrTimeFormat)
+	if n, _ := number.Of(x.found["ISTIMEDS"]); format == "" && n.Float64() != 1 && x.found["ISTIMEDS"] != true {
+		return
+	}
+	if parse := times.Parser(format); parse != nil {
+		x.set(nd.Apply(timeType, func(out []time.Time, in [][]string) (err error) {
+			for i := 0; i < len(out) && err == nil; i++ {
+				out[i], err = parse(in[0][i])
+			}
+			return err
+		}, x.values), attrTimeFormat, "ISTIMEDS", "TIMEFORMAT")
+	}
+}
+
+func (x *decoder) numbers() error {
+	var missing []number.Number
+	for _, name := range []string{"_FillValue", "missing_value"} {
+		list, _, err := x.numbersIn(name)
+		if missing = append(missing, list...); err != nil {
+			return err
+		}
+	}
+	epoch, isTime := times.ParseEpoch(x.text("units"), x.text("calendar"))
+	if packed := x.found["scale_factor"] != nil || x.found["add_offset"] != nil; packed || !isTime && (missing != nil || x.signFlipped()) {
+		if err := x.unpack(missing); err != nil {
+			return err
+		}
+		missing = nil
+	}
+	if isTime {
+		x.countedTimes(epoch, missing)
+		return nil
+	}
+	return x.calibrate()
+}
+
+// numbersIn reads an attribute, which old files can have as text.
+func (x *decoder) numbersIn(name string) (list []number.Number, isFloat32 bool, err error) {
+	value := x.found[name]
+	if value == nil {
+		return nil, false, nil
+	}
+	if n, ok := number.Parse(strings.TrimSpace(x.text(name))); ok {
+		return []number.Number{n}, false, nil
+	}
+	array, err := convert.ToArray(value, convert.Options{})
+	for i := 0; err == nil && i < array.Len(); i++ {
+		n, ok := number.OfValue(reflect.ValueOf(array.Data).Index(i))
+		if list = append(list, n); !ok {
+			err = attrError(name, errNotOneNumber)
+		}
+	}
+	_, isFloat32 = array.Data.([]float32)
+	return list, isFloat32, err
+}
+
+var errNotOneNumber = errors.New("is not one number, so the values can only be read raw")
+
+// signFlipped reports whether signed integers stand for unsigned ones, as in classic netCDF.
+func (x *decoder) signFlipped() bool {
+	return strings.EqualFold(x.text("_Unsigned"), "true") && reflect.Zero(x.values.Elem).CanInt() && x.values.Elem.Size() < 8
+}
+
+// unpack applies the CF conventions. As in xarray, float32 serves when it holds
+// every stored value and factor.
+func (x *decoder) unpack(missing []number.Number) error {
+	p, elem := packing{scale: 1, missing: missing}, nd.Inexact(x.values.Elem)
+	for name, factor := range map[string]*float64{"scale_factor": &p.scale, "add_offset": &p.offset} {
+		list, isFloat32, err := x.numbersIn(name)
+		if err != nil || len(list) > 1 {
+			return attrError(name, errNotOneNumber)
+		}
+		if len(list) == 1 {
+			if *factor = list[0].Float64(); !isFloat32 {
+				elem = nd.Float64
+			}
+		}
+	}
+	if x.signFlipped() {
+		p.wrap = math.Ldexp(1, 8*int(x.values.Elem.Size()))
+	}
+	x.set(nd.Map(elem, func(dst any, in []any) error {
+		if out, ok := dst.([]float32); ok {
+			return unpackInto(p, out, in[0])
+		}
+		return unpackInto(p, dst.([]float64), in[0])
+	}, x.values), "_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned")
+	return nil
+}
+
+type packing struct {
+	missing       []number.Number
+	scale, offset float64
+	wrap          float64 // is added to negative values
+}
+
+func unpackInto[F float32 | float64](p packing, out []F, stored any) error {
+	if err := nd.Cast(out, stored); err != nil {
+		return err
+	}
+	exact := reflect.ValueOf(stored)
+	isWhole := nd.IsWhole(exact.Type().Elem())
+	for _, m := range p.missing {
+		rough := F(m.Float64())
+		if _, single := stored.([]float32); single {
+			rough = F(float32(rough))
+		}
+		for i, v := range out {
+			if v != rough && v+F(p.wrap) != rough {
+				continue
+			}
+			// Neighbouring 64-bit integers are one float.
+			if n, _ := number.OfValue(exact.Index(i)); !isWhole || p.wrap != 0 || number.Equal(n, m) {
+				out[i] = F(math.NaN())
+			}
+		}
+	}
+	for i, v := range out {
+		if v < 0 {
+			v += F(p.wrap)
+		}
+		// Converting the product keeps the compiler from fusing the two roundings.
+		out[i] = F(v*F(p.scale)) + F(p.offset) //nolint:unconvert // see above
+	}
+	return nil
+}
+
+func (x *decoder) countedTimes(epoch times.Epoch, missing []number.Number) {
+	x.set(nd.Map(timeType, func(dst any, in []any) (err error) {
+		out, counts := dst.([]time.Time), reflect.ValueOf(in[0])
+		for i := 0; i < len(out) && err == nil; i++ {
+			n, _ := number.OfValue(counts.Index(i))
+			if out[i] = (time.Time{}); !slices.ContainsFunc(missing, func(m number.Number) bool { return number.Equal(m, n) }) {
+				out[i], err = epoch.At(n)
+			}
+		}
+		return err
+	}, x.values), "units", "calendar", "_FillValue", "missing_value")
+}
+
+// h5RDMtoolbox's attributes for a calibration. Each holds the path of a dataset with units.
+const (
+	attrDataScale  = "DATA_SCALE"
+	attrDataOffset = "DATA_OFFSET"
+)
+
+// calibrate gives values × scale + offset, in the units of the product.
+func (x *decoder) calibrate() error {
+	if x.found[attrDataScale] == nil && x.found[attrDataOffset] == nil {
+		return nil
+	}
+	scale, scaleUnits, errScale := x.constant(attrDataScale, 1)
+	offset, offsetUnits, errOffset := x.constant(attrDataOffset, 0)
+	units, err := productUnits(x.text("units"), scaleUnits, '*')
+	if u, _ := parseUnits(scaleUnits); u.HasOffset() && err != nil {
+		units, err = productUnits(x.text("units"), u.Difference().String(), '*')
+	}
+	if to, _ := parseUnits(offsetUnits); err == nil && offsetUnits != "" && offsetUnits != units {
+		var factor, shift float64
+		if to.HasOffset() { // the product is a difference on the offset's scale
+			factor, _, err = conversion(units, to.Difference().String())
+			scale, units = scale*factor, offsetUnits
+		} else {
+			factor, shift, err = conversion(offsetUnits, units)
+			if offset *= factor; shift != 0 {
+				err = fmt.Errorf("an offset in %q to values in %q is ambiguous", offsetUnits, units)
+			}
+		}
+	}
+	if err = cmp.Or(errScale, errOffset, err); err != nil {
+		return fmt.Errorf("calibration: %w, so the values can only be read raw", err)
+	}
+	x.set(nd.Each(x.values, nd.Float64, func(v float64) float64 { return float64(v*scale) + offset }), attrDataScale, attrDataOffset)
+	if units != "" || x.found["units"] != nil {
+		x.added["units"] = units
+	}
+	return nil
+}
+
+// constant reads the dataset that an attribute names, if there is that attribute.
+func (x *decoder) constant(attr string, otherwise float64) (value float64, units string, err error) {
+	if x.found[attr] == nil {
+		return otherwise, "", nil
+	}
+	var d *Dataset
+	if err := x.dataset.read(func(store.Node) error {
+		if d = x.dataset.sibling(x.dataset.trail.Parent, x.text(attr)); d != nil {
+			units = textAttr(d.node, "units")
+		}
+		return nil
+	}); err != nil || d == nil {
+		return 0, "", cmp.Or(err, attrError(attr, fmt.Errorf("dataset %q %w", x.text(attr), ErrNotFound)))
+	}
+	if info, err := d.Info(); err != nil || info.Size() != 1 {
+		return 0, "", cmp.Or(err, attrError(attr, fmt.Errorf("%s is not one number", d.Path())))
+	}
+	values, err := Read[float64](d)
+	return append(values, 0)[0], units, err
+}
