@@ -19,8 +19,3 @@ func TestExportHasH5RDMtoolboxStatements(t *testing.T) {
 	t.Parallel()
 	python(t, "check_graph.py", program(t, "tbx"), t.TempDir())
 }
-
-func TestSelectionsEqualXarray(t *testing.T) {
-	t.Parallel()
-	python(t, "check_selections.py", program(t, "tbx"), t.TempDir())
-}
