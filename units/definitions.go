@@ -1,6 +1,6 @@
 package units
 
-var baseUnits = [...]string{"m", "g", "s", "A", "K", "mol", "cd", "rad", "pixel", "dB", "dBZ", "dBm", "Np"}
+var baseUnits = [...]string{"m", "g", "s", "A", "K", "mol", "cd", "rad", "pixel", "dB", "dBZ", "dBm", "Np", "string"}
 
 // definitions has a line for each unit: its symbols, its names, and its size.
 // Symbols take short prefixes, unless the line starts with "!". Names take
@@ -13,32 +13,35 @@ m | meter metre |
 g | gram |
 s | second sec |
 A | ampere amp |
-K | kelvin Kelvin degK degree_K degrees_K |
+K | kelvin Kelvin degK °K degree_K degrees_K degree_Kelvin degreeK deg_K |
 mol | mole |
 cd | candela |
 rad | radian |
-pixel px | pixel pix |
+! pixel px pix | pixel |
 ! dB | decibel |
 ! dBZ dBz | |
 ! dBm | |
 ! Np | neper |
+! string | |
 ! | dimensionless unitless | 1
 ! | count | 1
 ! % | percent | 0.01
 ! permille ‰ | permille | 1e-3
-! ppm | | 1e-6
-! ppb | | 1e-9
-! deg ° | degree arcdeg degree_north degrees_north degree_N degrees_N degree_east degrees_east degree_E degrees_E | 3.141592653589793 rad/180
-! arcmin | arcminute | deg/60
-arcsec | arcsecond | deg/3600
+! ppm ppmv | | 1e-6
+! ppb ppbv | | 1e-9
+! deg ° | degree arcdeg arcdegree angular_degree degree_north degrees_north degree_N degrees_N degreeN degreesN degree_east degrees_east degree_E degrees_E degreeE degreesE degree_true degrees_true | 3.141592653589793 rad/180
+! arcmin | arcminute arc_minute | deg/60
+arcsec | arcsecond arc_second | deg/3600
 ! turn rev | revolution turn cycle | 360 deg
-sr | steradian |2
+sr | steradian | rad2
 ! min | minute | 60 s
 ! h hr | hour | 3600 s
 ! d | day | 24 h
 ! | week | 7 d
 yr | year julian_year | 365.25 d
 ! | month | yr/12
+! | common_year | 365 d
+! | gregorian_year | 365.2425 d
 Hz | hertz | 1/s
 ! rpm | revolutions_per_minute | rev/min
 ! rps | revolutions_per_second | rev/s
@@ -53,12 +56,14 @@ Hz | hertz | 1/s
 ly | light_year | 9460730472580800 m
 pc | parsec | 3.0856775814913674e16 m
 ! ha | hectare | 1e4 m2
-! | acre | 43560 ft2
+! | survey_foot | 1200 m/3937
+! | acre | 43560 survey_foot2
 ! | barn | 1e-28 m2
-L l | liter litre | 1e-3 m3
+L l ℓ | liter litre | 1e-3 m3
 ! cc | cubic_centimeter | cm3
 ! gal | gallon | 231 in3
 t | tonne metric_ton | 1000 kg
+! | sverdrup | 1e6 m3/s
 ! lb | pound | 0.45359237 kg
 ! oz | ounce | lb/16
 Da | dalton | 1.66053906892e-27 kg
@@ -75,11 +80,13 @@ dyn | dyne | 1e-5 N
 Pa | pascal | N/m2
 bar | bar | 1e5 Pa
 ! atm | atmosphere standard_atmosphere | 101325 Pa
-Torr | torr | atm/760
+torr Torr | torr | atm/760
 ! mmHg | millimeter_Hg | 133.322387415 Pa
 ! inHg | inch_Hg | 25.4 mmHg
 ! mmH2O | | 9.80665 Pa
-! cmH2O | | 98.0665 Pa
+! cmH2O | | 10 mmH2O
+! mH2O | | 1000 mmH2O
+! inH2O | | 25.4 mmH2O
 ! psi | pound_force_per_square_inch | lbf/in2
 ! ksi | | 1000 psi
 J | joule | N m
@@ -100,7 +107,7 @@ F | farad | C/V
 Wb | weber | V s
 T | tesla | Wb/m2
 ! | gauss | 1e-4 T
-H | henry | Wb/A
+H | henry henries | Wb/A
 ! degC °C | celsius Celsius degree_Celsius degrees_Celsius degree_C degrees_C degreeC deg_C | K @ 273.15
 ! degF °F | fahrenheit Fahrenheit degree_Fahrenheit degrees_Fahrenheit degree_F degrees_F degreeF deg_F | 5 K/9 @ 459.67
 ! degR °R | rankine degree_Rankine | 5 K/9
@@ -119,6 +126,23 @@ St | stokes | cm2/s
 bit | bit | 1
 B | byte | 8
 `
+
+// ambiguous holds spellings with several meanings in common use, or which pint
+// reads otherwise than the prefixes would suggest.
+var ambiguous = map[string]string{
+	"a":    "a year (yr) or an are",
+	"AU":   "an astronomical unit (au), an absorbance unit or an arbitrary unit",
+	"b":    "a barn, a bar or a bit",
+	"G":    "a gauss or the standard gravity",
+	"mb":   "a millibar (mbar) or a millibarn",
+	"mil":  "a thousandth of an inch or an angle",
+	"Nm":   "a newton meter (N m), a nautical mile (nmi) or a yarn count",
+	"ppt":  "parts per thousand (1e-3) or per trillion (1e-12)",
+	"pt":   "a pint, a point or a picotonne",
+	"rads": "radians (rad) or doses of 0.01 Gy",
+	"ton":  "a tonne (t), a short ton or a long ton",
+	"tons": "tonnes (t), short tons or long tons",
+}
 
 type prefix struct {
 	symbols, name string

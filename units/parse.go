@@ -11,10 +11,14 @@ import (
 
 var (
 	spellings = strings.NewReplacer(
-		"**", "^", "·", "*", "⋅", "*", "×", "*", "−", "-", " per ", "/", "\u00a0", " ",
+		"**", "^", "·", "*", "⋅", "*", "×", "*", "−", "-", " per ", "/", "\u00a0", " ", "\u2009", " ", "\u202f", " ", "\t", " ",
 		"μ", "µ", "\u2126", "Ω", "\u212b", "Å", "\u212a", "K", "℃", "°C", "℉", "°F", "º", "°",
 		"⁻", "-", "⁺", "+", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9",
 	)
+	superscripts = regexp.MustCompile(`[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+`)
+	// splitDegree matches what would otherwise be an angle times a coulomb, a newton and so on.
+	splitDegree   = regexp.MustCompile(`(?:^|\PL)((?:°|º|deg|degrees?) +(?:[CFKRNSEW]|(?i:celsius|fahrenheit|kelvin|rankine)))(?:\PL|$)`)
+	halfPower     = regexp.MustCompile(`^/\d(?:[^\d.eE]|$)`)
 	numberToken   = regexp.MustCompile(`^(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?`)
 	attachedPower = regexp.MustCompile(`^[-+]?\d+`)
 	explicitPower = regexp.MustCompile(`^\s*\^\s*(?:([-+]?\d+(?:\.\d+)?)|\(\s*([-+]?\d+(?:\.\d+)?)\s*(?:/\s*(\d+)\s*)?\))`)
@@ -50,7 +54,14 @@ func parse(s string) ([]term, error) {
 	if len(s) > maxLength {
 		return nil, errors.New("it is too long")
 	}
-	p := &parser{rest: strings.TrimSpace(spellings.Replace(s))}
+	s = strings.TrimSpace(spellings.Replace(superscripts.ReplaceAllString(s, "^($0)")))
+	if m := splitDegree.FindStringSubmatch(s); m != nil {
+		return nil, fmt.Errorf("%q reads as an angle times another unit; write it as one word, such as degC or degrees_north", m[1])
+	}
+	if strings.Contains(s, " since ") {
+		return nil, errors.New("it names points in time, not a size")
+	}
+	p := &parser{rest: s}
 	if p.rest == "" {
 		return nil, nil
 	}
@@ -106,6 +117,9 @@ func (p *parser) power() ([]term, error) {
 		return terms, nil
 	}
 	p.rest = p.rest[len(m[0]):]
+	if m[1] != "" && halfPower.MatchString(p.rest) {
+		return nil, fmt.Errorf("it is not clear whether %q is part of the power; use parentheses", p.rest[:2])
+	}
 	power := toFloat(m[1] + m[2])
 	if m[3] != "" {
 		power /= toFloat(m[3])

@@ -16,8 +16,15 @@ type Quantity struct {
 
 // String returns the quantity as ParseQuantity reads it.
 func (q Quantity) String() string {
-	return strings.TrimSpace(strconv.FormatFloat(q.Value, 'g', -1, 64) + " " + q.Unit.text)
+	gap := " "
+	if moreDigits.MatchString(q.Unit.text) {
+		gap = " * "
+	}
+	return strings.TrimSpace(strconv.FormatFloat(q.Value, 'g', -1, 64) + gap + q.Unit.text)
 }
+
+// moreDigits matches the rest of "1 500 m", "1.500.000 m" and "2 3".
+var moreDigits = regexp.MustCompile(`^(?:\.|\d{3}|(?:[02-9]|\d[\d ]*\d) *$)`)
 
 var leadingNumber = regexp.MustCompile(`^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*\*?`)
 
@@ -32,7 +39,7 @@ func ParseQuantity(s string) (Quantity, error) {
 		}
 		if rest = s[len(m[0]):]; strings.HasPrefix(rest, "/") {
 			rest = "1" + rest
-		} else if rest != "" && strings.Trim(rest, "0123456789 ") == "" {
+		} else if moreDigits.MatchString(rest) && !strings.HasSuffix(m[0], "*") {
 			return Quantity{}, fmt.Errorf("quantity %q has two numbers", s)
 		}
 	}

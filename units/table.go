@@ -97,6 +97,9 @@ func (t table) find(name string) (reading, bool) {
 // lookup returns the size of a name, and the spelling that it shares with its
 // synonyms.
 func (t table) lookup(name string) (size, string, error) {
+	if meanings, ok := ambiguous[name]; ok {
+		return size{}, "", fmt.Errorf("%q is ambiguous: it may be %s", name, meanings)
+	}
 	r, ok := t.find(name)
 	if !ok {
 		hint := ""
@@ -111,7 +114,7 @@ func (t table) lookup(name string) (size, string, error) {
 	s := r.size
 	s.factor = new(big.Rat).Mul(s.factor, decimal(r.prefix.factor))
 	short := strings.Fields(r.prefix.symbols)[0] + r.symbol
-	if again, _ := t.find(short); again == r {
+	if again, _ := t.find(short); again == r && ambiguous[short] == "" {
 		return s, short, nil
 	}
 	return s, r.prefix.name + r.name, nil
