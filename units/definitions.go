@@ -127,13 +127,20 @@ bit | bit | 1
 B | byte | 8
 `
 
+// unprefixed holds the units whose names take no prefix either.
+var unprefixed = []string{"degC", "degF", "dB", "Np", "mmHg", "dimensionless"}
+
 // ambiguous holds spellings with several meanings in common use, or which pint
 // reads otherwise than the prefixes would suggest.
 var ambiguous = map[string]string{
 	"a":    "a year (yr) or an are",
+	"at":   "a technical atmosphere or an attotonne",
 	"AU":   "an astronomical unit (au), an absorbance unit or an arbitrary unit",
 	"b":    "a barn, a bar or a bit",
+	"ct":   "a carat, a count or a centitonne",
+	"dat":  "a decatonne or a tenth of a technical atmosphere",
 	"G":    "a gauss or the standard gravity",
+	"hbar": "a hectobar or the reduced Planck constant",
 	"mb":   "a millibar (mbar) or a millibarn",
 	"mil":  "a thousandth of an inch or an angle",
 	"Nm":   "a newton meter (N m), a nautical mile (nmi) or a yarn count",
@@ -142,6 +149,7 @@ var ambiguous = map[string]string{
 	"rads": "radians (rad) or doses of 0.01 Gy",
 	"ton":  "a tonne (t), a short ton or a long ton",
 	"tons": "tonnes (t), short tons or long tons",
+	"Tt":   "a teratonne or a tex",
 }
 
 type prefix struct {

@@ -86,7 +86,7 @@ func (t table) find(name string) (reading, bool) {
 			}
 		}
 		for _, whole := range []string{name, singular} {
-			if rest, ok := strings.CutPrefix(whole, p.name); ok && t[rest].isNamed && t[rest].offset == nil {
+			if rest, ok := strings.CutPrefix(whole, p.name); ok && t[rest].isNamed && !slices.Contains(unprefixed, t[rest].spelling) {
 				return reading{p, t[rest].definition}, true
 			}
 		}

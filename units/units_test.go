@@ -2,6 +2,7 @@ package units
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	. "github.com/go-rdm/toolbox/internal/testenv"
@@ -16,6 +17,7 @@ func TestConversions(t *testing.T) {
 		{"1 m²", "cm^2", 1e4}, {"3 µm", "um", 3}, {"50 %", "", 0.5}, {"20 °C", "K", 293.15}, {"212 degF", "degree_Celsius", 100},
 		{"1 W/(m*degC)", "W m-1 K-1", 1}, {"60 rpm", "rad/s", 2 * math.Pi}, {"2/s", "Hz", 2}, {"1 kilometers", "meter", 1000},
 		{"1 min", "s", 60}, {"1 mmH2O", "Pa", 9.80665}, {"1 V/Hz**0.5", "V s^(1/2)", 1}, {"1 (m-1)-1", "m", 1},
+		{"2 * 10³ m", "km", 2}, {"1 sr", "rad2", 1}, {"35 1e-3", "%", 3.5}, {"1 W m-2 (1e-6 m)-1", "W m-2 um-1", 1},
 	} {
 		if got := Must(Must(ParseQuantity(c.quantity)).In(Must(Parse(c.to)))); math.Abs(got/c.want-1) > 1e-12 {
 			t.Errorf("%s is %v %s, want %v", c.quantity, got, c.to, c.want)
@@ -34,10 +36,53 @@ func TestEveryDefinitionParses(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	for unit, want := range map[string]string{
 		"metter": `did you mean "meter"`, "J/kg K": "parentheses", "m/": "ends", "(m": "not closed", "m)": "unexpected", "0 m": "zero", "[m]": "unexpected",
+		"degrees C": "one word", "° C": "one word", "W/deg K": "one word", "m 2": "factor or a power", "m2.5": "factor or a power",
+		"V/Hz^1/2": "part of the power", "0.1 degC": "temperature or a difference", "mb": "millibar", "ppt": "ambiguous",
+		"days since 1970-01-01": "points in time", "km^999": "out of range", "m^(1/0)": "out of range", "1e999": "out of range",
+		strings.Repeat("(", 5000): "too long",
 	} {
 		_, err := Parse(unit)
 		WantError(t, err, want)
 	}
 	_, err := Must(ParseQuantity("60 rpm")).In(Must(Parse("Hz")))
 	WantError(t, err, `"rpm" cannot be converted to "Hz"`)
+}
+
+func TestDifferencesAreNotTemperatures(t *testing.T) {
+	_, _, err := unit("delta_degC").Conversion(unit("degC"))
+	WantError(t, err, "cannot be converted")
+	if got := Must(Must(ParseQuantity("32 degF")).In(unit("degC"))); got != 0 {
+		t.Errorf("water freezes at %v degC", got)
+	}
+}
+
+func TestQuantitiesReadWhatTheyPrint(t *testing.T) {
+	for _, s := range []string{"", "1", "1e-3", "100 m", "1/s", "°C"} {
+		q := Quantity{2.5, unit(s)}
+		if got := Must(ParseQuantity(q.String())); got != q {
+			t.Errorf("%q is read as %q", q, got)
+		}
+	}
+	for _, s := range []string{"2 3", "1 500 m", "1.500.000 m"} {
+		_, err := ParseQuantity(s)
+		WantError(t, err, "two numbers")
+	}
+}
+
+func FuzzParse(f *testing.F) {
+	for _, s := range []string{"W m-2 sr-1 (m-1)-1", "°C", "V/Hz**0.5", "1e-3 kg.m⁻³", "degF/(1*ft)^(1/3)"} {
+		f.Add(s)
+	}
+	f.Fuzz(func(t *testing.T, s string) {
+		u, err := Parse(s)
+		if err != nil {
+			return
+		}
+		if scale, offset, err := u.Conversion(u); scale != 1 || offset != 0 || err != nil {
+			t.Errorf("%q to itself: %v, %v, %v", s, scale, offset, err)
+		}
+		if ratio := Must(u.Difference().Div(u.Difference())); !ratio.isPlain() {
+			t.Errorf("%q by itself is %q", s, ratio)
+		}
+	})
 }
