@@ -1,0 +1,190 @@
+package plot
+
+import (
+	"fmt"
+	"iter"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/go-rdm/toolbox/tbx"
+)
+
+// blockSize is the most values that are read at once.
+const blockSize = 1 << 20
+
+// series is an array or a coordinate, seen as numbers to place on an axis.
+type series struct {
+	array *tbx.DataArray // nil for a dimension without a coordinate
+	label string
+	shape []int
+	// byPosition puts the elements at 0, 1, 2 and so on, whatever their values.
+	byPosition bool
+	// Times are seconds since origin, which is near them to keep nanoseconds.
+	isTime bool
+	origin time.Time
+	// lo and hi bound the finite values; lo > hi if there are none.
+	lo, hi float64
+	// ordered reports that all values are finite and strictly rise or fall.
+	ordered bool
+}
+
+// window is the positions from start up to stop along a dimension.
+type window struct{ start, stop int }
+
+func isDrawable(typ string) bool {
+	return typ == "bool" || typ == timeType || strings.HasPrefix(typ, "enum") ||
+		slices.Contains([]string{"int", "uint", "float", "bfloat"}, strings.TrimRight(typ, "0123456789"))
+}
+
+// newSeries reads an array once to find its range.
+func newSeries(a *tbx.DataArray) (*series, error) {
+	if !isDrawable(a.Type()) {
+		return nil, fmt.Errorf("its values are of type %s; only real numbers, booleans and times can be drawn", a.Type())
+	}
+	return scan(a, a.Type() == timeType)
+}
+
+func scan(a *tbx.DataArray, isTime bool) (*series, error) {
+	name, err := label(a)
+	if err != nil {
+		return nil, err
+	}
+	s := &series{array: a, label: name, shape: a.Shape(), isTime: isTime, lo: math.Inf(1), hi: math.Inf(-1)}
+	seen, rises, falls, last := 0, 0, 0, math.NaN()
+	for block := range s.blocks() {
+		values, err := s.read(block...)
+		if err != nil {
+			return nil, err
+		}
+		for _, v := range values {
+			if seen++; !isFinite(v) {
+				continue
+			}
+			if v > last {
+				rises++
+			} else if v < last {
+				falls++
+			}
+			s.lo, s.hi, last = min(s.lo, v), max(s.hi, v), v
+		}
+	}
+	s.ordered = !s.isBlank() && max(rises, falls) == seen-1
+	return s, nil
+}
+
+// coordinate returns where the elements lie along one of the dimensions.
+func (s *series) coordinate(axis int) (*series, error) {
+	dim := s.array.Dims()[axis]
+	positions := &series{label: dim, shape: s.shape[axis : axis+1]}
+	positions.usePositions()
+	if !slices.Contains(s.array.Coords(), dim) {
+		return positions, nil
+	}
+	c, err := s.array.Coord(dim)
+	if err != nil || !slices.Equal(c.Shape(), positions.shape) {
+		return positions, err
+	}
+	if isDrawable(c.Type()) {
+		return newSeries(c)
+	}
+	if c.Type() == "string" { // which is how tbx stores a time.Time
+		if times, notTimes := scan(c, true); notTimes == nil && !times.isBlank() {
+			return times, nil
+		}
+	}
+	positions.array = c
+	positions.label, err = label(c)
+	return positions, err
+}
+
+func (s *series) usePositions() {
+	s.byPosition, s.isTime, s.ordered = true, false, true
+	s.lo, s.hi = 0, float64(s.shape[0]-1)
+}
+
+func (s *series) isBlank() bool { return s.lo > s.hi }
+
+func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// blocks covers an array of one or two dimensions in row-major order.
+func (s *series) blocks() iter.Seq[[]window] {
+	return func(yield func([]window) bool) {
+		rows, columns := 1, s.shape[len(s.shape)-1]
+		if len(s.shape) == 2 {
+			rows = s.shape[0]
+		}
+		height := max(1, blockSize/columns)
+		for row := 0; row < rows; row += height {
+			for column := 0; column < columns; column += blockSize {
+				block := []window{{row, min(row+height, rows)}, {column, min(column+blockSize, columns)}}
+				if !yield(block[2-len(s.shape):]) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// read returns the values within a window on each dimension.
+func (s *series) read(block ...window) ([]float64, error) {
+	if s.byPosition {
+		positions := make([]float64, block[0].stop-block[0].start)
+		for i := range positions {
+			positions[i] = float64(block[0].start + i)
+		}
+		return positions, nil
+	}
+	var indexers []tbx.Indexer
+	for i, w := range block {
+		indexers = append(indexers, tbx.Slice(s.array.Dims()[i], w.start, w.stop))
+	}
+	part, err := s.array.Isel(indexers...)
+	if err != nil {
+		return nil, err
+	}
+	if s.isTime {
+		return readAs(part, s.seconds)
+	}
+	// Values refuses to round large integers, which a picture may.
+	switch part.Type() {
+	case "int64":
+		return readAs(part, func(v int64) float64 { return float64(v) })
+	case "uint64":
+		return readAs(part, func(v uint64) float64 { return float64(v) })
+	case "bool":
+		return readAs(part, func(v bool) float64 {
+			if v {
+				return 1
+			}
+			return 0
+		})
+	}
+	return tbx.Values[float64](part)
+}
+
+func readAs[T any](a *tbx.DataArray, convert func(T) float64) ([]float64, error) {
+	stored, err := tbx.Values[T](a)
+	values := make([]float64, len(stored))
+	for i, v := range stored {
+		values[i] = convert(v)
+	}
+	return values, err
+}
+
+// seconds takes the first time it meets as the origin, and the zero time as missing.
+func (s *series) seconds(t time.Time) float64 {
+	if t.IsZero() {
+		return math.NaN()
+	}
+	if s.origin.IsZero() {
+		s.origin = t.Truncate(time.Second)
+	}
+	return secondsSince(s.origin, t)
+}
+
+// secondsSince is not limited to the 292 years of a [time.Duration].
+func secondsSince(origin, t time.Time) float64 {
+	return float64(t.Unix()) - float64(origin.Unix()) + float64(t.Nanosecond())/1e9
+}
