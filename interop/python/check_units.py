@@ -14,7 +14,6 @@ READ_OTHERWISE = ("css_pixel", "gauss", "attometer_per_second")
 NOT_IN_PINT = {"dBZ", "ppb", "string"}
 
 
-
 def names():
     print("\n".join(registry))
 
