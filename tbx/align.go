@@ -87,7 +87,10 @@ func (f frame) array(name string, values nd.Array, attrs Attrs) *DataArray {
 
 // differs says how two coordinates differ, or nothing if they do not.
 func (v variable) differs(other variable) (string, error) {
-	if other = other.transpose(slices.Concat(v.dims, slices.DeleteFunc(slices.Clone(other.dims), func(dim string) bool { return slices.Contains(v.dims, dim) }))); !slices.Equal(v.dims, other.dims) || !slices.Equal(v.view.Shape(), other.view.Shape()) {
+	if subset(other.dims, v.dims) {
+		other = other.transpose(v.dims)
+	}
+	if !slices.Equal(v.dims, other.dims) || !slices.Equal(v.view.Shape(), other.view.Shape()) {
 		return fmt.Sprintf("its dimensions are %s, then %s", v.sizes(), other.sizes()), nil
 	}
 	mine, hasMine := v.units()

@@ -179,6 +179,11 @@ func (s *saver) create(target string, v variable, options []Option) (*Dataset, e
 	if err != nil {
 		return nil, err
 	}
+	for name, value := range attrs {
+		if value == nil {
+			attrs[name] = Null[float64]()
+		}
+	}
 	var data any = Declared{elem: values.Elem, shape: values.Shape}
 	piecewise := nd.IsNumber(values.Elem) && values.Size() > pieceSize
 	if options = append([]Option{attrs}, options...); !piecewise {

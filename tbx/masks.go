@@ -1,6 +1,7 @@
 package tbx
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"reflect"
@@ -78,7 +79,7 @@ func (a *DataArray) where(mask *DataArray, otherwise any) (*DataArray, error) {
 		return nil, err
 	}
 	if mask == nil || mask.Type() != "bool" {
-		return nil, fmt.Errorf("the mask must be an array of bools, such as Compare gives")
+		return nil, errors.New("the mask must be an array of bools, such as Compare gives")
 	}
 	missing := otherwise == nil
 	if missing {

@@ -10,11 +10,14 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/storage"
+	"github.com/go-rdm/toolbox/plot"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
 var arrayWriters = map[string]func(context.Context, io.Writer, *tbx.DataArray) error{
 	".npy": func(_ context.Context, w io.Writer, a *tbx.DataArray) error { return a.WriteNPY(w) },
+	".png": func(_ context.Context, w io.Writer, a *tbx.DataArray) error { return plot.WritePNG(w, a) },
+	".svg": func(_ context.Context, w io.Writer, a *tbx.DataArray) error { return plot.WriteSVG(w, a) },
 }
 
 func suffixes() string { return strings.Join(slices.Sorted(maps.Keys(arrayWriters)), " ") }
