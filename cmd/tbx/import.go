@@ -1,11 +1,11 @@
 package main
 
 import (
-	"errors"
 	"fmt"
-	"os"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/go-rdm/toolbox/table"
 	"github.com/go-rdm/toolbox/tbx"
@@ -13,26 +13,78 @@ import (
 
 func (a *app) importCommand() *cobra.Command {
 	var rules conventionFlags
+	var reading importFlags
 	var group string
 	cmd := &cobra.Command{
-		Use:     "import SOURCE FILE",
-		Short:   "Add a CSV table to a file, as one dataset per column",
-		Long:    "Add a CSV table to a file, as one dataset per column. FILE is created if it does not exist.",
-		Example: "  tbx import probes.csv run.h5 --group /probes",
-		Args:    arguments(2, 2),
-		RunE: func(_ *cobra.Command, args []string) error {
-			source, err := os.Open(args[0])
+		Use:   "import SOURCE... FILE",
+		Short: "Add a table, a stack of images or a YAML description to a file",
+		Long: `Add a table, a stack of images or a YAML description to a file.
+
+A table (CSV, TSV or xlsx) becomes one dataset per column. PNG and TIFF images, as
+files or as a folder, become one dataset. FILE is created if it does not exist.
+A failed import changes nothing.`,
+		Example: `  tbx import probes.csv run.h5 --group /probes
+  tbx import log.xlsx run.h5 --sheet March --date-order dmy
+  tbx import camera/ run.h5 --name frames`,
+		Args: arguments(2, -1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			sources, file := args[:len(args)-1], args[len(args)-1]
+			options, err := reading.options()
 			if err != nil {
 				return err
 			}
-			t, err := table.ReadCSV(source)
-			if err = errors.Join(err, source.Close()); err != nil {
-				return fmt.Errorf("read %s: %w", args[0], err)
+			var notices []error // they wait until no progress bar is in their way
+			options.Notice = func(message string) { notices = append(notices, fmt.Errorf("%s: %s", sources[0], message)) }
+			source, err := table.Open(cmd.Context(), sources, options)
+			for _, notice := range notices {
+				a.complain(notice)
 			}
-			return a.withEdit(args[1], rules, true, func(f *tbx.File) error { return t.Write(f.Root(), group) })
+			if err != nil {
+				return err
+			}
+			return a.withEdit(file, rules, true, func(f *tbx.File) error { return source.Write(cmd.Context(), f.Root(), group) })
 		},
 	}
 	cmd.Flags().StringVar(&group, "group", "/", "the `GROUP` to put the datasets in")
+	reading.register(cmd.Flags())
 	rules.register(cmd.Flags())
 	return cmd
+}
+
+type importFlags struct {
+	table.Options
+	delimiter, decimal string
+}
+
+func (i *importFlags) register(flags *pflag.FlagSet) {
+	flags.StringVar(&i.delimiter, "delimiter", "", "the `CHARACTER` between cells, or tab, or space for aligned columns")
+	flags.StringVar(&i.decimal, "decimal", "", "the decimal `MARK`: . or ,")
+	flags.StringVar(&i.DateOrder, "date-order", "", "the `ORDER` in dates such as 03/04/2024: dmy, mdy or ymd")
+	flags.StringVar(&i.Encoding, "encoding", "", "the `NAME` of the text's encoding, such as windows-1250")
+	flags.StringVar(&i.Sheet, "sheet", "", "the `NAME` of a workbook's sheet, or its position from 1")
+	flags.IntVar(&i.HeaderRow, "header-row", 0, "the `NUMBER` of the line or row that names the columns, from 1")
+	flags.BoolVar(&i.NoHeader, "no-header", false, "no row names the columns")
+	flags.StringArrayVar(&i.Text, "text", nil, "keep the `COLUMN` as text; can be repeated")
+	flags.StringVar(&i.Name, "name", "", "the `NAME` of the dataset for images (default \"images\")")
+}
+
+func (i *importFlags) options() (o table.Options, err error) {
+	o = i.Options
+	o.DateOrder = strings.ToLower(o.DateOrder)
+	if o.Delimiter, err = character("--delimiter", i.delimiter); err == nil {
+		o.Decimal, err = character("--decimal", i.decimal)
+	}
+	return o, err
+}
+
+// character reads a flag that is one character or the name of one, and gives 0 if it is empty.
+func character(flag, value string) (rune, error) {
+	names := map[string]rune{"": 0, "tab": '\t', `\t`: '\t', "space": ' ', "comma": ',', "semicolon": ';', "point": '.', "dot": '.'}
+	if r, named := names[strings.ToLower(value)]; named {
+		return r, nil
+	}
+	if runes := []rune(value); len(runes) == 1 {
+		return runes[0], nil
+	}
+	return 0, fmt.Errorf("%s takes one character, and not %q", flag, value)
 }
