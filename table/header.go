@@ -13,7 +13,7 @@ import (
 func (r *reader) findHeader() error {
 	var rows, comments []sheet.Row
 	for _, row := range r.sheet.Rows {
-		if isComment(row) && row.Number != r.HeaderRow {
+		if !r.isFrame && isComment(row) && row.Number != r.HeaderRow {
 			comments = append(comments, row)
 		} else {
 			rows = append(rows, row)
@@ -44,8 +44,11 @@ func (r *reader) findHeader() error {
 	}
 	r.body = rows[start:]
 	r.passed = slices.DeleteFunc(append(comments, rows[:start]...), func(row sheet.Row) bool { return row.Number == r.header.Number })
-	if len(r.body) > 1 && !r.isFrame && isUnitsRow(r.body[0], valueColumns(r.body[1:])) {
+	if len(r.body) > 1 && !r.isFrame && r.isUnitsRow(r.body[0], valueColumns(r.body[1:])) {
 		r.unitsRow, r.body = r.body[0], r.body[1:]
+		if !slices.ContainsFunc(r.unitsRow.Cells, isEnclosed) {
+			r.noticef("%s is taken as units: %s", r.at(r.unitsRow), excerpt(r.unitsRow))
+		}
 	}
 	return nil
 }
@@ -55,17 +58,9 @@ func (r *reader) findHeader() error {
 func (r *reader) guessHeader(rows, comments []sheet.Row) (sheet.Row, error) {
 	width := tableWidth(rows[:min(len(rows), sampleRows)])
 	first := slices.IndexFunc(rows, func(row sheet.Row) bool { return span(row) >= width && !isSetting(row) })
-	if first < 0 {
-		first = 0
-	}
+	first = pastSettings(rows, max(first, 0), width)
 	if !hasValue(rows[first]) {
 		return r.lastHeading(rows[first:])
-	}
-	// Settings such as "Date,2024-03-04" can be as wide as a narrow table.
-	for i := first; i < min(len(rows)/2+2, len(rows)-1) && isWord(rows[i].Cell(0)); i++ {
-		if next := rows[i+1]; span(next) >= width && (next.AfterGap || width <= 2) && heads(next, valueColumns(rows[i+2:])) {
-			return r.lastHeading(rows[i+1:])
-		}
 	}
 	data := slices.IndexFunc(rows, func(row sheet.Row) bool { return hasValue(row) && 2*span(row) > width && !isSetting(row) })
 	if data > 0 && !hasValue(rows[data-1]) && span(rows[data-1]) > 1 {
@@ -82,6 +77,23 @@ func (r *reader) guessHeader(rows, comments []sheet.Row) (sheet.Row, error) {
 	return rows[first], nil
 }
 
+// pastSettings skips lines such as "Date,2024-03-04", which can be as wide as a
+// narrow table, if a header follows them.
+func pastSettings(rows []sheet.Row, first, width int) int {
+	const most = 100
+	startsWithValue, sawValue := hasValue(rows[first]), false
+	for i := first; i < min(first+most, len(rows)-1) && isWord(rows[i].Cell(0)); i++ {
+		next := rows[i+1]
+		if sawValue = sawValue || hasValue(rows[i]); !sawValue || hasValue(next) || span(next) < width || !next.AfterGap && width > 2 {
+			continue
+		}
+		if columns := valueColumns(rows[i+2:]); heads(next, columns) && (startsWithValue || columns[0] == 0) {
+			return i + 1
+		}
+	}
+	return first
+}
+
 // lastHeading picks the header among the rows of words that rows starts with.
 func (r *reader) lastHeading(rows []sheet.Row) (sheet.Row, error) {
 	end := slices.IndexFunc(rows, hasValue)
@@ -91,11 +103,17 @@ func (r *reader) lastHeading(rows []sheet.Row) (sheet.Row, error) {
 	}
 	columns := valueColumns(rows[end:])
 	for i, next := range rows[1:end] {
-		isUnits := i+2 == end && isUnitsRow(next, columns)
+		isUnits := i+2 == end && r.isUnitsRow(next, columns)
 		fitsBetter := span(next) > span(header) || len(next.Cells) != len(header.Cells) && len(next.Cells) == len(rows[end].Cells)
 		switch {
 		case !heads(next, columns):
 		case next.AfterGap && (span(header) == 1 || !isUnits), fitsBetter && !isUnits:
+			header = next
+		case isUnits && next.AfterGap && !rows[end].AfterGap && !slices.ContainsFunc(next.Cells, isEnclosed):
+			// Names such as t and m are units too. A title has several words.
+			if !strings.Contains(header.Cell(0), " ") {
+				return header, r.twoHeaders(header, next)
+			}
 			header = next
 		case isUnits:
 		case len(columns) > 1 || span(header) == 1 && end <= len(rows)/2:

@@ -56,7 +56,7 @@ func (r *reader) fields() (fields []*field, err error) {
 }
 
 func (r *reader) field(i int) (*field, error) {
-	heading, unit := splitUnit(norm.NFC.String(strings.Join(strings.Fields(r.header.Cell(i)), " ")))
+	heading, unit := splitUnit(norm.NFC.String(plainBrackets.Replace(strings.Join(strings.Fields(r.header.Cell(i)), " "))))
 	if below := unitIn(r.unitsRow.Cell(i)); unit == "" {
 		unit = below
 	} else if below != "" && below != unit {
@@ -73,6 +73,7 @@ func (r *reader) field(i int) (*field, error) {
 }
 
 var (
+	plainBrackets = strings.NewReplacer("（", "(", "）", ")", "［", "[", "］", "]")
 	inBrackets    = regexp.MustCompile(`^(.*?)[ _]?\[(.*)\]$`)
 	inParentheses = regexp.MustCompile(`^(.*?)[ _]?\(((?:[^()]|\([^()]*\))*)\)$`)
 	dateLayout    = regexp.MustCompile(`^(?i)([dmytj]+[-./][dmytj]+[-./][dmytj]+|hh?:mm|utc$|iso ?8601$)`)
@@ -112,10 +113,16 @@ func isEnclosed(cell string) bool {
 	return len(cell) >= 2 && (cell[0] == '[' && cell[len(cell)-1] == ']' || cell[0] == '(' && strings.IndexByte(cell, ')') == len(cell)-1)
 }
 
-// isUnitsRow reports whether a row states units: above the columns of values at
-// least half of its words are known units or in brackets, and it names nothing
-// above the others.
-func isUnitsRow(row sheet.Row, valueColumns []int) bool {
+// longWord matches what is more likely a name than a unit that is not known.
+var longWord = regexp.MustCompile(`^[\pL ]{5,}$`)
+
+// isUnitsRow reports whether a row states units: above the columns of values its
+// words are mostly known units or in brackets, and it names nothing above the
+// others. A dash in every cell says that there are none.
+func (r *reader) isUnitsRow(row sheet.Row, valueColumns []int) bool {
+	if len(valueColumns) > 0 && len(row.Cells) > 1 && !slices.ContainsFunc(row.Cells, func(cell string) bool { return strings.Trim(cell, "[]()") != "-" }) {
+		return true
+	}
 	known, unknown := 0, 0
 	for i, cell := range row.Cells {
 		switch unit := unitIn(cell); {
@@ -128,6 +135,9 @@ func isUnitsRow(row sheet.Row, valueColumns []int) bool {
 			}
 		case isEnclosed(cell) && cell[0] == '[' || isUnit(unit):
 			known++
+		case r.HeaderRow > 0:
+		case longWord.MatchString(cell):
+			unknown += 2
 		default:
 			unknown++
 		}

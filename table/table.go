@@ -22,6 +22,12 @@ type Column struct {
 
 // Write implements [Source], with a dataset for each column.
 func (t *Table) Write(ctx context.Context, g *tbx.Group, group string, options ...tbx.Option) error {
+	// A clash of names is the common failure. Found first, it does not even touch the file's free space.
+	for _, c := range t.Columns {
+		if o, err := g.Object(path.Join(group, c.Name)); err == nil {
+			return &tbx.PathError{Op: "import into", File: g.File().Name(), Path: o.Path(), Err: tbx.ErrExists}
+		}
+	}
 	ctx, meter := progress.Start(ctx, "writing", int64(len(t.Columns)))
 	defer meter.Done()
 	return atomically(ctx, g, func(tx *transaction) error {

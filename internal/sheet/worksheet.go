@@ -26,7 +26,7 @@ type xmlCell struct {
 	Ref     string    `xml:"r,attr"`
 	Type    string    `xml:"t,attr"`
 	Style   int       `xml:"s,attr"`
-	Value   string    `xml:"v"`
+	Value   *string   `xml:"v"`
 	Formula *struct{} `xml:"f"`
 	Inline  richText  `xml:"is"`
 }
@@ -106,27 +106,28 @@ func columnOf(ref string) (n int) {
 }
 
 func (w *Workbook) cell(c xmlCell) (cell string, numeric bool, err error) {
+	value := *cmp.Or(c.Value, new(string))
 	switch {
 	case c.Type == "inlineStr":
 		return c.Inline.String(), false, nil
-	case c.Value == "" && c.Formula != nil && c.Type != "str":
+	case value == "" && c.Formula != nil && (c.Type != "str" || c.Value == nil):
 		return "", false, errors.New("its formula has no saved result; open the workbook in a spreadsheet program and save it")
-	case c.Value == "":
+	case value == "":
 		return "", false, nil
 	case c.Type == "s":
-		i, err := strconv.Atoi(c.Value)
+		i, err := strconv.Atoi(value)
 		if err != nil || i < 0 || i >= len(w.strings) {
-			return "", false, fmt.Errorf("there is no shared string %q", c.Value)
+			return "", false, fmt.Errorf("there is no shared string %q", value)
 		}
 		return w.strings[i], false, nil
 	case c.Type == "b":
-		return strconv.FormatBool(c.Value == "1" || c.Value == "true"), false, nil
+		return strconv.FormatBool(value == "1" || value == "true"), false, nil
 	case c.Type != "" && c.Type != "n": // a formula's text, an error or an ISO date
-		return richText{Text: c.Value}.String(), false, nil
+		return richText{Text: value}.String(), false, nil
 	}
 	var f format
 	if c.Style >= 0 && c.Style < len(w.formats) {
 		f = w.formats[c.Style]
 	}
-	return f.spell(Trim(c.Value), w.from1904)
+	return f.spell(Trim(value), w.from1904)
 }
