@@ -118,9 +118,9 @@ var longWord = regexp.MustCompile(`^[\pL ]{5,}$`)
 
 // isUnitsRow reports whether a row states units: above the columns of values its
 // words are mostly known units or in brackets, and it names nothing above the
-// others. A dash in every cell says that there are none.
+// others. A row of dashes says that there are none.
 func (r *reader) isUnitsRow(row sheet.Row, valueColumns []int) bool {
-	if len(valueColumns) > 0 && len(row.Cells) > 1 && !slices.ContainsFunc(row.Cells, func(cell string) bool { return strings.Trim(cell, "[]()") != "-" }) {
+	if len(valueColumns) > 0 && len(row.Cells) > 1 && !slices.ContainsFunc(row.Cells, func(cell string) bool { return strings.Trim(cell, "[]()-") != "" }) {
 		return true
 	}
 	known, unknown := 0, 0

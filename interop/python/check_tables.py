@@ -79,7 +79,8 @@ def images():
             frame.save(sources[0] / f"frame{i}.png")
         for compression in ["raw", "tiff_lzw", "tiff_adobe_deflate", "packbits"] * (kind != "alpha"):
             sources.append(scratch / f"{kind}-{compression}.tif")
-            frames[0].save(sources[-1], save_all=True, append_images=frames[1:], compression=compression)
+            first, *others = (frame.copy() for frame in frames)  # an image remembers how it was last saved
+            first.save(sources[-1], save_all=True, append_images=others, compression=compression)
         want = np.stack([np.asarray(frame) for frame in frames])
         for source in sources:
             with imported(source) as f:
@@ -101,7 +102,8 @@ def export(source, name):
 
 
 def exports():
-    cube = xr.DataArray(rng.normal(size=(3, 2, 4)), {"time": [0.5, 1, 2], "probe": ["b", "a"]}, ["time", "probe", "z"], "p", {"units": "Pa"})
+    coords = {"time": [0.5, 1, 2], "probe": ["b", "a"]}
+    cube = xr.DataArray(rng.normal(size=(3, 2, 4)), coords, ["time", "probe", "z"], "p", {"units": "Pa"})
     cube[1, 1, 1] = np.nan
     cube.time.attrs["units"] = "s"
     cube.to_netcdf(scratch / "cube.nc", engine="h5netcdf")
