@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/parquet-go/parquet-go"
+	"github.com/xuri/excelize/v2"
 
 	. "github.com/go-rdm/toolbox/internal/testenv"
 	"github.com/go-rdm/toolbox/tbx"
@@ -103,6 +104,14 @@ func TestSlabsJoinUp(t *testing.T) {
 	}
 }
 
+func TestExcelizeReadsOurWorkbook(t *testing.T) {
+	texts := []string{"=1+1", " <a> & b ", "bell\a", "_x0041_"}
+	book := Must(excelize.OpenReader(strings.NewReader(exported(t, WriteXLSX, array(t, texts)))))
+	if got := Must(book.GetCols("Sheet1"))[1][1:]; !slices.Equal(got, texts) || Must(book.GetCellFormula("Sheet1", "B2")) != "" {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestParquetKeepsOrderTypesAndUnits(t *testing.T) {
 	data := exported(t, WriteParquet, pressure(t))
 	file := Must(parquet.OpenFile(strings.NewReader(data), int64(len(data))))
@@ -118,7 +127,7 @@ func TestParquetKeepsOrderTypesAndUnits(t *testing.T) {
 
 func TestWhatDoesNotFitIsRefused(t *testing.T) {
 	WantError(t, WriteXLSX(t.Context(), io.Discard, array(t, tbx.Blank[int8](1<<20))), "export v", "1048575 rows")
-	WantError(t, WriteXLSX(t.Context(), io.Discard, array(t, strings.Repeat("x", 32768))), "row 2", "32767 characters")
+	WantError(t, WriteXLSX(t.Context(), io.Discard, array(t, strings.Repeat("x", 32768))), `"xxx`, "32767 characters")
 	WantError(t, WriteCSV(t.Context(), io.Discard, array(t, []tbx.Sequence[int8]{{1}})), "[]int8", "cell")
 	WantError(t, WriteParquet(t.Context(), io.Discard, array(t, tbx.Null[int8]())), "no extent")
 	ctx, cancel := context.WithCancel(t.Context())

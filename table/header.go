@@ -84,7 +84,7 @@ func pastSettings(rows []sheet.Row, first, width int) int {
 	startsWithValue, sawValue := hasValue(rows[first]), false
 	for i := first; i < min(first+most, len(rows)-1) && isWord(rows[i].Cell(0)); i++ {
 		next := rows[i+1]
-		if sawValue = sawValue || hasValue(rows[i]); !sawValue || hasValue(next) || span(next) < width || !next.AfterGap && width > 2 {
+		if sawValue = sawValue || hasValue(rows[i]); !sawValue || hasValue(next) || span(next) < width || !next.AfterGap && width > 2 && i > first {
 			continue
 		}
 		if columns := valueColumns(rows[i+2:]); heads(next, columns) && (startsWithValue || columns[0] == 0) {
@@ -99,19 +99,25 @@ func (r *reader) lastHeading(rows []sheet.Row) (sheet.Row, error) {
 	end := slices.IndexFunc(rows, hasValue)
 	header := rows[0]
 	if end < 0 {
+		if len(rows) > 2 && rows[1].AfterGap && !rows[2].AfterGap && isPhrase(header) && span(header) == 1 {
+			return rows[1], nil
+		}
 		return header, nil
 	}
 	columns := valueColumns(rows[end:])
 	for i, next := range rows[1:end] {
 		isUnits := i+2 == end && r.isUnitsRow(next, columns)
 		fitsBetter := span(next) > span(header) || len(next.Cells) != len(header.Cells) && len(next.Cells) == len(rows[end].Cells)
+		isProse := isPhrase(header) && header.Spaced && !next.Spaced && !slices.ContainsFunc(next.Cells, isEnclosed)
 		switch {
 		case !heads(next, columns):
+		case isProse, span(header) == 1 && isPhrase(header) && !isUnits && end <= len(rows)/2:
+			header = next
 		case next.AfterGap && (span(header) == 1 || !isUnits), fitsBetter && !isUnits:
 			header = next
 		case isUnits && next.AfterGap && !rows[end].AfterGap && !slices.ContainsFunc(next.Cells, isEnclosed):
-			// Names such as t and m are units too. A title has several words.
-			if !strings.Contains(header.Cell(0), " ") {
+			// Names such as t and m are units too.
+			if !isPhrase(header) {
 				return header, r.twoHeaders(header, next)
 			}
 			header = next
@@ -121,6 +127,12 @@ func (r *reader) lastHeading(rows []sheet.Row) (sheet.Row, error) {
 		}
 	}
 	return header, nil
+}
+
+// isPhrase reports whether a row starts with several words and no unit, as a title does.
+func isPhrase(row sheet.Row) bool {
+	name, unit := splitUnit(row.Cell(firstFilled(row)))
+	return unit == "" && strings.Contains(name, " ")
 }
 
 func (r *reader) twoHeaders(a, b sheet.Row) error {

@@ -98,10 +98,10 @@ func columnType(name string) string {
 func fieldNames(typ string) (names []string) {
 	depth, start := 0, 1
 	for i, c := range typ {
-		switch {
-		case c == '{':
+		switch c {
+		case '{':
 			depth++
-		case c == '}':
+		case '}':
 			depth--
 		}
 		if member := typ[min(start, i):i]; (depth == 0 || depth == 1 && strings.HasPrefix(typ[i:], ", ")) && strings.Contains(member, ": ") {

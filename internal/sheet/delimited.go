@@ -99,6 +99,7 @@ func (l *lexer) row() (Row, error) {
 			return row, nil
 		}
 		l.rest = strings.TrimPrefix(l.rest, l.delimiter)
+		row.Spaced = row.Spaced || strings.HasPrefix(l.rest, " ")
 	}
 }
 

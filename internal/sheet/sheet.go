@@ -1,5 +1,5 @@
-// Package sheet reads delimited text and xlsx workbooks as rows of cells. What
-// the rows mean is for its callers to say.
+// Package sheet reads delimited text and xlsx workbooks as rows of cells, and
+// writes workbooks. What the rows mean is for its callers to say.
 package sheet
 
 import (
@@ -27,6 +27,8 @@ type Row struct {
 	Numeric []bool
 	// Quoted is set if the first cell stood in quotes.
 	Quoted bool
+	// Spaced is set if a space follows a delimiter, as one follows a comma in prose.
+	Spaced bool
 	// AfterGap is set if a blank row comes before this one.
 	AfterGap bool
 }

@@ -12,10 +12,8 @@ import (
 	"github.com/go-rdm/toolbox/internal/progress"
 )
 
-const (
-	maxColumns = 16384
-	maxCells   = 1 << 27 // with the empty ones to the left of a value
-)
+// maxCells includes the empty cells to the left of a value.
+const maxCells = 1 << 27
 
 type xmlRow struct {
 	Number int       `xml:"r,attr"`
@@ -82,7 +80,7 @@ func nextRow(decoder *xml.Decoder) (row xmlRow, err error) {
 func (w *Workbook) row(cells []xmlCell) (row Row, err error) {
 	column := 0
 	for _, c := range cells {
-		if column = cmp.Or(columnOf(c.Ref), column+1); column > maxColumns || column <= len(row.Cells) {
+		if column = cmp.Or(columnOf(c.Ref), column+1); column > MaxColumns || column <= len(row.Cells) {
 			return row, fmt.Errorf("cell %q is out of place", c.Ref)
 		}
 		cell, numeric, err := w.cell(c)
@@ -99,7 +97,7 @@ func (w *Workbook) row(cells []xmlCell) (row Row, err error) {
 
 // columnOf gives 3 for "C7".
 func columnOf(ref string) (n int) {
-	for i := 0; i < len(ref) && 'A' <= ref[i] && ref[i] <= 'Z' && n <= maxColumns; i++ {
+	for i := 0; i < len(ref) && 'A' <= ref[i] && ref[i] <= 'Z' && n <= MaxColumns; i++ {
 		n = n*26 + int(ref[i]-'A') + 1
 	}
 	return n
