@@ -153,3 +153,19 @@ func TestOtherFormatsAreNamed(t *testing.T) {
 		WantError(t, importFiles(t, newFile(t), "", map[string]string{"table.csv": content}), "table.csv", want)
 	}
 }
+
+func TestDamagedSourcesFailWithoutATrace(t *testing.T) {
+	var tif bytes.Buffer
+	Check(tiff.Encode(&tif, image.NewNRGBA(image.Rect(0, 0, 2, 2)), nil))
+	for _, sound := range []string{tif.String(), asPNG(grayImage(2, 1))} {
+		for i := range sound {
+			for _, damaged := range []string{sound[:i], sound[:i] + "\x00" + sound[i+1:], sound[:i] + "\x03" + sound[i+1:]} {
+				f := newFile(t)
+				before := dump(f)
+				if err := importFiles(t, f, "g", map[string]string{"image": damaged}); err != nil && dump(f) != before {
+					t.Errorf("%q failed with %v and left %s", damaged, err, dump(f))
+				}
+			}
+		}
+	}
+}

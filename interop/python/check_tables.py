@@ -98,7 +98,7 @@ def export(source, name):
     cells = list(openpyxl.load_workbook(scratch / f"{name}.xlsx").active.iter_rows())
     assert all(cell.data_type != "f" for row in cells for cell in row)
     rows = [[cell.value for cell in row] for row in cells]
-    return pd.read_csv(scratch / f"{name}.csv", float_precision="round_trip"), rows, pq.read_table(scratch / f"{name}.parquet")
+    return pd.read_csv(scratch / f"{name}.csv"), rows, pq.read_table(scratch / f"{name}.parquet")
 
 
 def exports():
