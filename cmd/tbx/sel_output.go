@@ -11,11 +11,13 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/storage"
 	"github.com/go-rdm/toolbox/plot"
+	"github.com/go-rdm/toolbox/table"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
 var arrayWriters = map[string]func(context.Context, io.Writer, *tbx.DataArray) error{
 	".npy": func(_ context.Context, w io.Writer, a *tbx.DataArray) error { return a.WriteNPY(w) },
+	".csv": table.WriteCSV, ".xlsx": table.WriteXLSX, ".parquet": table.WriteParquet,
 	".png": func(_ context.Context, w io.Writer, a *tbx.DataArray) error { return plot.WritePNG(w, a) },
 	".svg": func(_ context.Context, w io.Writer, a *tbx.DataArray) error { return plot.WriteSVG(w, a) },
 }
