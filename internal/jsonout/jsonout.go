@@ -5,6 +5,7 @@ package jsonout
 import (
 	"bufio"
 	"encoding/hex"
+	"encoding/json"
 	"fmt"
 	"io"
 	"math"
@@ -63,6 +64,8 @@ func (w Writer) Value(v any) {
 		w.text(hex.EncodeToString(v))
 	case store.Ref:
 		w.Value(reference(v))
+	case json.Number:
+		w.Raw(v.String())
 	case *big.Int:
 		w.Raw(v.String())
 	default:
@@ -155,7 +158,7 @@ func (w Writer) text(s string) {
 	w.Raw(`"`)
 	start := 0
 	for i, r := range s {
-		if r != '"' && r != '\\' && !unicode.IsControl(r) {
+		if r != '"' && r != '\\' && !unicode.IsControl(r) && (r != '#' || !strings.HasPrefix(s[i:], text.CommandMark)) {
 			continue
 		}
 		w.Raw(s[start:i])

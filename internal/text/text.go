@@ -34,7 +34,7 @@ func Decode(s string) string {
 // Line returns s fit for one line of a terminal: line breaks, escape codes
 // and marks that reorder text are spelled out.
 func Line(s string) string {
-	s = Decode(s)
+	s = strings.ReplaceAll(Decode(s), CommandMark, `#\x23[`)
 	if !strings.ContainsFunc(s, isControl) {
 		return s
 	}
@@ -49,12 +49,15 @@ func Line(s string) string {
 	return b.String()
 }
 
+// CommandMark starts a command to GitHub's runner anywhere in a line of its log.
+const CommandMark = "##["
+
 func isControl(r rune) bool {
 	return unicode.IsControl(r) || r > 0xff && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 }
 
 // Quote returns s in double quotes, as safe as Line.
-func Quote(s string) string { return strconv.Quote(Decode(s)) }
+func Quote(s string) string { return strings.ReplaceAll(strconv.Quote(Decode(s)), CommandMark, `#\x23[`) }
 
 // Cut shortens s to at most n characters, the last of them an ellipsis.
 func Cut(s string, n int) string {
