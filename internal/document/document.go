@@ -114,8 +114,21 @@ func ReadFile(name string) ([]byte, error) {
 
 // Parse reads one document, in UTF-8 or, with a byte-order mark, in UTF-16.
 func Parse(data []byte) (*Node, error) {
-	if len(data) > MaxBytes {
-		return nil, store.Limitf("more than %d MiB", MaxBytes>>20)
+	documents, err := ParseAll(data, MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	if len(documents) > 1 {
+		return nil, documents[1].Errorf("a second document starts here; there must be only one")
+	}
+	return documents[0], nil
+}
+
+// ParseAll is Parse for one or more documents of maxBytes in all. They share
+// MaxNodes, and empty ones are left out.
+func ParseAll(data []byte, maxBytes int) ([]*Node, error) {
+	if len(data) > maxBytes {
+		return nil, store.Limitf("more than %d MiB", maxBytes>>20)
 	}
 	data, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
 	if err != nil {
@@ -128,7 +141,8 @@ func Parse(data []byte) (*Node, error) {
 	}
 	b := &builder{}
 	if json.Valid(data) { // YAML parsers refuse some of JSON's escapes
-		return b.parseJSON(data)
+		root, err := b.parseJSON(data)
+		return []*Node{root}, err
 	}
 	return b.parseYAML(data)
 }

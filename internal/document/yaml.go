@@ -11,9 +11,9 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
-func (b *builder) parseYAML(data []byte) (*Node, error) {
+func (b *builder) parseYAML(data []byte) ([]*Node, error) {
 	decoder := yaml.NewDecoder(bytes.NewReader(data))
-	var root *Node
+	var roots []*Node
 	for {
 		var document yaml.Node
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
@@ -22,20 +22,17 @@ func (b *builder) parseYAML(data []byte) (*Node, error) {
 			return nil, errors.New(strings.TrimPrefix(err.Error(), "yaml: ") + invisibleCause(data))
 		}
 		n, err := b.fromYAML(document.Content[0], 0)
-		switch {
-		case err != nil:
+		if err != nil {
 			return nil, err
-		case n.Kind == Scalar && n.Value == nil:
-		case root != nil:
-			return nil, n.Errorf("a second document starts here; there must be only one")
-		default:
-			root = n
+		}
+		if n.Kind != Scalar || n.Value != nil {
+			roots = append(roots, n)
 		}
 	}
-	if root == nil {
+	if roots == nil {
 		return nil, errors.New("it is empty")
 	}
-	return root, nil
+	return roots, nil
 }
 
 // invisibleCause names what the parser's own message leaves people to guess.
