@@ -7,233 +7,197 @@
 package convention
 
 import (
+	"cmp"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/convention/standardname"
+	"github.com/go-rdm/toolbox/internal/document"
+	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/jsonout"
 	"github.com/go-rdm/toolbox/report"
-	"github.com/go-rdm/toolbox/tbx"
 )
 
 // Convention is a set of rules for attributes. It is safe for concurrent use.
 type Convention struct {
-	name  string
-	rules [len(targetMethods)][]*rule
+	name, hash string
+	rules      [len(targetMethods)][]*Rule
+	types      *types
 }
 
-// target is the kind of object that a rule is for. The root group is the file.
-type target int
+// Target is the kind of object that a rule is for.
+type Target int
 
+// The targets. The file is its root group.
 const (
-	onFile target = iota
-	onGroup
-	onDataset
+	OnFile Target = iota
+	OnGroup
+	OnDataset
 )
 
 // targetMethods are the Python methods by which a convention file names the targets.
-var targetMethods = [...]string{onFile: "__init__", onGroup: "create_group", onDataset: "create_dataset"}
+var targetMethods = [...]string{OnFile: "__init__", OnGroup: "create_group", OnDataset: "create_dataset"}
 
-func targetOf(kind tbx.Kind, isRoot bool) (target, bool) {
-	switch {
-	case isRoot:
-		return onFile, true
-	case kind == tbx.KindGroup:
-		return onGroup, true
-	}
-	return onDataset, kind == tbx.KindDataset
+// Rule is what a convention says about one attribute.
+type Rule struct {
+	Name, Description string
+	Target            Target
+	// Type is a validator as a file spells it, such as "$units" or "List[str]".
+	// Validator runs after it. With neither, any value will do.
+	Type      string
+	Validator Validator
+	Required  bool
+	// Alternative is an attribute that may stand in for a required one.
+	Alternative string
+	// Default is written on a new object that is given no value.
+	Default any
+	// Severity is report.Error if it is not set. A lesser one refuses no change.
+	Severity report.Severity
+	// Predicate is an IRI to record whenever the attribute is set. FilePredicate
+	// is one that is about the file rather than its root group.
+	Predicate, FilePredicate string
 }
 
-// rule is one standard attribute.
-type rule struct {
-	name, description        string
-	required                 bool
-	alternative              string // an attribute that may stand in for this one
-	fallback                 any    // written when no value is given
-	validate                 Validator
-	predicate, filePredicate string
+// Option adjusts how a convention is loaded or built.
+type Option struct{ apply func(*types) }
+
+// WithValidator supplies the validator that a convention calls $name. It takes
+// the place of a built-in one of that name.
+func WithValidator(name string, v Validator) Option {
+	return Option{func(t *types) { t.custom[strings.TrimPrefix(name, "$")] = v }}
+}
+
+// SkipValidator accepts every value where a convention asks for $name. The
+// attribute is still required if the convention says so.
+func SkipValidator(name string) Option { return WithValidator(name, anything) }
+
+// WithStandardNames supplies the table for $standard_name. It takes the place of
+// whichever table a file names.
+func WithStandardNames(table *standardname.Table) Option {
+	return Option{func(t *types) { t.tables.supplied = table }}
+}
+
+// New builds a convention in Go.
+func New(name string, rules []Rule, options ...Option) (*Convention, error) {
+	return (&Convention{}).Extend(name, rules, options...)
+}
+
+// Extend returns a convention with further rules. One with the name and the
+// target of a rule that is there replaces it.
+func (c *Convention) Extend(name string, rules []Rule, options ...Option) (*Convention, error) {
+	if name == "" {
+		return nil, errors.New("a convention needs a name")
+	}
+	child := derive(name, options, c)
+	var digest []any
+	for i, r := range rules {
+		err := child.add(r, nil)
+		if slices.ContainsFunc(rules[:i], func(other Rule) bool { return other.Name == r.Name && other.Target == r.Target }) {
+			err = errors.New("it is defined twice")
+		}
+		if err != nil {
+			return nil, fmt.Errorf("convention %q: attribute %q: %w", name, r.Name, err)
+		}
+		digest = append(digest, []any{r.Name, r.Description, r.Target, r.Type, r.Required, r.Alternative, r.Default, r.Severity, r.Predicate, r.FilePredicate})
+	}
+	child.absorb([]any{name, digest})
+	return child, nil
+}
+
+// derive returns a convention with the rules and types of its parents, of which the last wins.
+func derive(name string, options []Option, parents ...*Convention) *Convention {
+	c := &Convention{name: name, types: newTypes()}
+	for _, p := range parents {
+		if p.types == nil {
+			continue
+		}
+		c.types.inherit(p.types)
+		c.absorb(p.hash)
+		for _, r := range slices.Concat(p.rules[:]...) {
+			c.put(r)
+		}
+	}
+	for _, o := range options {
+		if o.apply != nil {
+			o.apply(c.types)
+		}
+	}
+	return c
+}
+
+func (c *Convention) absorb(content any) {
+	c.hash = fmt.Sprintf("sha256:%x", sha256.Sum256([]byte(c.hash+jsonout.String(content))))
+}
+
+func (c *Convention) put(r *Rule) {
+	if i := slices.IndexFunc(c.rules[r.Target], func(other *Rule) bool { return other.Name == r.Name }); i >= 0 {
+		c.rules[r.Target][i] = r
+	} else {
+		c.rules[r.Target] = append(c.rules[r.Target], r)
+	}
+}
+
+// add checks a rule and works its Type into its Validator. A mistake is placed
+// at its key in source, if that is not nil.
+func (c *Convention) add(r Rule, source *document.Node) (err error) {
+	at := func(key string, err error) error {
+		if _, placed := errors.AsType[*document.Error](err); source == nil || placed {
+			return err
+		}
+		return cmp.Or(source.Get(key), source).Errorf("%w", err)
+	}
+	r.Severity = cmp.Or(r.Severity, report.Error)
+	switch {
+	case r.Name == "":
+		return at("", errors.New("the attribute has no name"))
+	case r.Target < OnFile || r.Target > OnDataset:
+		return errors.New("the target is not OnFile, OnGroup or OnDataset")
+	case r.FilePredicate != "" && r.Target != OnFile:
+		return at("frdf_predicate", errors.New("frdf_predicate goes only with target_method __init__"))
+	case !r.Severity.Known():
+		return at("severity", fmt.Errorf("the severity must be error, warning or info, not %q", r.Severity))
+	}
+	if r.Predicate, err = optionalIRI(r.Predicate); err != nil {
+		return at("rdf_predicate", err)
+	}
+	if r.FilePredicate, err = optionalIRI(r.FilePredicate); err != nil {
+		return at("frdf_predicate", err)
+	}
+	var typed Validator = anything
+	if r.Type != "" {
+		if typed, err = c.types.parse(r.Type, 0); err != nil {
+			return at("validator", err)
+		}
+	}
+	if r.Validator = chain(typed, r.Validator); r.Default != nil {
+		s := &Subject{convention: c, writing: true}
+		// A default that depends on other attributes is judged when it is written.
+		if value, err := r.Validator(r.Default, s); err == nil {
+			r.Default = value
+		} else if !s.dependent {
+			return at("default_value", fmt.Errorf("default_value: %w", err))
+		}
+	}
+	c.put(&r)
+	return nil
+}
+
+func optionalIRI(s string) (string, error) {
+	if s == "" {
+		return "", nil
+	}
+	return iri.Parse(s)
 }
 
 // Name returns the convention's name.
 func (c *Convention) Name() string { return c.name }
 
-// Error is a change that a convention refuses.
-type Error struct {
-	Convention string
-	// Object is "the file", or the kind and path of the object.
-	Object   string
-	Problems []Problem
-}
-
-// Problem is one attribute that is missing or invalid.
-type Problem struct {
-	Attribute   string
-	Description string
-	// Invalid says what is wrong with the value. It is nil if there is no value.
-	Invalid error
-
-	alternative string
-}
-
-func (p Problem) String() string {
-	name := text.Quote(p.Attribute)
-	if p.Invalid != nil {
-		return fmt.Sprintf("invalid attribute %s: %v (%s)", name, p.Invalid, p.Description)
-	}
-	if p.alternative != "" {
-		name += " or " + text.Quote(p.alternative)
-	}
-	return fmt.Sprintf("missing attribute %s (%s)", name, p.Description)
-}
-
-func (e *Error) Error() string {
-	problems := make([]string, len(e.Problems))
-	for i, p := range e.Problems {
-		problems[i] = p.String()
-	}
-	return fmt.Sprintf("convention %q refuses %s: %s", e.Convention, e.Object, strings.Join(problems, "; "))
-}
-
-func (r *rule) problem(invalid error) Problem {
-	return Problem{Attribute: r.name, Description: r.description, Invalid: invalid, alternative: r.alternative}
-}
-
-// lacking reports whether the rule is broken by the absence of its attribute.
-func (r *rule) lacking(has func(name string) bool) bool {
-	return r.required && !has(r.name) && (r.alternative == "" || !has(r.alternative))
-}
-
-// Prepare implements [tbx.Plugin]. It adds default values and predicates to a
-// change, and returns an [*Error] if the change breaks the convention.
-func (c *Convention) Prepare(change *tbx.Change) error {
-	t, ruled := targetOf(change.Kind, change.Path == "/")
-	if !ruled {
-		return nil
-	}
-	isNew := change.Object == nil
-	var problems []Problem
-	for _, r := range c.rules[t] {
-		if _, given := change.Attrs[r.name]; isNew && !given && r.fallback != nil {
-			change.Attrs[r.name] = r.fallback
-		}
-		if err := r.prepare(change); err != nil {
-			problems = append(problems, r.problem(err))
-		}
-	}
-	var failure error
-	has := func(name string) bool {
-		if _, given := change.Attrs[name]; given || isNew || slices.Contains(change.Delete, name) {
-			return given
-		}
-		has, err := change.Object.HasAttr(name)
-		failure = errors.Join(failure, err)
-		return has
-	}
-	for _, r := range c.rules[t] {
-		// An existing object is judged only on what the change touches, so that
-		// one which breaks the convention can be mended step by step.
-		if (isNew || slices.Contains(change.Delete, r.name) || slices.Contains(change.Delete, r.alternative)) && r.lacking(has) {
-			problems = append(problems, r.problem(nil))
-		}
-	}
-	if problems == nil || failure != nil {
-		return failure
-	}
-	return &Error{Convention: c.name, Object: describe(change), Problems: problems}
-}
-
-func describe(change *tbx.Change) string {
-	switch {
-	case change.Path == "/":
-		return "the file"
-	case change.Implied:
-		return "group " + change.Path + ", which must be created first"
-	}
-	return string(change.Kind) + " " + change.Path
-}
-
-// prepare validates and annotates the rule's attribute, if the change sets it.
-func (r *rule) prepare(change *tbx.Change) error {
-	value, given := change.Attrs[r.name]
-	if !given {
-		return nil
-	}
-	value, err := r.validate(value)
-	if err != nil {
-		return err
-	}
-	change.Attrs[r.name] = value
-	// Ours go first, so that a predicate which the caller gives wins.
-	annotate := func(list []tbx.RDF, predicate string) []tbx.RDF {
-		if predicate == "" {
-			return list
-		}
-		return append([]tbx.RDF{{Attrs: map[string]tbx.AttrRDF{r.name: {Predicate: predicate}}}}, list...)
-	}
-	change.RDF, change.FileRDF = annotate(change.RDF, r.predicate), annotate(change.FileRDF, r.filePredicate)
-	return nil
-}
-
-// Check returns the ways in which an object and all below it break the
-// convention. Their rules are "required:NAME" and "invalid:NAME". The error
-// joins those of the parts that could not be read.
-func (c *Convention) Check(start tbx.Object) ([]report.Finding, error) {
-	var findings []report.Finding
-	var failures []error
-	for e := range start.Walk() {
-		failures = append(failures, e.Err)
-		if e.Object == nil {
-			continue
-		}
-		problems, err := c.problems(e.Object)
-		failures = append(failures, err)
-		for _, p := range problems {
-			name := "required:" + p.Attribute
-			if p.Invalid != nil {
-				name = "invalid:" + p.Attribute
-			}
-			findings = append(findings, report.Finding{Rule: name, Severity: report.Error, Path: e.Path(), Message: p.String()})
-		}
-	}
-	return findings, errors.Join(failures...)
-}
-
-func (c *Convention) problems(o tbx.Object) (problems []Problem, failure error) {
-	t, ruled := targetOf(o.Kind(), o.BaseName() == "")
-	if !ruled {
-		return nil, nil
-	}
-	has := func(name string) bool {
-		has, err := o.HasAttr(name)
-		failure = errors.Join(failure, err)
-		return has || err != nil // what cannot be read is not known to be missing
-	}
-	for _, r := range c.rules[t] {
-		switch value, found, err := o.LookupAttr(r.name); {
-		case err != nil:
-			failure = errors.Join(failure, err)
-		case found:
-			if _, err := r.validate(value); err != nil {
-				problems = append(problems, r.problem(err))
-			}
-		case r.lacking(has) && !exempt(o):
-			problems = append(problems, r.problem(nil))
-		}
-	}
-	return problems, failure
-}
-
-// exempt is true of datasets of fixed-length text, of which h5RDMtoolbox
-// requires nothing.
-func exempt(o tbx.Object) bool {
-	d, isDataset := o.(*tbx.Dataset)
-	if !isDataset {
-		return false
-	}
-	info, err := d.Info()
-	return err == nil && info.Type.Class == "string" && !info.Type.Variable
-}
+// Hash identifies the convention's content, as "sha256:" and hex digits. It does
+// not depend on comments, key order or encoding, nor on validators written in Go.
+func (c *Convention) Hash() string { return c.hash }
 
 func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }

@@ -83,15 +83,21 @@ func TestValidators(t *testing.T) {
 		"$bool":                   {[]any{true, "no", 1}, []any{2}},
 		"$units":                  {[]any{"", "m/s", "1/s", "kg m-3"}, []any{"3 m", "bananas", 1}},
 		"$quantity":               {[]any{"3.4 m/s", 2}, []any{"3 bananas"}},
-		"$dateFormat":             {[]any{"2024-05-16", "2024-05-16 14:10:48.5", "16 May 2024"}, []any{"2024-13-01", "03/04/2024"}},
+		"$dateFormat":             {[]any{"2024-05-16", "2024-05-16 14:10:48.5", "16 May 2024", "03/04/2024"}, []any{"2024-13-01", "13/13/2024"}},
 		"$orcid":                  {[]any{orcid, "https://orcid.org/" + orcid}, []any{"0000-0002-1825-0098", "x"}},
 		"$url":                    {[]any{"https://example.org", []string{"http://a.example", "http://b.example"}}, []any{"example.org", []string{}}},
 		"$version":                {[]any{"1.2.0-rc.1+x"}, []any{"v1.2.0", "1.2"}},
 		`$regex([A-Z].*(?<!\s)$)`: {[]any{"Größe"}, []any{"aB", "A ", 1}},
 		"$regex(r'a|b')":          {[]any{"ax", "b"}, []any{"xb"}},
 		"$kind":                   {[]any{"a", 2.0}, []any{"2", "b"}},
-		"List[int]":               {[]any{[]int{1, 2}, []string{"1"}}, []any{[]string{"1", "x"}}},
-		"$person":                 {[]any{map[string]any{"name": "A", "more": 1}, `{"name": "A", "kind": "a"}`}, []any{"A", map[string]any{}, `{"name": "A", "orcid": "x"}`}},
+		"Optional[int | bool]":    {[]any{1, "yes"}, []any{"x"}},
+		"Literal['a, b', 2]":      {[]any{"a, b", 2}, []any{"a"}},
+		"Tuple[float, float]":     {[]any{[]int{1, 2}}, []any{1, []int{1, 2, 3}}},
+		"Dict[str, List[units]]":  {[]any{map[string]any{"a": []string{"m"}}, struct{ A []string }{[]string{"s"}}}, []any{`{"a": ["mmm"]}`, 1}},
+		"{schema: {type: array, items: {minimum: 0}}}": {[]any{[]int{0, 1}, "[2]"}, []any{[]float64{1, -1}, "[-2]", -1}},
+		"{schema: {type: object, required: [id]}}":     {[]any{map[string]any{"id": 1}}, []any{map[string]any{}, "{}", "x"}},
+		"List[int]": {[]any{[]int{1, 2}, []string{"1"}}, []any{[]string{"1", "x"}}},
+		"$person":   {[]any{map[string]any{"name": "A", "more": 1}, `{"name": "A", "kind": "a"}`}, []any{"A", map[string]any{}, `{"name": "A", "orcid": "x"}`}},
 	} {
 		cv := Must(convention.Parse(fmt.Appendf(nil, "%s%sx:\n  target_method: __init__\n  description: d\n  validator: %s\n", head, types, validator)))
 		f := Must(tbx.Create(filepath.Join(t.TempDir(), "run.h5"), tbx.Use(cv), tbx.NoSync()))
@@ -110,9 +116,14 @@ func TestValidators(t *testing.T) {
 func TestMistakesInTheFileHaveAPlace(t *testing.T) {
 	const rule = "x:\n  target_method: __init__\n  description: d\n"
 	for text, want := range map[string]string{
-		"__name__: a":                                             "__contact__ is missing",
-		head + rule:                                               "line 4, column 3: validator is missing",
-		head + rule + "  validatr: $str":                          `line 6, column 3: unknown key "validatr" (did you mean "validator"?)`,
+		"__name__: a":                    "__contact__ is missing",
+		head + rule:                      "line 4, column 3: validator is missing",
+		head + rule + "  validatr: $str": `line 6, column 3: unknown key "validatr" (did you mean "validator"?)`,
+		head + "__contakt__: x":          `line 3, column 1: unknown key "__contakt__" (did you mean "__contact__"?)`,
+		head + "__decoders__: [mine]":    `line 3, column 16: decoder "mine"`,
+		head + rule + "  validator: str\n  requirements: y":       `line 7, column 17: the requirement "y"`,
+		head + rule + "  validator: str\n  severity: fatal":       "line 7, column 13: the severity",
+		head + rule + "  validator: {schema: {type: text}}":       "line 6, column 23: JSON Schema",
 		head + rule + "  validator: $mine":                        "convention.WithValidator",
 		head + rule + "  validator: $regex(()":                    "line 6, column 14",
 		head + rule + "  validator: $a\n$a: {b: a}":               "contains itself",
@@ -127,25 +138,33 @@ func TestMistakesInTheFileHaveAPlace(t *testing.T) {
 }
 
 func TestCorpusConventionsLoad(t *testing.T) {
-	refused := map[string]string{ // h5RDMtoolbox 2.8 cannot load these either
-		"new_convention.yaml": "__name__ is missing",
-		"piv_specific.yaml":   `key "long_name" is already on line`,
+	refused := map[string]string{
+		// h5RDMtoolbox 2.8 cannot load these either.
+		"convention/new_convention.yaml":    "__name__ is missing",
+		"convention/piv_specific.yaml":      `key "long_name" is already on line`,
+		"examples/tutorial_convention.yaml": `validator "offset" is not built in`,
+		// Their validators are Python.
+		"current/h5rdmtoolbox/data/tutorial_convention.yaml": `validator "standardNameType" is not built in`,
+		"conventions/test_convention.yaml":                   `validator "standardNameType" is not built in`,
 	}
-	var skip []convention.Option
-	for _, name := range []string{"standard_name", "standard_name_table", "standardNameType", "standardNameTableType", "offset"} {
-		skip = append(skip, convention.SkipValidator(name))
-	}
+	skip := []convention.Option{convention.SkipValidator("standardNameType"), convention.SkipValidator("standardNameTableType"), convention.SkipValidator("offset")}
 	loaded := 0
 	Check(filepath.WalkDir(Shared(t, "corpus/conventions"), func(path string, e os.DirEntry, err error) error {
 		if err != nil || e.IsDir() || !strings.Contains(string(Must(os.ReadFile(path))), "target_method") {
 			return err
 		}
-		if _, err := convention.Load(path, skip...); refused[e.Name()] != "" {
-			WantError(t, err, refused[e.Name()])
-		} else if loaded++; err != nil {
-			t.Error(err)
+		_, err = convention.Load(path)
+		for end, reason := range refused {
+			if !strings.HasSuffix(filepath.ToSlash(path), end) {
+				continue
+			}
+			if WantError(t, err, reason); !strings.HasPrefix(reason, "validator") {
+				return nil
+			}
+			_, err = convention.Load(path, skip...)
 		}
-		return nil
+		loaded++
+		return err
 	}))
 	if loaded < 19 {
 		t.Errorf("found only %d conventions", loaded)

@@ -8,39 +8,45 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/document"
-	"github.com/go-rdm/toolbox/internal/iri"
 	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/report"
 )
 
-// Option adjusts how a convention is loaded.
-type Option struct{ apply func(*loader) }
-
-// WithValidator supplies the validator that a file calls $name. It takes the
-// place of a built-in one of that name.
-func WithValidator(name string, v Validator) Option {
-	return Option{func(l *loader) { l.custom[strings.TrimPrefix(name, "$")] = v }}
-}
-
-// SkipValidator accepts every value where a file asks for $name. The attribute
-// is still required if the file says so.
-func SkipValidator(name string) Option {
-	return WithValidator(name, func(value any) (any, error) { return value, nil })
-}
+// maxFiles bounds a convention with all that it extends.
+const maxFiles = 32
 
 type loader struct {
-	folder string
-	custom map[string]Validator
-	// definitions are the file's own types. One is nil in types while it is being built.
-	definitions map[string]*document.Node
-	types       map[string]Validator
+	options []Option
+	open    []string // the files that extend the one being read
+	files   int
 }
 
 // Load reads a convention from a YAML or JSON file.
 func Load(name string, options ...Option) (*Convention, error) {
+	return (&loader{options: options}).load(name)
+}
+
+// Parse is [Load] for the content of a file. The files that it names are
+// relative to the current folder.
+func Parse(data []byte, options ...Option) (*Convention, error) {
+	c, err := (&loader{options: options}).parse(data, ".")
+	if err != nil {
+		return nil, fmt.Errorf("convention: %w", err)
+	}
+	return c, nil
+}
+
+func (l *loader) load(name string) (c *Convention, err error) {
 	data, err := document.ReadFile(name)
-	var c *Convention
+	if l.files++; slices.Contains(l.open, filepath.Clean(name)) {
+		err = errors.New("it extends itself")
+	} else if l.files > maxFiles {
+		err = fmt.Errorf("more than %d files are extended", maxFiles)
+	}
 	if err == nil {
-		c, err = parse(data, filepath.Dir(name), options)
+		l.open = append(l.open, filepath.Clean(name))
+		c, err = l.parse(data, filepath.Dir(name))
+		l.open = l.open[:len(l.open)-1]
 	}
 	if err != nil {
 		return nil, fmt.Errorf("convention %s: %w", name, err)
@@ -48,47 +54,84 @@ func Load(name string, options ...Option) (*Convention, error) {
 	return c, nil
 }
 
-// Parse is [Load] for the content of a file.
-func Parse(data []byte, options ...Option) (*Convention, error) {
-	c, err := parse(data, ".", options)
-	if err != nil {
-		return nil, fmt.Errorf("convention: %w", err)
+func beside(folder, name string) string {
+	if filepath.IsAbs(name) {
+		return name
 	}
-	return c, nil
+	return filepath.Join(folder, name)
 }
 
-func parse(data []byte, folder string, options []Option) (*Convention, error) {
+func (l *loader) parse(data []byte, folder string) (*Convention, error) {
 	root, err := document.Parse(data)
 	if err != nil {
 		return nil, err
 	}
-	c := &Convention{}
-	if c.name, err = requiredText(root, "__name__"); err != nil {
+	name, err := checkHead(root)
+	if err != nil {
 		return nil, err
 	}
-	if _, err = requiredText(root, "__contact__"); err != nil {
-		return nil, err
-	}
-	l := &loader{folder: folder, custom: map[string]Validator{}, definitions: map[string]*document.Node{}, types: map[string]Validator{}}
-	for _, o := range options {
-		if o.apply != nil {
-			o.apply(l)
+	var parents []*Convention
+	for _, n := range listed(root.Get("__extends__")) {
+		parent, err := l.load(beside(folder, n.Text))
+		if err != nil {
+			return nil, n.Errorf("%w", err)
 		}
+		parents = append(parents, parent)
 	}
+	f := file{derive(name, l.options, parents...), folder, map[string]bool{}}
+	f.absorb(root.Any())
 	for i, key := range root.Keys {
 		if name, isType := strings.CutPrefix(key.Text, "$"); isType {
-			l.definitions[name] = root.Items[i]
+			f.types.definitions[name] = root.Items[i]
 		}
 	}
 	for i, key := range root.Keys {
-		if strings.HasPrefix(key.Text, "$") || strings.HasPrefix(key.Text, "__") {
-			continue
-		}
-		if err := l.addRule(c, key, root.Items[i]); err != nil {
-			return nil, err
+		if !strings.HasPrefix(key.Text, "$") && !strings.HasPrefix(key.Text, "__") {
+			if err := f.addRule(key, root.Items[i]); err != nil {
+				return nil, err
+			}
 		}
 	}
-	return c, nil
+	if err := f.checkRequirements(root); err != nil {
+		return nil, err
+	}
+	return f.Convention, nil
+}
+
+var headKeys = []string{"__name__", "__contact__", "__institution__", "__decoders__", "__extends__"}
+
+// checkHead returns the convention's name. Keys of the form __x__ that resemble
+// none of ours are the author's own.
+func checkHead(root *document.Node) (string, error) {
+	for _, key := range root.Keys {
+		if known := slices.Contains(headKeys, key.Text); !known && strings.HasPrefix(key.Text, "__") {
+			word, words := strings.Trim(key.Text, "_"), []string{"name", "contact", "institution", "decoders", "extends"}
+			if text.Suggest(word, words) != "" || slices.Contains(words, word) {
+				return "", key.Errorf("unknown key %q%s", key.Text, text.Suggest(key.Text, headKeys))
+			}
+		}
+	}
+	for _, n := range listed(root.Get("__decoders__")) {
+		if n.Text != "scale_and_offset" {
+			return "", n.Errorf("decoder %q is not built in; the only one is scale_and_offset", n.Text)
+		}
+	}
+	name, err := requiredText(root, "__name__")
+	if err == nil && root.Get("__extends__") == nil {
+		_, err = requiredText(root, "__contact__")
+	}
+	return name, err
+}
+
+// listed returns the items of a list, or a single value as a list of one.
+func listed(n *document.Node) []*document.Node {
+	switch {
+	case n == nil || n.Kind == document.Scalar && n.Value == nil:
+		return nil
+	case n.Kind == document.List:
+		return n.Items
+	}
+	return []*document.Node{n}
 }
 
 // optionalText returns the value of a key that must be one piece of text if it is there.
@@ -111,12 +154,19 @@ func requiredText(n *document.Node, key string) (string, error) {
 	return s, err
 }
 
-var ruleKeys = []string{
-	"target_method", "validator", "description", "default_value", "alternative_standard_attribute",
-	"requirements", "rdf_predicate", "frdf_predicate", "position", "type_hint", "return_type",
+// file is a convention while it is being read.
+type file struct {
+	*Convention
+	folder  string
+	defined map[string]bool // by target and name
 }
 
-func (l *loader) addRule(c *Convention, key, n *document.Node) error {
+var ruleKeys = []string{
+	"target_method", "validator", "description", "default_value", "alternative_standard_attribute",
+	"requirements", "rdf_predicate", "frdf_predicate", "severity", "position", "type_hint", "return_type",
+}
+
+func (f file) addRule(key, n *document.Node) error {
 	// A slip of indentation leaves a rule's key at the top level, and the rule
 	// weaker than it was meant to be.
 	if n.Kind != document.Mapping {
@@ -125,77 +175,97 @@ func (l *loader) addRule(c *Convention, key, n *document.Node) error {
 		}
 		return nil
 	}
-	if err := n.CheckKeys(ruleKeys...); err != nil {
-		return err
-	}
+	var r Rule
+	var method, severity string
 	// What follows a dash only keeps apart the keys for different targets.
-	name, _, _ := strings.Cut(key.Text, "-")
-	r := &rule{name: name}
-	var method, validator string
-	var err error
+	r.Name, _, _ = strings.Cut(key.Text, "-")
+	err := n.CheckKeys(ruleKeys...)
 	read := func(into *string, get func(*document.Node, string) (string, error), key string) {
 		if err == nil {
 			*into, err = get(n, key)
 		}
 	}
 	read(&method, requiredText, "target_method")
-	read(&validator, requiredText, "validator")
-	read(&r.description, requiredText, "description")
-	read(&r.alternative, optionalText, "alternative_standard_attribute")
-	read(&r.predicate, optionalIRI, "rdf_predicate")
-	read(&r.filePredicate, optionalIRI, "frdf_predicate")
-	t := target(slices.Index(targetMethods[:], method))
+	if v := n.Get("validator"); v == nil || v.Kind != document.Mapping {
+		read(&r.Type, requiredText, "validator")
+	} else if err == nil {
+		r.Validator, err = f.schema(v)
+	}
+	read(&r.Description, requiredText, "description")
+	read(&r.Alternative, optionalText, "alternative_standard_attribute")
+	read(&r.Predicate, optionalText, "rdf_predicate")
+	read(&r.FilePredicate, optionalText, "frdf_predicate")
+	read(&severity, optionalText, "severity")
+	r.Target, r.Severity = Target(slices.Index(targetMethods[:], method)), report.Severity(severity)
 	switch {
 	case err != nil:
 		return err
-	case name == "":
-		return key.Errorf("the attribute has no name")
-	case t < 0:
+	case r.Target < 0:
 		return n.Get("target_method").Errorf("target_method must be one of %s%s", strings.Join(targetMethods[:], ", "), text.Suggest(method, targetMethods[:]))
-	case r.filePredicate != "" && t != onFile:
-		return n.Get("frdf_predicate").Errorf("frdf_predicate goes only with target_method __init__")
-	case slices.ContainsFunc(c.rules[t], func(other *rule) bool { return other.name == name }):
-		return key.Errorf("attribute %q is defined twice for %s", name, method)
+	case f.defined[method+r.Name]:
+		return key.Errorf("attribute %q is defined twice for %s", r.Name, method)
 	}
-	if r.validate, err = l.validator(n.Get("validator"), validator, 0); err != nil {
-		return err
+	f.defined[method+r.Name] = true
+	if err := f.setDefault(&r, n.Get("default_value")); err != nil {
+		return n.Get("default_value").Errorf("default_value: %w", err)
 	}
-	c.rules[t] = append(c.rules[t], r)
-	return l.setDefault(r, n.Get("default_value"))
+	return f.add(r, n)
 }
 
-func optionalIRI(n *document.Node, key string) (string, error) {
-	s, err := optionalText(n, key)
-	if s == "" {
-		return "", err
+// schema reads {schema: …}, which holds a JSON Schema or the name of its file.
+func (f file) schema(n *document.Node) (Validator, error) {
+	definition := n.Get("schema")
+	if err := n.CheckKeys("schema"); err != nil || definition == nil {
+		return nil, n.Errorf("a validator is one piece of text such as $regex(PATTERN), or {schema: …} with a JSON Schema")
 	}
-	if s, err = iri.Parse(s); err != nil {
-		return "", n.Get(key).Errorf("%w", err)
+	var err error
+	if name, isName := definition.Value.(string); isName {
+		var data []byte
+		if data, err = document.ReadFile(beside(f.folder, name)); err == nil {
+			definition, err = document.Parse(data)
+		}
+		if err != nil {
+			return nil, n.Get("schema").Errorf("%s: %w", name, err)
+		}
+		f.absorb(definition.Any())
 	}
-	return s, nil
+	v, err := Schema(definition.Any())
+	if err != nil {
+		return nil, n.Get("schema").Errorf("%w", err)
+	}
+	return v, nil
 }
 
-func (l *loader) setDefault(r *rule, n *document.Node) (err error) {
-	if n == nil || n.Any() == nil {
+func (f file) setDefault(r *Rule, n *document.Node) (err error) {
+	if n == nil {
 		return nil
 	}
-	value := n.Any()
 	switch word := strings.ToUpper(n.Text); {
 	case word == "$EMPTY" || word == "$OBLIGATORY":
-		r.required = true
-		return nil
+		r.Required = true
 	case word == "$NONE" || word == "$OPTIONAL" || word == "NONE":
-		return nil
 	case strings.HasPrefix(word, "$"):
 		err = errors.New("the keywords are $EMPTY for required and $NONE for optional")
 	case strings.HasPrefix(n.Text, "relpath(") && strings.HasSuffix(n.Text, ")"):
-		value, err = filepath.Abs(filepath.Join(l.folder, n.Text[len("relpath("):len(n.Text)-1]))
+		r.Default, err = filepath.Abs(beside(f.folder, n.Text[len("relpath("):len(n.Text)-1]))
+	default:
+		r.Default = n.Any()
 	}
-	if err == nil {
-		r.fallback, err = r.validate(value)
+	return err
+}
+
+// checkRequirements makes sure that the attributes which a rule builds on are defined.
+func (f file) checkRequirements(root *document.Node) error {
+	var names []string
+	for _, r := range slices.Concat(f.rules[:]...) {
+		names = append(names, r.Name)
 	}
-	if err != nil {
-		return n.Errorf("default_value: %w", err)
+	for i, rule := range root.Items {
+		for _, n := range listed(rule.Get("requirements")) {
+			if !strings.HasPrefix(root.Keys[i].Text, "$") && !slices.Contains(names, n.Text) {
+				return n.Errorf("the requirement %q is not an attribute of the convention%s", n.Text, text.Suggest(n.Text, names))
+			}
+		}
 	}
 	return nil
 }

@@ -1,67 +1,147 @@
 package convention
 
 import (
-	"encoding/json"
+	"errors"
 	"fmt"
-	"reflect"
+	"maps"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/document"
-	"github.com/go-rdm/toolbox/internal/number"
 	"github.com/go-rdm/toolbox/internal/pattern"
 	"github.com/go-rdm/toolbox/internal/text"
 )
 
-var (
-	regexCall   = regexp.MustCompile(`(?s)^\$?regex\((?:r'(.*)'|r"(.*)"|(.*))\)$`)
-	listOf      = regexp.MustCompile(`^\$?(?:List|list)\[(.*)\]$`)
-	builtInItem = regexp.MustCompile(`^toolbox_validators\.validators\[["'](\w+)["']\]$`)
-)
-
-// validator builds the validator that an expression at a node stands for.
-func (l *loader) validator(at *document.Node, expr string, depth int) (Validator, error) {
-	if expr = strings.TrimSpace(expr); depth > document.MaxDepth {
-		return nil, at.Errorf("types are nested more than %d deep", document.MaxDepth)
-	}
-	if m := regexCall.FindStringSubmatch(expr); m != nil {
-		return matching(at, m[1]+m[2]+m[3])
-	}
-	if m := listOf.FindStringSubmatch(expr); m != nil {
-		item, err := l.validator(at, m[1], depth+1)
-		return list(item), err
-	}
-	name := strings.TrimPrefix(expr, "$")
-	if m := builtInItem.FindStringSubmatch(expr); m != nil {
-		name = m[1]
-	}
-	if v := l.custom[name]; v != nil {
-		return v, nil
-	}
-	if v, started := l.types[name]; v != nil {
-		return v, nil
-	} else if started {
-		return nil, at.Errorf("type %q contains itself", name)
-	}
-	if definition := l.definitions[name]; definition != nil {
-		l.types[name] = nil
-		v, err := l.define(definition, depth+1)
-		l.types[name] = v
-		return v, err
-	}
-	if v := builtIn[name]; v != nil {
-		return v, nil
-	}
-	return nil, at.Errorf("validator %q is not built in and not defined in this file%s; "+
-		"if it is written in Python, supply it with convention.WithValidator, or skip it with convention.SkipValidator or --skip-validator",
-		name, text.Suggest(name, append(sortedKeys(builtIn), sortedKeys(l.definitions)...)))
+// types is the names that a convention's validators can use.
+type types struct {
+	custom      map[string]Validator
+	definitions map[string]*document.Node
+	built       map[string]Validator // of the definitions; nil while one is being built
+	tables      *tables
 }
 
-func matching(at *document.Node, expr string) (Validator, error) {
+func newTypes() *types {
+	return &types{map[string]Validator{}, map[string]*document.Node{}, map[string]Validator{}, &tables{}}
+}
+
+func (t *types) inherit(parent *types) {
+	maps.Copy(t.custom, parent.custom)
+	maps.Copy(t.definitions, parent.definitions)
+	t.tables.inherit(parent.tables)
+}
+
+var (
+	regexCall   = regexp.MustCompile(`(?s)^\$?regex\((?:r'(.*)'|r"(.*)"|(.*))\)$`)
+	generic     = regexp.MustCompile(`(?s)^(?:typing\.)?(\w+)\[(.*)\]$`)
+	builtInItem = regexp.MustCompile(`^toolbox_validators\.validators\[["'](\w+)["']\]$`)
+	bareGeneric = map[string]string{"list": "List[Any]", "List": "List[Any]", "dict": "Dict[str, Any]", "Dict": "Dict[str, Any]"}
+)
+
+// parse builds the validator that an expression stands for.
+func (t *types) parse(expr string, depth int) (Validator, error) {
+	if expr = strings.TrimSpace(expr); depth > document.MaxDepth {
+		return nil, fmt.Errorf("types are nested more than %d deep", document.MaxDepth)
+	}
+	if m := regexCall.FindStringSubmatch(expr); m != nil {
+		return matching(m[1] + m[2] + m[3])
+	}
+	name := strings.TrimPrefix(expr, "$")
+	if m := builtInItem.FindStringSubmatch(name); m != nil {
+		name = m[1]
+	}
+	if choices := split(name, '|'); len(choices) > 1 {
+		return t.generic("Union", choices, depth+1)
+	}
+	if m := generic.FindStringSubmatch(name); m != nil {
+		return t.generic(m[1], split(m[2], ','), depth+1)
+	}
+	return t.named(strings.TrimPrefix(name, "typing."), depth+1)
+}
+
+func (t *types) named(name string, depth int) (Validator, error) {
+	switch v, started := t.built[name]; {
+	case t.custom[name] != nil:
+		return t.custom[name], nil
+	case v != nil:
+		return v, nil
+	case started:
+		return nil, fmt.Errorf("type %q contains itself", name)
+	case t.definitions[name] != nil:
+		t.built[name] = nil
+		v, err := t.define(t.definitions[name], depth)
+		t.built[name] = v
+		return v, err
+	case builtIn[name] != nil:
+		return builtIn[name], nil
+	case bareGeneric[name] != "":
+		return t.parse(bareGeneric[name], depth)
+	case name == "None":
+		return OneOf(nil), nil
+	}
+	return nil, fmt.Errorf("validator %q is not built in and not defined in this file%s; "+
+		"if it is written in Python, supply it with convention.WithValidator, or skip it with convention.SkipValidator or --skip-validator",
+		name, text.Suggest(name, append(sortedKeys(builtIn), sortedKeys(t.definitions)...)))
+}
+
+// split cuts at the separators that lie outside brackets and quotes.
+func split(s string, separator rune) (parts []string) {
+	depth, start, quote := 0, 0, rune(0)
+	for i, r := range s {
+		switch {
+		case r == quote:
+			quote = 0
+		case quote != 0:
+		case r == '"' || r == '\'':
+			quote = r
+		case r == '[' || r == '(':
+			depth++
+		case r == ']' || r == ')':
+			depth--
+		case r == separator && depth == 0:
+			parts, start = append(parts, strings.TrimSpace(s[start:i])), i+1
+		}
+	}
+	return append(parts, strings.TrimSpace(s[start:]))
+}
+
+// generic builds one of Python's types with arguments.
+func (t *types) generic(name string, args []string, depth int) (v Validator, err error) {
+	kind := strings.ToLower(name)
+	switch {
+	case kind == "literal":
+		n, err := document.Parse([]byte("[" + strings.Join(args, ", ") + "]"))
+		if err != nil || n.Kind != document.List {
+			return nil, errors.New("the values of a Literal cannot be read")
+		}
+		return OneOf(n.Any().([]any)...), nil
+	case kind == "optional":
+		kind, args = "union", append(args, "None")
+	case kind == "tuple" && len(args) == 2 && args[1] == "...":
+		kind, args = "list", args[:1]
+	}
+	inner := make([]Validator, len(args))
+	for i, arg := range args {
+		if inner[i], err = t.parse(arg, depth); err != nil {
+			return nil, err
+		}
+	}
+	switch {
+	case kind == "union":
+		return union(inner), nil
+	case kind == "tuple":
+		return tuple(inner), nil
+	case (kind == "list" || kind == "sequence" || kind == "set") && len(inner) == 1:
+		return list(inner[0]), nil
+	case (kind == "dict" || kind == "mapping") && len(inner) == 2:
+		return dictionary(inner[0], inner[1]), nil
+	}
+	return nil, fmt.Errorf("%s with %s is not one of List[T], Dict[K, V], Tuple, Optional, Union and Literal", name, text.Count(len(args), "argument"))
+}
+
+func matching(expr string) (Validator, error) {
 	p, err := pattern.Compile(expr, true)
 	if err != nil {
-		return nil, at.Errorf("%w", err)
+		return nil, err
 	}
 	return textual(func(s string) (string, error) {
 		matches, err := p.Match(s)
@@ -72,101 +152,24 @@ func matching(at *document.Node, expr string) (Validator, error) {
 	}), nil
 }
 
-// items returns the items of a list. A single value is a list of one, since a
-// file gives back a list of one text as that text.
-func items(value any) []any {
-	v := reflect.ValueOf(value)
-	if v.Kind() != reflect.Slice && v.Kind() != reflect.Array {
-		return []any{value}
-	}
-	list := make([]any, v.Len())
-	for i := range list {
-		list[i] = v.Index(i).Interface()
-	}
-	return list
-}
-
-func list(item Validator) Validator {
-	return func(value any) (_ any, err error) {
-		list := items(value)
-		for i := range list {
-			if list[i], err = item(list[i]); err != nil {
-				return nil, fmt.Errorf("item %d: %w", i+1, err)
-			}
-		}
-		return list, nil
-	}
-}
-
 // define builds a type of the file: a list is an enumeration, a mapping a record.
-func (l *loader) define(n *document.Node, depth int) (Validator, error) {
+func (t *types) define(n *document.Node, depth int) (Validator, error) {
 	if n.Kind == document.List {
-		return enumeration(n.Any().([]any)), nil
+		return OneOf(n.Any().([]any)...), nil
 	}
 	if n.Kind != document.Mapping {
 		return nil, n.Errorf("a type must be a list of values or a mapping of fields")
 	}
 	fields := make([]field, len(n.Keys))
 	for i, key := range n.Keys {
-		expr, _, optional := strings.Cut(n.Items[i].Text, "=")
-		validate, err := l.validator(n.Items[i], expr, depth)
-		if err != nil {
+		parts := split(n.Items[i].Text, '=')
+		validate, err := t.parse(parts[0], depth)
+		if _, placed := errors.AsType[*document.Error](err); placed {
 			return nil, err
+		} else if err != nil {
+			return nil, n.Items[i].Errorf("%w", err)
 		}
-		fields[i] = field{key.Text, validate, optional}
+		fields[i] = field{key.Text, validate, len(parts) > 1}
 	}
 	return record(fields), nil
-}
-
-func enumeration(choices []any) Validator {
-	return func(value any) (any, error) {
-		n, isNumber := number.Of(value)
-		s, isText := asText(value)
-		if slices.ContainsFunc(choices, func(choice any) bool {
-			if m, ok := number.Of(choice); ok {
-				return isNumber && number.Equal(n, m)
-			}
-			return isText && choice == s || reflect.DeepEqual(choice, value)
-		}) {
-			return value, nil
-		}
-		shown := make([]string, len(choices))
-		for i, choice := range choices {
-			shown[i] = show(choice)
-		}
-		return nil, fmt.Errorf("%s is not one of %s", show(value), strings.Join(shown, ", "))
-	}
-}
-
-type field struct {
-	name     string
-	validate Validator
-	optional bool
-}
-
-// record accepts a map or a struct, or the JSON text that one is stored as.
-// Fields that it does not know pass.
-func record(fields []field) Validator {
-	return func(value any) (any, error) {
-		encoded, isText := asText(value)
-		if !isText {
-			data, _ := json.Marshal(value) // what cannot be encoded is no record
-			encoded = string(data)
-		}
-		var given map[string]any
-		if json.Unmarshal([]byte(encoded), &given) != nil || given == nil {
-			return nil, fmt.Errorf("%s is not a mapping", show(value))
-		}
-		for _, f := range fields {
-			if given[f.name] == nil && f.optional {
-				continue
-			} else if given[f.name] == nil {
-				return nil, fmt.Errorf("field %q is missing", f.name)
-			}
-			if _, err := f.validate(given[f.name]); err != nil {
-				return nil, fmt.Errorf("field %q: %w", f.name, err)
-			}
-		}
-		return value, nil
-	}
 }

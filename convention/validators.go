@@ -7,36 +7,63 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/go-rdm/toolbox/internal/iri"
 	"github.com/go-rdm/toolbox/internal/number"
 	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/tbx"
 	"github.com/go-rdm/toolbox/units"
 )
 
 // Validator judges an attribute's value, as the caller gave it or as it was
-// read from a file, and returns the value to store.
-type Validator func(value any) (any, error)
+// read from a file, and returns the value to store. If it asks the subject for
+// another attribute, it also judges every change to that one.
+type Validator func(value any, s *Subject) (any, error)
+
+func anything(value any, _ *Subject) (any, error) { return value, nil }
+
+func chain(first, second Validator) Validator {
+	if second == nil {
+		return first
+	}
+	return func(value any, s *Subject) (any, error) {
+		value, err := first(value, s)
+		if err != nil {
+			return nil, err
+		}
+		return second(value, s)
+	}
+}
 
 var builtIn = map[string]Validator{
-	"str":        textual(func(s string) (string, error) { return s, nil }),
-	"int":        validInt,
-	"float":      validFloat,
-	"bool":       validBool,
-	"units":      textual(validUnits),
-	"quantity":   validQuantity,
-	"dateFormat": validDate,
-	"date":       validDate,
-	"orcid":      textual(validORCID),
-	"identifier": textual(validORCID),
-	"url":        validURLs,
-	"version":    textual(validVersion),
+	"str":                 textual(func(s string) (string, error) { return s, nil }),
+	"int":                 validInt,
+	"float":               validFloat,
+	"bool":                validBool,
+	"units":               textual(validUnits),
+	"quantity":            validQuantity,
+	"dateFormat":          validDate,
+	"date":                validDate,
+	"orcid":               textual(validORCID),
+	"identifier":          textual(validIdentifier),
+	"Any":                 anything,
+	"standard_name":       validStandardName,
+	"standard_name_table": validTable,
+	"url":                 validURLs,
+	"version":             textual(validVersion),
 }
 
 func show(value any) string { return text.Cut(text.Value(value), 80) }
 
 func asText(value any) (string, bool) {
+	switch value := value.(type) { // these are stored as text
+	case units.Unit, units.Quantity:
+		return fmt.Sprint(value), true
+	case *tbx.Dataset:
+		if value != nil {
+			return value.Path(), true
+		}
+	}
 	if v := reflect.ValueOf(value); v.Kind() == reflect.String {
 		return text.Decode(v.String()), true
 	}
@@ -45,7 +72,7 @@ func asText(value any) (string, bool) {
 
 // textual makes a validator of a check on text.
 func textual(check func(string) (string, error)) Validator {
-	return func(value any) (any, error) {
+	return func(value any, _ *Subject) (any, error) {
 		s, isText := asText(value)
 		if !isText {
 			return nil, fmt.Errorf("%s is not text", show(value))
@@ -70,7 +97,7 @@ func asNumber(value any) (number.Number, bool) {
 	return number.Of(value)
 }
 
-func validInt(value any) (any, error) {
+func validInt(value any, _ *Subject) (any, error) {
 	if v := reflect.ValueOf(value); v.CanInt() || v.CanUint() {
 		return value, nil
 	}
@@ -82,7 +109,7 @@ func validInt(value any) (any, error) {
 	return nil, fmt.Errorf("%s is not an integer", show(value))
 }
 
-func validFloat(value any) (any, error) {
+func validFloat(value any, _ *Subject) (any, error) {
 	n, ok := asNumber(value)
 	if !ok {
 		return nil, fmt.Errorf("%s is not a number", show(value))
@@ -93,7 +120,7 @@ func validFloat(value any) (any, error) {
 	return n.Float64(), nil
 }
 
-func validBool(value any) (any, error) {
+func validBool(value any, _ *Subject) (any, error) {
 	switch word := strings.ToLower(fmt.Sprint(value)); {
 	case slices.Contains([]string{"true", "t", "yes", "y", "on", "1"}, word):
 		return true, nil
@@ -111,40 +138,14 @@ func validUnits(s string) (string, error) {
 	return s, err
 }
 
-func validQuantity(value any) (any, error) {
+func validQuantity(value any, _ *Subject) (any, error) {
 	if _, isNumber := number.Of(value); isNumber {
 		return value, nil
 	}
 	return textual(func(s string) (string, error) {
 		_, err := units.ParseQuantity(s)
 		return s, err
-	})(value)
-}
-
-// dateLayouts are spellings that can mean only one day.
-var dateLayouts = []string{
-	"2006-01-02", "2006/01/02", "20060102", "2 January 2006", "2 Jan 2006", "January 2, 2006", "Jan 2, 2006",
-}
-
-func validDate(value any) (any, error) {
-	if _, isTime := value.(time.Time); isTime {
-		return value, nil
-	}
-	s, _ := asText(value)
-	s = strings.TrimSpace(s)
-	for _, day := range dateLayouts {
-		for _, clock := range []string{"", "T15:04:05", " 15:04:05", "T15:04", " 15:04", "T150405"} {
-			if t, err := time.Parse(day+clock, s); err == nil {
-				return t.Format("2006-01-02T15:04:05.999999999"), nil
-			}
-			for _, zone := range []string{"Z07:00", "Z0700", " Z07:00"} {
-				if t, err := time.Parse(day+clock+zone, s); err == nil {
-					return t.Format(time.RFC3339Nano), nil
-				}
-			}
-		}
-	}
-	return nil, fmt.Errorf("%s is not a date such as 2024-05-16 or 2024-05-16T14:10:48", show(value))
+	})(value, nil)
 }
 
 const orcidHost = "https://orcid.org/"
@@ -167,8 +168,15 @@ func validORCID(s string) (string, error) {
 	return orcidHost + id, nil
 }
 
+func validIdentifier(s string) (string, error) {
+	if !strings.HasPrefix(s, orcidHost) {
+		return "", fmt.Errorf("%s is not an identifier such as %s0000-0002-1825-0097", show(s), orcidHost)
+	}
+	return validORCID(s)
+}
+
 // validURLs checks the form of one URL or several. It makes no request.
-func validURLs(value any) (any, error) {
+func validURLs(value any, _ *Subject) (any, error) {
 	list := items(value)
 	if len(list) == 0 {
 		return nil, errors.New("the list of URLs is empty")

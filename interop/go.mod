@@ -2,11 +2,17 @@ module github.com/go-rdm/toolbox/interop
 
 go 1.26.0
 
-require github.com/go-rdm/toolbox v0.0.0
+require (
+	github.com/go-rdm/toolbox v0.0.0
+	github.com/owenrumney/go-sarif/v3 v3.3.1
+)
 
 require (
 	github.com/klauspost/compress v1.20.5 // indirect
 	github.com/pierrec/lz4/v4 v4.1.34 // indirect
+	github.com/xeipuuv/gojsonpointer v0.0.0-20180127040702-4e3ac2762d5f // indirect
+	github.com/xeipuuv/gojsonreference v0.0.0-20180127040603-bd5ef7bd5415 // indirect
+	github.com/xeipuuv/gojsonschema v1.2.0 // indirect
 	golang.org/x/sync v0.25.0 // indirect
 	golang.org/x/sys v0.50.0 // indirect
 	golang.org/x/text v0.44.0 // indirect

@@ -3,6 +3,7 @@
 package report
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"slices"
@@ -11,7 +12,7 @@ import (
 	"github.com/go-rdm/toolbox/tbx"
 )
 
-// Severity is how much a finding weighs. Only an Error fails a file.
+// Severity is how much a finding weighs.
 type Severity string
 
 // The severities.
@@ -20,6 +21,11 @@ const (
 	Warning Severity = "warning"
 	Info    Severity = "info"
 )
+
+// Known reports whether s is one of the three severities.
+func (s Severity) Known() bool { return s.weight() > 0 }
+
+func (s Severity) weight() int { return slices.Index([]Severity{Info, Warning, Error}, s) + 1 }
 
 // Finding is one way in which an object breaks a rule.
 type Finding struct {
@@ -44,20 +50,62 @@ type File struct {
 	Name     string
 	Status   Status
 	Findings []Finding
+	// Waived are the findings that a waiver excuses. They are not among Findings.
+	Waived []Waived
+
+	policy Policy
 }
 
-// NewFile judges a file by its findings and by the error, if any, that
-// checking it met. The error becomes findings of the rule "unreadable".
-func NewFile(name string, findings []Finding, err error) File {
-	f := File{Name: name, Status: Passed, Findings: slices.Clone(findings)}
-	if slices.ContainsFunc(findings, func(f Finding) bool { return f.Severity == Error }) {
-		f.Status = Failed
+// Waived is a finding with the reason why it does not count.
+type Waived struct {
+	Finding
+	Reason string
+
+	waiver int
+}
+
+// Policy decides which findings fail a file. The zero Policy fails it on any Error.
+type Policy struct {
+	// FailOn is the least severity that fails a file.
+	FailOn  Severity
+	Waivers []Waiver
+}
+
+func (p Policy) fails(f Finding) bool { return f.Severity.weight() >= cmp.Or(p.FailOn, Error).weight() }
+
+// Judge gives the verdict on a file, by its findings and by the error, if any,
+// that checking it met. The error becomes findings of the rule "unreadable",
+// which no waiver excuses.
+func (p Policy) Judge(name string, findings []Finding, err error) File {
+	f := File{Name: name, Status: Passed, policy: p}
+	for _, finding := range findings {
+		if i := slices.IndexFunc(p.Waivers, func(w Waiver) bool { return w.covers(name, finding) }); i >= 0 {
+			f.Waived = append(f.Waived, Waived{finding, p.Waivers[i].Reason, i})
+		} else if f.Findings = append(f.Findings, finding); p.fails(finding) {
+			f.Status = Failed
+		}
 	}
 	if err != nil {
 		f.Status = Unreadable
 		f.addError(err, map[Finding]bool{})
 	}
 	return f
+}
+
+// Unused returns the waivers that excused nothing in a report of this policy's verdicts.
+func (p Policy) Unused(r Report) (unused []Waiver) {
+	used := map[int]bool{}
+	for _, f := range r.Files {
+		for _, w := range f.Waived {
+			used[w.waiver] = true
+		}
+	}
+	for i, w := range p.Waivers {
+		if !used[i] {
+			unused = append(unused, w)
+		}
+	}
+	return unused
 }
 
 func (f *File) addError(err error, seen map[Finding]bool) {
@@ -95,7 +143,8 @@ func (r Report) Count(status Status) (n int) {
 func (r Report) Valid() bool { return len(r.Files) > 0 && r.Count(Passed) == len(r.Files) }
 
 // WriteJSON writes {"valid", "files": [{"file", "status", "findings":
-// [{"rule", "severity", "path", "message"}]}]}.
+// [{"rule", "severity", "path", "message"}]}]}. If findings were waived, the
+// report and each file that has some also have their number, as "waived".
 func (r Report) WriteJSON(w io.Writer) error {
 	files := make([]jsonout.Object, len(r.Files))
 	for i, f := range r.Files {
@@ -104,9 +153,27 @@ func (r Report) WriteJSON(w io.Writer) error {
 			findings[k] = jsonout.Object{}.With("rule", x.Rule).With("severity", x.Severity).With("path", x.Path).With("message", x.Message)
 		}
 		files[i] = jsonout.Object{}.With("file", f.Name).With("status", f.Status).With("findings", findings)
+		if len(f.Waived) > 0 {
+			files[i] = files[i].With("waived", len(f.Waived))
+		}
 	}
+	whole := jsonout.Object{}.With("valid", r.Valid()).With("files", files)
+	if r.waived() > 0 {
+		whole = whole.With("waived", r.waived())
+	}
+	return writeJSON(w, whole)
+}
+
+func (r Report) waived() (n int) {
+	for _, f := range r.Files {
+		n += len(f.Waived)
+	}
+	return n
+}
+
+func writeJSON(w io.Writer, value any) error {
 	out := jsonout.NewWriter(w)
-	out.Value(jsonout.Object{}.With("valid", r.Valid()).With("files", files))
+	out.Value(value)
 	out.Raw("\n")
 	return out.Flush()
 }

@@ -150,8 +150,13 @@ func joinLine(first, next error) error {
 }
 
 // SetAttr implements [Object].
-func (o *object) SetAttr(name string, value any) error {
-	return o.change("set attribute on", &Change{Attrs: Attrs{name: value}})
+func (o *object) SetAttr(name string, value any) error { return o.SetAttrs(Attrs{name: value}) }
+
+// SetAttrs implements [Object].
+func (o *object) SetAttrs(attrs Attrs) error {
+	c := &Change{Attrs: Attrs{}}
+	maps.Copy(c.Attrs, attrs)
+	return o.change("set attribute on", c)
 }
 
 // RenameAttr implements [Object].

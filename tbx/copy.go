@@ -152,10 +152,10 @@ func (f *File) previewCopy(at *store.Trail, original Object) error {
 	if err != nil {
 		return err
 	}
-	c := &Change{Kind: original.Kind(), Path: at.String(), Attrs: attrs}
+	c := &Change{File: f, Kind: original.Kind(), Path: at.String(), Attrs: attrs}
 	if d, isDataset := original.(*Dataset); isDataset {
 		info, err := d.Info()
-		if c.Shape = info.Shape; err != nil {
+		if c.Shape, c.FixedText = info.Shape, info.Type.Class == "string" && !info.Type.Variable; err != nil {
 			return err
 		}
 	}

@@ -40,6 +40,8 @@ func (g *Group) CreateDataset(path string, data any, options ...Option) (*Datase
 		return nil, g.failAt("create", path, err)
 	}
 	c := &Change{Kind: KindDataset, Shape: slices.Clone(content.Shape), Attrs: s.attrs, RDF: s.rdf}
+	elem := reflect.TypeOf(content.Data).Elem()
+	c.FixedText = elem == timeType || elem.Kind() == reflect.String && content.Hints.Size > 0
 	o, err := g.create("create", path, store.NewNode{Data: content}, c)
 	if err != nil {
 		return nil, err
@@ -284,7 +286,7 @@ func (f *File) prepareChain(end *store.Trail, n int, lastChange *Change) (_ []st
 		if chain[i].Name = trail.Name; c == nil {
 			break
 		}
-		c.Path = trail.String()
+		c.File, c.Path = f, trail.String()
 		if chain[i].Attrs, err = prepareNew(f.plugins, c); err != nil {
 			return nil, err
 		}

@@ -48,6 +48,8 @@ type Object interface {
 	AttrOrder() ([]string, error)
 	// SetAttr adds or replaces an attribute.
 	SetAttr(name string, value any) error
+	// SetAttrs adds or replaces several attributes, all of them or none.
+	SetAttrs(attrs Attrs) error
 	// RenameAttr renames an attribute, which keeps its type and its annotations.
 	RenameAttr(from, to string) error
 	// DeleteAttr removes an attribute and its annotations.

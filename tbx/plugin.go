@@ -16,6 +16,8 @@ type Plugin interface {
 // Change is an object about to be created, or attributes about to be set or
 // deleted. A plugin may alter Attrs, RDF and FileRDF.
 type Change struct {
+	// File is nil while the file itself is being created.
+	File *File
 	// Object is the object that changes, or nil if it is new.
 	Object Object
 	Kind   Kind
@@ -25,6 +27,8 @@ type Change struct {
 	Implied bool
 	// Shape is that of a new dataset.
 	Shape []int
+	// FixedText marks a new dataset of text of fixed length, or of times.
+	FixedText bool
 
 	// Attrs is the attributes to set. It is never nil.
 	Attrs Attrs
@@ -58,7 +62,7 @@ func prepareNew(plugins []Plugin, c *Change) ([]store.NamedArray, error) {
 
 // change applies a change to the attributes of an existing object.
 func (o *object) change(op string, c *Change) error {
-	c.Object, c.Kind, c.Path = o.public(), o.Kind(), o.Path()
+	c.File, c.Object, c.Kind, c.Path = o.file, o.public(), o.Kind(), o.Path()
 	if o.node.ID() == o.file.node.ID() && o.node.File() == o.file.backend {
 		c.Path = "/" // however the root was reached
 	}

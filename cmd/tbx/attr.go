@@ -14,13 +14,13 @@ import (
 func (a *app) attrCommand() *cobra.Command {
 	var rules conventionFlags
 	var asText bool
-	edit := func(args []string, change func(o tbx.Object, arg string) error) error {
-		return a.withEdit(args[0], rules, false, func(f *tbx.File) error {
+	edit := func(args []string, change func(tbx.Object) error) error {
+		return a.withEdit(args[0], rules, nil, func(f *tbx.File) error {
 			o, err := f.Object(args[1])
-			for i := 2; i < len(args) && err == nil; i++ {
-				err = change(o, args[i])
+			if err != nil {
+				return err
 			}
-			return err
+			return change(o)
 		})
 	}
 	set := &cobra.Command{
@@ -33,16 +33,11 @@ as [1, 2], or a JSON list or string. 007 and 1.10 are text.`,
 		Example: `  tbx attr set run.h5 flow/vel units=m/s gain=1.5 'tags=["raw", "hot"]'`,
 		Args:    arguments(3, -1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			return edit(args, func(o tbx.Object, arg string) error {
-				name, value, found := strings.Cut(arg, "=")
-				if !found {
-					return fmt.Errorf("%q is not of the form NAME=VALUE", arg)
-				}
-				if asText {
-					return o.SetAttr(name, value)
-				}
-				return o.SetAttr(name, attrValue(value))
-			})
+			attrs, err := parseAttrs(args[2:], asText)
+			if err != nil {
+				return err
+			}
+			return edit(args, func(o tbx.Object) error { return o.SetAttrs(attrs) })
 		},
 	}
 	set.Flags().BoolVar(&asText, "text", false, "take every VALUE as text")
@@ -51,12 +46,33 @@ as [1, 2], or a JSON list or string. 007 and 1.10 are text.`,
 		Short:   "Remove attributes, all of them or none",
 		Example: "  tbx attr rm run.h5 flow/vel comment",
 		Args:    arguments(3, -1),
-		RunE:    func(_ *cobra.Command, args []string) error { return edit(args, tbx.Object.DeleteAttr) },
+		RunE: func(_ *cobra.Command, args []string) error {
+			return edit(args, func(o tbx.Object) (err error) {
+				for i := 2; i < len(args) && err == nil; i++ {
+					err = o.DeleteAttr(args[i])
+				}
+				return err
+			})
+		},
 	}
 	cmd := &cobra.Command{Use: "attr set|rm", Short: "Change attributes in place", Example: set.Example + "\n" + remove.Example, Args: arguments(1, 0), RunE: func(*cobra.Command, []string) error { return nil }}
 	rules.register(cmd.PersistentFlags())
 	cmd.AddCommand(set, remove)
 	return cmd
+}
+
+func parseAttrs(args []string, asText bool) (tbx.Attrs, error) {
+	attrs := tbx.Attrs{}
+	for _, arg := range args {
+		name, value, found := strings.Cut(arg, "=")
+		if !found {
+			return nil, fmt.Errorf("%q is not of the form NAME=VALUE", arg)
+		}
+		if attrs[name] = value; !asText {
+			attrs[name] = attrValue(value)
+		}
+	}
+	return attrs, nil
 }
 
 // attrValue gives a type only to what would read back as it was typed.

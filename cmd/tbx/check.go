@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -9,23 +10,35 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/go-rdm/toolbox/internal/scan"
+	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/layout"
 	"github.com/go-rdm/toolbox/report"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
 var reportFormats = map[string]func(report.Report, io.Writer) error{
-	"text": report.Report.WriteText,
-	"json": report.Report.WriteJSON,
+	"text":   report.Report.WriteText,
+	"json":   report.Report.WriteJSON,
+	"junit":  report.Report.WriteJUnit,
+	"sarif":  report.Report.WriteSARIF,
+	"github": report.Report.WriteGitHub,
 }
 
-// checker judges one file. The error is about what could not be read.
-type checker func(context.Context, *tbx.File) ([]report.Finding, error)
+// checker judges one file, and can write a summary. The error is about what could not be read.
+type checker func(ctx context.Context, f *tbx.File, summary io.Writer) ([]report.Finding, error)
+
+type outcome struct {
+	findings []report.Finding
+	failures error
+	summary  bytes.Buffer
+}
 
 type checkFlags struct {
-	conventions conventionFlags
-	layouts     []string
-	format      string
+	conventions      conventionFlags
+	layouts, waivers []string
+	format, failOn   string
+	summary          bool
 }
 
 func (a *app) checkCommand() *cobra.Command {
@@ -42,14 +55,17 @@ With neither, it checks that every object and attribute can be read.`,
 	}
 	flags.conventions.register(cmd.Flags())
 	cmd.Flags().StringArrayVar(&flags.layouts, "layout", nil, "the layout in `FILE`; can be repeated")
-	cmd.Flags().StringVar(&flags.format, "format", "text", "`FORMAT` of the report: text or json")
+	cmd.Flags().StringVar(&flags.format, "format", "text", "`FORMAT` of the report: text, json, junit, sarif or github")
+	cmd.Flags().StringVar(&flags.failOn, "fail-on", "error", "the least `SEVERITY` that fails a file: error, warning or info")
+	cmd.Flags().StringArrayVar(&flags.waivers, "waivers", nil, "excuse the findings that `FILE` lists; can be repeated")
+	cmd.Flags().BoolVar(&flags.summary, "summary", false, "before the text report, print a table of every search that a layout ran")
 	return cmd
 }
 
 func (a *app) check(ctx context.Context, flags checkFlags, paths []string) error {
-	write := reportFormats[flags.format]
-	if write == nil {
-		return fmt.Errorf("the format must be text or json, not %q", flags.format)
+	policy, err := flags.policy()
+	if err != nil {
+		return err
 	}
 	checkers, err := flags.load()
 	if err != nil {
@@ -57,21 +73,22 @@ func (a *app) check(ctx context.Context, flags checkFlags, paths []string) error
 	}
 	var r report.Report
 	files := scan.Scan{Paths: paths, Options: a.openOptions(), Notice: a.notice}
-	for file := range scan.Run(ctx, files, func(ctx context.Context, f *tbx.File) report.File {
-		var findings []report.Finding
-		var failures error
+	for file := range scan.Run(ctx, files, func(ctx context.Context, f *tbx.File) (o outcome) {
 		for _, check := range checkers {
-			found, err := check(ctx, f)
-			findings, failures = append(findings, found...), errors.Join(failures, err)
+			found, err := check(ctx, f, &o.summary)
+			o.findings, o.failures = append(o.findings, found...), errors.Join(o.failures, err)
 		}
-		return report.NewFile(f.Name(), findings, failures)
+		return o
 	}) {
-		if file.Err != nil {
-			file.Value = report.NewFile(file.File, file.Value.Findings, file.Err)
+		if _, err := file.Value.summary.WriteTo(a.stdout); err != nil {
+			return err
 		}
-		r.Files = append(r.Files, file.Value)
+		r.Files = append(r.Files, policy.Judge(source.Redact(file.File), file.Value.findings, errors.Join(file.Value.failures, file.Err)))
 	}
-	switch err := write(r, a.stdout); {
+	for _, w := range policy.Unused(r) {
+		a.complain(fmt.Errorf("the waiver of %s excuses nothing", w))
+	}
+	switch err := reportFormats[flags.format](r, a.stdout); {
 	case err != nil:
 		return err
 	case r.Count(report.Unreadable) > 0:
@@ -82,26 +99,50 @@ func (a *app) check(ctx context.Context, flags checkFlags, paths []string) error
 	return nil
 }
 
+func (flags checkFlags) policy() (report.Policy, error) {
+	p := report.Policy{FailOn: report.Severity(flags.failOn)}
+	switch {
+	case reportFormats[flags.format] == nil:
+		return p, fmt.Errorf("the format must be text, json, junit, sarif or github, not %q", flags.format)
+	case !p.FailOn.Known():
+		return p, fmt.Errorf("--fail-on takes error, warning or info, not %q", flags.failOn)
+	case flags.summary && (flags.format != "text" || flags.layouts == nil):
+		return p, errors.New("--summary needs a --layout and the text format")
+	}
+	for _, name := range flags.waivers {
+		waivers, err := report.LoadWaivers(name)
+		if err != nil {
+			return p, err
+		}
+		p.Waivers = append(p.Waivers, waivers...)
+	}
+	return p, nil
+}
+
 func (flags checkFlags) load() (checkers []checker, err error) {
 	conventions, err := flags.conventions.load()
 	if err != nil {
 		return nil, err
 	}
 	for _, c := range conventions {
-		checkers = append(checkers, func(_ context.Context, f *tbx.File) ([]report.Finding, error) { return c.Check(f) })
+		checkers = append(checkers, func(_ context.Context, f *tbx.File, _ io.Writer) ([]report.Finding, error) { return c.Check(f) })
 	}
 	for _, name := range flags.layouts {
 		l, err := layout.Load(name)
 		if err != nil {
 			return nil, err
 		}
-		checkers = append(checkers, func(ctx context.Context, f *tbx.File) ([]report.Finding, error) {
+		checkers = append(checkers, func(ctx context.Context, f *tbx.File, summary io.Writer) ([]report.Finding, error) {
 			result, err := l.Validate(ctx, f)
+			if flags.summary {
+				_, failure := fmt.Fprintf(summary, "File %s\n", text.Line(source.Redact(f.Name())))
+				err = errors.Join(err, failure, result.WriteSummary(summary))
+			}
 			return result.Findings, err
 		})
 	}
 	if checkers == nil {
-		checkers = append(checkers, func(_ context.Context, f *tbx.File) ([]report.Finding, error) {
+		checkers = append(checkers, func(_ context.Context, f *tbx.File, _ io.Writer) ([]report.Finding, error) {
 			return nil, tbx.DumpJSON(io.Discard, f, -1)
 		})
 	}

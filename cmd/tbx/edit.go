@@ -2,24 +2,41 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 
 	"github.com/spf13/pflag"
 
 	"github.com/go-rdm/toolbox/convention"
+	"github.com/go-rdm/toolbox/convention/standardname"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
-type conventionFlags struct{ files, skip []string }
+type conventionFlags struct {
+	files, skip []string
+	names       string
+}
 
 func (c *conventionFlags) register(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&c.files, "convention", nil, "the convention in `FILE`; can be repeated")
+	flags.StringVar(&c.names, "standard-names", "", "the standard name table in `FILE`, in place of the one that a file names")
 	flags.StringSliceVar(&c.skip, "skip-validator", nil, "accept any value where a convention asks for the validator `NAME`")
 }
 
 func (c conventionFlags) load() (conventions []*convention.Convention, err error) {
 	var options []convention.Option
+	if c.files == nil && (c.names != "" || c.skip != nil) {
+		return nil, errors.New("--standard-names and --skip-validator need a --convention")
+	}
+	if c.names != "" {
+		table, err := standardname.Load(c.names)
+		if err != nil {
+			return nil, err
+		}
+		options = append(options, convention.WithStandardNames(table))
+	}
 	for _, name := range c.skip {
 		options = append(options, convention.SkipValidator(name))
 	}
@@ -34,28 +51,55 @@ func (c conventionFlags) load() (conventions []*convention.Convention, err error
 }
 
 // withEdit runs work on a file that is open for changes, and keeps them only if
-// it succeeds. With create, a file that does not exist is made.
-func (a *app) withEdit(name string, rules conventionFlags, create bool, work func(*tbx.File) error) error {
+// it succeeds. If attrs is not nil, the file gets them, and is made if need be.
+func (a *app) withEdit(name string, rules conventionFlags, attrs tbx.Attrs, work func(*tbx.File) error) error {
 	conventions, err := rules.load()
 	if err != nil {
 		return err
 	}
-	options := a.openOptions()
+	options := append(a.openOptions(), attrs)
 	for _, c := range conventions {
-		options = append(options, tbx.Use(c))
+		options = append(options, tbx.Use(patient{c}))
 	}
 	f, err := tbx.Edit(name, options...)
-	if create = create && errors.Is(err, fs.ErrNotExist); create {
+	create := attrs != nil && errors.Is(err, fs.ErrNotExist)
+	if create {
 		f, err = tbx.Create(name, options...)
 	}
 	if err != nil {
 		return err
 	}
-	if err = work(f); err == nil {
+	if err = work(f); err == nil && create {
+		err = checkRoot(f, conventions)
+	}
+	if err == nil {
 		return f.Close()
 	}
 	if err = errors.Join(err, f.Discard()); create {
 		err = errors.Join(err, os.Remove(name))
+	}
+	return err
+}
+
+// patient lets a new file lack attributes, since what is imported may bring
+// them. checkRoot then asks for them.
+type patient struct{ *convention.Convention }
+
+func (p patient) Prepare(c *tbx.Change) error {
+	err := p.Convention.Prepare(c)
+	if refusal, ok := errors.AsType[*convention.Error](err); ok && c.File == nil &&
+		!slices.ContainsFunc(refusal.Problems, func(p convention.Problem) bool { return p.Invalid != nil }) {
+		return nil
+	}
+	return err
+}
+
+func checkRoot(f *tbx.File, conventions []*convention.Convention) error {
+	attrs, err := f.Attrs()
+	for i := 0; i < len(conventions) && err == nil; i++ {
+		if err = conventions[i].Prepare(&tbx.Change{File: f, Kind: tbx.KindGroup, Path: "/", Attrs: attrs}); err != nil {
+			err = fmt.Errorf("create %s: %w; --attr NAME=VALUE sets one", f.Name(), err)
+		}
 	}
 	return err
 }

@@ -15,6 +15,7 @@ func (a *app) importCommand() *cobra.Command {
 	var rules conventionFlags
 	var reading importFlags
 	var group string
+	var fileAttrs []string
 	cmd := &cobra.Command{
 		Use:   "import SOURCE... FILE",
 		Short: "Add a table, a stack of images or a YAML description to a file",
@@ -33,6 +34,10 @@ A failed import changes nothing.`,
 			if err != nil {
 				return err
 			}
+			attrs, err := parseAttrs(fileAttrs, false)
+			if err != nil {
+				return err
+			}
 			var notices []error // they wait until no progress bar is in their way
 			options.Notice = func(message string) { notices = append(notices, fmt.Errorf("%s: %s", sources[0], message)) }
 			source, err := table.Open(cmd.Context(), sources, options)
@@ -42,10 +47,11 @@ A failed import changes nothing.`,
 			if err != nil {
 				return err
 			}
-			return a.withEdit(file, rules, true, func(f *tbx.File) error { return source.Write(cmd.Context(), f.Root(), group) })
+			return a.withEdit(file, rules, attrs, func(f *tbx.File) error { return source.Write(cmd.Context(), f.Root(), group) })
 		},
 	}
 	cmd.Flags().StringVar(&group, "group", "/", "the `GROUP` to put the datasets in")
+	cmd.Flags().StringArrayVar(&fileAttrs, "attr", nil, "set the attribute `NAME=VALUE` on the file; can be repeated")
 	reading.register(cmd.Flags())
 	rules.register(cmd.Flags())
 	return cmd

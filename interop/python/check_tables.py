@@ -33,14 +33,16 @@ def imported(source):
 
 
 def tables():
-    frame = pd.DataFrame({
-        "when": pd.date_range("2024-03-04 10:15:30", periods=40, freq="19h"),
-        "id": [f"{i:03}" for i in range(40)],
-        "T [°C]": np.where(np.arange(40) % 7, rng.normal(0, 1e3, 40).round(6), np.nan),
-        "n": rng.integers(-10**12, 10**12, 40),
-        "ok": rng.random(40) < 0.5,
-        "note": ["Köln; \"Süd\"", "a,\nb"] * 20,
-    })
+    frame = pd.DataFrame(
+        {
+            "when": pd.date_range("2024-03-04 10:15:30", periods=40, freq="19h"),
+            "id": [f"{i:03}" for i in range(40)],
+            "T [°C]": np.where(np.arange(40) % 7, rng.normal(0, 1e3, 40).round(6), np.nan),
+            "n": rng.integers(-(10**12), 10**12, 40),
+            "ok": rng.random(40) < 0.5,
+            "note": ['Köln; "Süd"', "a,\nb"] * 20,
+        }
+    )
     frame.to_csv(scratch / "plain", index=False)
     frame.to_csv(scratch / "german", index=False, sep=";", decimal=",", encoding="cp1252", date_format="%d.%m.%Y %H:%M:%S")
     frame.to_csv(scratch / "windows", index=False, sep="\t", encoding="utf-16", lineterminator="\r\n", date_format="%m/%d/%Y %I:%M:%S %p")
@@ -69,8 +71,15 @@ def images():
         image.putpalette(bytes(range(256)) * 3)
         return image
 
-    kinds = {"gray": noise, "deep": lambda: noise(dtype="u2"), "rgb": lambda: noise(3), "rgba": lambda: noise(4),
-             "bilevel": lambda: noise().convert("1"), "indexed": indexed, "alpha": lambda: noise(2)}
+    kinds = {
+        "gray": noise,
+        "deep": lambda: noise(dtype="u2"),
+        "rgb": lambda: noise(3),
+        "rgba": lambda: noise(4),
+        "bilevel": lambda: noise().convert("1"),
+        "indexed": indexed,
+        "alpha": lambda: noise(2),
+    }
     for kind, make in kinds.items():
         frames = [make() for _ in range(11)]
         sources = [scratch / kind]

@@ -1,0 +1,4 @@
+waivers:
+  - rule: required:*
+    path: /logger/**
+    reason: The logger writes this group itself.
