@@ -69,8 +69,17 @@ func (e Entry) needs() string {
 	return "units like " + text.Quote(e.Units)
 }
 
+// parseCanonical reads a table's units. Published tables give torques in "Nm",
+// which package units finds ambiguous.
+func parseCanonical(s string) (units.Unit, error) {
+	if s == "Nm" {
+		s = "N*m"
+	}
+	return units.Parse(s)
+}
+
 func (e Entry) canonical() (units.Unit, error) {
-	u, err := units.Parse(e.Units)
+	u, err := parseCanonical(e.Units)
 	if err != nil {
 		return u, fmt.Errorf("the table's units for %q cannot be read: %w", e.Name, err)
 	}

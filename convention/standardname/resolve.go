@@ -53,7 +53,9 @@ func (r *resolver) derive(name string) *Entry {
 }
 
 func (r *resolver) hasAffixes(rule *rule) bool {
-	return !slices.ContainsFunc(rule.slots, func(s slot) bool { return s.kind != operand && len(r.affixes[s.kind]) == 0 })
+	return !slices.ContainsFunc(rule.slots, func(s slot) bool {
+		return s.kind != operand && s.kind != operandList && len(r.affixes[s.kind]) == 0
+	})
 }
 
 // fill shares rest among the slots that follow the filled ones. Each takes as
@@ -85,14 +87,31 @@ func (r *resolver) fits(kind, text string) bool {
 	if r.steps++; r.exhausted() {
 		return false
 	}
-	if kind == operand {
+	switch kind {
+	case operand:
 		return r.resolve(text) != nil
+	case operandList:
+		return r.isList(text)
 	}
 	_, ok := r.affixes[kind][text]
 	if !ok {
 		r.misses = append(r.misses, part{kind, text})
 	}
 	return ok
+}
+
+func (r *resolver) isList(text string) bool {
+	const and = "_and_"
+	starts := []int{0} // where a name may start, since all before it is a list
+	for at := range len(text) + 1 {
+		if at < len(text) && !strings.HasPrefix(text[at:], and) {
+			continue
+		}
+		if slices.ContainsFunc(starts, func(start int) bool { return start < at && r.fits(operand, text[start:at]) }) {
+			starts = append(starts, at+len(and))
+		}
+	}
+	return starts[len(starts)-1] > len(text)
 }
 
 func (r *resolver) apply(rule *rule, filled []string) *Entry {

@@ -9,8 +9,11 @@ import (
 
 var affixKinds = []string{"component", "device", "location", "reference_frame", "surface"}
 
-// operand is the kind of slot that holds a name; the others hold an affix.
-const operand = "name"
+// The kinds of slot that do not hold an affix.
+const (
+	operand     = "name"
+	operandList = "names" // one or more, joined by "_and_"
+)
 
 // A rule is a way to build a name from others.
 type rule struct {
@@ -28,7 +31,7 @@ var rules = []rule{
 	newRule("derivative_of_{name}_wrt_{name}", "Derivative of %s with respect to %s.", combined(units.Unit.Div)),
 	newRule("magnitude_of_{name}", "Magnitude of %s.", ofFirst),
 	newRule("arithmetic_mean_of_{name}", "Arithmetic mean of %s.", ofFirst),
-	newRule("arithmetic_mean_of_{name}_wrt_{name}_and_{name}", "Arithmetic mean of %s with respect to %s and %s.", ofFirst),
+	newRule("arithmetic_mean_of_{name}_wrt_{names}", "Arithmetic mean of %s with respect to %s.", ofFirst),
 	newRule("standard_deviation_of_{name}", "Standard deviation of %s.", ofFirst),
 	newRule("square_of_{name}", "Square of %s.", combined(units.Unit.Mul)),
 	newRule("rolling_mean_of_{name}", "Rolling mean of %s.", ofFirst),

@@ -10,7 +10,6 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/document"
 	"github.com/go-rdm/toolbox/internal/text"
-	"github.com/go-rdm/toolbox/units"
 )
 
 // documentReader fills a table from YAML or JSON.
@@ -160,7 +159,7 @@ func (r documentReader) readEntry(name, fields *document.Node) error {
 		return name.Errorf(`%q has no units; write units: "" for a plain number`, e.Name)
 	}
 	if r.strict {
-		if _, err := units.Parse(e.Units); err != nil {
+		if _, err := parseCanonical(e.Units); err != nil {
 			return unit.Errorf("%w", err)
 		}
 	}
