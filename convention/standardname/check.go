@@ -108,8 +108,8 @@ func bearing(s string) string {
 // maxAnglePower is enough for the square of a quantity per steradian, twice over.
 const maxAnglePower = 8
 
-// sameKind compares base units as pint does: angles are plain numbers, and a
-// temperature is of the same kind as its differences.
+// sameKind compares base units with angles taken as plain numbers, as in pint's
+// conversions. A temperature is of the same kind as its differences.
 func sameKind(u, v units.Unit) bool {
 	u, v = u.Difference(), v.Difference()
 	if u.Convertible(v) {

@@ -1,9 +1,13 @@
 package standardname
 
 import (
+	"cmp"
 	"encoding/json"
 	"maps"
 )
+
+// noDescription stands for an empty description, on which h5RDMtoolbox fails.
+const noDescription = "No description."
 
 // inlineEntry has room for the one alias that h5RDMtoolbox reads, and for more.
 type inlineEntry struct {
@@ -19,7 +23,7 @@ type inlineEntry struct {
 func (t *Table) MarshalJSON() ([]byte, error) {
 	entries := make(map[string]*inlineEntry, len(t.entries))
 	for name, e := range t.entries {
-		entries[name] = &inlineEntry{Units: e.Units, Description: e.Description, Vector: e.Vector}
+		entries[name] = &inlineEntry{Units: e.Units, Description: cmp.Or(e.Description, noDescription), Vector: e.Vector}
 	}
 	for _, alias := range t.spellings {
 		for _, name := range t.aliases[alias] {

@@ -9,7 +9,6 @@ package standardname
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -69,7 +68,13 @@ func (t *Table) finish() error {
 	case twoNumbers.MatchString(t.version):
 		t.version += ".0"
 	}
-	t.spellings = slices.Collect(maps.Keys(t.entries))
+	for name, e := range t.entries {
+		if e.Description == noDescription {
+			e.Description = ""
+			t.entries[name] = e
+		}
+		t.spellings = append(t.spellings, name)
+	}
 	for alias, targets := range t.aliases {
 		if _, hidden := t.entries[alias]; hidden {
 			delete(t.aliases, alias)

@@ -1,6 +1,7 @@
 package standardname
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -9,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/document"
+	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
 )
 
@@ -25,6 +27,9 @@ func (t *Table) readDocuments(data []byte) error {
 	r := documentReader{t, !json.Valid(data), map[string]int{}}
 	limit := maxBytes
 	if r.strict {
+		if bytes.HasPrefix(data, []byte("//")) || bytes.HasPrefix(data, []byte("/*")) {
+			return errors.New("line 1 is a comment of a kind that neither JSON nor YAML has")
+		}
 		limit = document.MaxBytes
 	}
 	roots, err := document.ParseAll(data, limit)
@@ -34,12 +39,22 @@ func (t *Table) readDocuments(data []byte) error {
 	if err := recognize(roots); err != nil {
 		return err
 	}
+	if textSize(roots) > maxBytes {
+		return store.Limitf("more than %d MiB of text, with aliases expanded", maxBytes>>20)
+	}
 	for _, root := range roots {
 		if err := each(root, "a table", r.readKey); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func textSize(nodes []*document.Node) (size int64) {
+	for _, n := range nodes {
+		size += int64(len(n.Text)) + textSize(n.Keys) + textSize(n.Items)
+	}
+	return size
 }
 
 // recognize refuses other kinds of file as a whole, rather than for some detail.
