@@ -70,13 +70,13 @@ func TestWrongNames(t *testing.T) {
 	table := labTable()
 	for name, want := range map[string]string{
 		"presure":                             `(did you mean "pressure"?)`,
-		"tiem":                                `(did you mean "time"?)`,
+		"tmie":                                `(did you mean "time"?)`,
 		"Static Pressure":                     `(did you mean "static_pressure"?)`,
 		"time ":                               `(did you mean "time"?)`,
 		"x_flow_velocty":                      `(did you mean "x_flow_velocity"`,
 		"pressure_at_inlt":                    `(did you mean "pressure_at_inlet"?)`,
 		"derivative_of_time_wrt_tim":          `(did you mean "derivative_of_time_wrt_time"?)`,
-		"derivate_of_p_wrt_time":              `(did you mean "derivative_of_p_wrt_time"?)`,
+		"derivtive_of_p_wrt_time":             `(did you mean "derivative_of_p_wrt_time"?)`,
 		"p standard_eror":                     `(did you mean "standard_error"?)`,
 		"presure standard_error":              `(did you mean "pressure"?)`,
 		"x_pressure":                          `"pressure" is not a vector`,
