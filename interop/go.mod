@@ -5,6 +5,7 @@ go 1.26.0
 require (
 	github.com/go-rdm/toolbox v0.0.0
 	github.com/owenrumney/go-sarif/v3 v3.3.1
+	github.com/santhosh-tekuri/jsonschema/v5 v5.3.1
 )
 
 require (

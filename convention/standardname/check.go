@@ -6,7 +6,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/units"
@@ -105,25 +104,5 @@ func bearing(s string) string {
 	return ""
 }
 
-// maxAnglePower is enough for the square of a quantity per steradian, twice over.
-const maxAnglePower = 8
-
-// sameKind compares base units with angles taken as plain numbers, as in pint's
-// conversions. A temperature is of the same kind as its differences.
-func sameKind(u, v units.Unit) bool {
-	u, v = u.Difference(), v.Difference()
-	if u.Convertible(v) {
-		return true
-	}
-	ratio, err := u.Div(v)
-	return err == nil && slices.ContainsFunc(anglePowers(), ratio.Convertible)
-}
-
-var anglePowers = sync.OnceValue(func() (powers []units.Unit) {
-	for p := -maxAnglePower; p <= maxAnglePower; p++ {
-		if u, err := units.Parse(fmt.Sprintf("rad^%d", p)); err == nil {
-			powers = append(powers, u)
-		}
-	}
-	return powers
-})
+// sameKind takes a temperature to be of the same kind as its differences.
+func sameKind(u, v units.Unit) bool { return u.Difference().Convertible(v.Difference()) }

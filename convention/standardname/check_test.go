@@ -21,7 +21,7 @@ func checkAll(t *testing.T, table *Table, cases []unitCase) {
 
 func TestCheck(t *testing.T) {
 	checkAll(t, labTable(), []unitCase{
-		{"p", "mbar", ""}, {"speed", "rad/s", ""}, {"speed", "rpm", ""}, {"efficiency", "%", ""}, {"efficiency", "degree", ""},
+		{"p", "mbar", ""}, {"speed", "Hz", ""}, {"speed", "rpm", "needs units like"}, {"efficiency", "%", ""}, {"efficiency", "degree", "needs dimensionless"},
 		{"temperature", "delta_degF", ""}, {"torque", "Nm", ""}, {"torque", "kN m", ""},
 		{"p", "m", `"pressure" needs units like "Pa", not "m"`},
 		{"p", "", `not ""`},
