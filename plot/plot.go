@@ -5,8 +5,9 @@
 // make the title, the first of two dimensions runs upwards, and dimensions of
 // length 1 do not count. Values that are not finite leave gaps.
 //
-// The values are read twice, a block at a time, so memory does not grow with
-// the array. Several goroutines may draw at the same time.
+// Up to four million values are read once. More are read twice, a block at a
+// time, so memory does not grow with the array. Several goroutines may draw at
+// the same time.
 package plot
 
 import (

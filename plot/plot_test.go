@@ -16,6 +16,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -330,6 +331,42 @@ func TestWriteErrorsAreReturned(t *testing.T) {
 	for _, err := range []error{WritePNG(w, a), WriteSVG(w, a)} {
 		if !errors.Is(err, io.ErrClosedPipe) {
 			t.Errorf("got %v", err)
+		}
+	}
+}
+
+type countingReader struct {
+	io.ReaderAt
+	bytes atomic.Int64
+}
+
+func (r *countingReader) ReadAt(p []byte, offset int64) (int, error) {
+	r.bytes.Add(int64(len(p)))
+	return r.ReaderAt.ReadAt(p, offset)
+}
+
+func TestAMeanIsComputedOnce(t *testing.T) {
+	made := Must(tbx.CreateImage())
+	Must(made.CreateDataset("u", generate(50*100*100, math.Sin), tbx.Shape(50, 100, 100)))
+	stored := Must(made.Image())
+	Check(made.Close())
+	r := &countingReader{ReaderAt: bytes.NewReader(stored)}
+	f := Must(tbx.NewReader(r, int64(len(stored))))
+	defer func() { Check(f.Close()) }()
+	Check(WriteSVG(io.Discard, Must(Must(Must(f.Dataset("u")).Isel()).Mean("dim_0"))))
+	if n := r.bytes.Load(); n > int64(len(stored))*5/4 {
+		t.Errorf("%d bytes were read of a file of %d", n, len(stored))
+	}
+}
+
+func TestArraysTooLargeToKeepAreDrawnAlike(t *testing.T) {
+	a := array(t, variable{name: "v", values: generate(3*(blockSize/2+1), math.Sqrt), shape: []int{3, blockSize/2 + 1}})
+	kept := Must(newSeries(a))
+	streamed := *kept
+	streamed.kept = nil
+	for block := range kept.blocks() {
+		if !slices.Equal(Must(kept.read(block...)), Must(streamed.read(block...))) {
+			t.Errorf("block %v differs", block)
 		}
 	}
 }

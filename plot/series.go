@@ -11,14 +11,19 @@ import (
 	"github.com/go-rdm/toolbox/tbx"
 )
 
-// blockSize is the most values that are read at once.
-const blockSize = 1 << 20
+const (
+	// blockSize is the most values that are read at once.
+	blockSize = 1 << 20
+	// keepSize is the most values that are kept, so as not to read or compute them again.
+	keepSize = 1 << 22
+)
 
 // series is an array or a coordinate, seen as numbers to place on an axis.
 type series struct {
 	array *tbx.DataArray // nil for a dimension without a coordinate
 	label string
 	shape []int
+	kept  []float64 // all values, or nil
 	// byPosition puts the elements at 0, 1, 2 and so on, whatever their values.
 	byPosition bool
 	// Times are seconds since origin, which is near them to keep nanoseconds.
@@ -53,10 +58,17 @@ func scan(a *tbx.DataArray, isTime bool) (*series, error) {
 	}
 	s := &series{array: a, label: name, shape: a.Shape(), isTime: isTime, lo: math.Inf(1), hi: math.Inf(-1)}
 	seen, rises, falls, last := 0, 0, 0, math.NaN()
+	var kept []float64
+	if a.Size() <= keepSize {
+		kept = make([]float64, 0, a.Size())
+	}
 	for block := range s.blocks() {
 		values, err := s.read(block...)
 		if err != nil {
 			return nil, err
+		}
+		if kept != nil {
+			kept = append(kept, values...)
 		}
 		for _, v := range values {
 			if seen++; !isFinite(v) {
@@ -70,7 +82,7 @@ func scan(a *tbx.DataArray, isTime bool) (*series, error) {
 			s.lo, s.hi, last = min(s.lo, v), max(s.hi, v), v
 		}
 	}
-	s.ordered = !s.isBlank() && max(rises, falls) == seen-1
+	s.kept, s.ordered = kept, !s.isBlank() && max(rises, falls) == seen-1
 	return s, nil
 }
 
@@ -127,7 +139,8 @@ func (s *series) blocks() iter.Seq[[]window] {
 	}
 }
 
-// read returns the values within a window on each dimension.
+// read returns the values within a window on each dimension. They are whole
+// rows or a part of one, and must not be changed.
 func (s *series) read(block ...window) ([]float64, error) {
 	if s.byPosition {
 		positions := make([]float64, block[0].stop-block[0].start)
@@ -135,6 +148,13 @@ func (s *series) read(block ...window) ([]float64, error) {
 			positions[i] = float64(block[0].start + i)
 		}
 		return positions, nil
+	}
+	if s.kept != nil {
+		first, last := 0, 0
+		for i, w := range block {
+			first, last = first*s.shape[i]+w.start, last*s.shape[i]+w.stop-1
+		}
+		return s.kept[first : last+1], nil
 	}
 	var indexers []tbx.Indexer
 	for i, w := range block {
