@@ -180,6 +180,9 @@ func (f *fileValues) content() content {
 			values.Chunks = append(values.Chunks, nd.Chunking{Size: max(size, 1)})
 		}
 	}
+	if len(f.info.Filters) > 0 {
+		values = nd.Encoded(values)
+	}
 	return content{values, f.dataset.labelledAttrs, f}
 }
 

@@ -5,7 +5,6 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/parallel"
 	"github.com/go-rdm/toolbox/internal/progress"
 	"github.com/go-rdm/toolbox/internal/store"
 )
@@ -67,7 +66,8 @@ func (j *reduction[T, S, R]) run(ctx context.Context, elem reflect.Type, dst any
 		err    error
 	}
 	var states []S
-	for s := range parallel.Ordered(ctx, columns*shares, func(ctx context.Context, i int) share {
+	width := atOnce(j.in, t.largest(), j.columns.largest()*int(reflect.TypeFor[S]().Size()))
+	for s := range inTurns(reducing(ctx), columns*shares, width, func(ctx context.Context, i int) share {
 		first := i % shares * perShare
 		states, err := j.fold(ctx, j.columns.box(i/shares), first, min(first+perShare, rows))
 		return share{i, states, err}
@@ -108,29 +108,45 @@ func (j *reduction[T, S, R]) fold(ctx context.Context, column store.Selection, f
 			sel[j.folded[i]] = positions
 		}
 		shape := sel.Shape()
-		if len(wide) != count(shape) {
-			wide = make([]T, count(shape))
-			if data = wide; j.in.Elem != reflect.TypeFor[T]() {
-				data = store.MakeSlice(j.in.Elem, len(wide))
-			}
+		if data == nil || reflect.ValueOf(data).Len() != count(shape) {
+			data = store.MakeSlice(j.in.Elem, count(shape))
 		}
 		err := ctx.Err()
 		if err == nil {
 			err = j.in.Read(ctx, sel, data)
 		}
-		if _, same := data.([]T); err == nil && !same {
-			err = Cast(wide, data)
+		if err == nil {
+			wide, err = j.take(states, place{data, store.All(shape), strides}, wide)
 		}
 		if err != nil {
 			return nil, err
 		}
-		all := store.All(shape)
-		eachRun(place{nil, all, strides}, place{nil, all, store.Strides(shape)}, func(to, from run, n int) {
-			j.add(states[to.at:], to.step, wide[from.at:from.at+n])
-		})
 		j.meter.Add(1)
 	}
 	return states, nil
+}
+
+// take adds a tile to the states at its place. Values of another type than T
+// pass through a small buffer, which is returned for the next call.
+func (j *reduction[T, S, R]) take(states []S, tile place, buffer []T) (_ []T, err error) {
+	const bufferSize = 1 << 12
+	values := reflect.ValueOf(tile.data)
+	ready, same := tile.data.([]T)
+	if !same && len(buffer) < min(bufferSize, values.Len()) {
+		buffer = make([]T, min(bufferSize, values.Len()))
+	}
+	eachRun(tile, place{nil, tile.sel, store.Strides(tile.sel.Shape())}, func(to, from run, n int) {
+		for done := 0; done < n && err == nil; {
+			if at := from.at + done; len(ready) == 0 {
+				ready = buffer[:min(len(buffer), values.Len()-at)]
+				err = Cast(ready, values.Slice(at, at+len(ready)).Interface())
+			}
+			k := min(n-done, len(ready))
+			j.add(states[to.at+done*to.step:], to.step, ready[:k])
+			done, ready = done+k, ready[k:]
+		}
+	})
+	return buffer, err
 }
 
 func (r reducer[T, S, R]) results(states []S, elem reflect.Type) (_ any, err error) {

@@ -14,6 +14,9 @@ import (
 // tileSize is how many values are worked on at once, unless a chunk has more.
 var tileSize = 1 << 18
 
+// largestTile is the number of values above which even a chunk is cut up.
+const largestTile = 1 << 25
+
 // tiling cuts an array into boxes of whole chunks.
 type tiling struct {
 	shape []int
@@ -23,9 +26,12 @@ type tiling struct {
 func tile(a Array) tiling {
 	t := tiling{a.Shape, make([]Chunking, len(a.Shape))}
 	size := 1
-	for axis, n := range a.Shape {
-		t.cuts[axis] = a.chunking(axis)
-		size, _ = store.Mul(size, max(min(t.cuts[axis].Size, n), 1))
+	for axis, n := range slices.Backward(a.Shape) {
+		c := a.chunking(axis)
+		if most := largestTile / size; min(c.Size, n) > most {
+			c = Chunking{Size: most}
+		}
+		t.cuts[axis], size = c, size*max(min(c.Size, n), 1)
 	}
 	for axis, n := range slices.Backward(a.Shape) {
 		c := &t.cuts[axis]
@@ -47,6 +53,15 @@ func (t tiling) counts() []int {
 		}
 	}
 	return counts
+}
+
+// largest returns the number of values in the largest tile.
+func (t tiling) largest() int {
+	n := 1
+	for axis, c := range t.cuts {
+		n *= min(c.Size, t.shape[axis])
+	}
+	return n
 }
 
 // box returns the i-th tile.
