@@ -22,13 +22,14 @@ type frame struct {
 	shape  []int
 	coords []variable
 	origin *Dataset
+	arrays []*DataArray
 }
 
 // align matches arrays by the names of their dimensions. The coordinate of a
 // dimension must be the same in all that have it. Other coordinates are dropped
 // where they disagree, as xarray drops them.
 func align(arrays ...*DataArray) (frame, error) {
-	f := frame{dims: []string{}, shape: []int{}}
+	f := frame{dims: []string{}, shape: []int{}, arrays: arrays}
 	var disputed []string
 	for _, a := range arrays {
 		f.origin = cmp.Or(f.origin, a.origin)
@@ -82,7 +83,7 @@ func (f frame) spread(arrays ...*DataArray) (values []nd.Array, err error) {
 }
 
 func (f frame) array(name string, values nd.Array, attrs Attrs) *DataArray {
-	return &DataArray{variable: computed(name, f.dims, values, attrs, f.origin), coords: f.coords}
+	return (&DataArray{variable: computed(name, f.dims, values, attrs, f.origin), coords: f.coords}).inherit(f.arrays...)
 }
 
 // differs says how two coordinates differ, or nothing if they do not.

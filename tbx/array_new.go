@@ -113,6 +113,12 @@ func (a *DataArray) with(s *settings) (*DataArray, error) {
 		return nil, fmt.Errorf("the names %s do not suit an array of shape %s", text.Value(s.dims), text.Shape(a.Shape()))
 	}
 	b := a.each(func(v variable) variable { return v.renameDims(a.dims, s.dims) })
+	if s.dims != nil {
+		b.lost = map[string]error{}
+		for i, dim := range a.dims {
+			b.lost[s.dims[i]] = a.lost[dim]
+		}
+	}
 	if b.name = a.name; len(s.attrs) > 0 {
 		if err := b.setAttrs(s.attrs); err != nil {
 			return nil, err
@@ -153,7 +159,7 @@ func (v *variable) setAttrs(changes Attrs) error {
 		return err
 	}
 	for name, value := range changes {
-		if attrs[name] = value; name == "units" && value != nil {
+		if attrs[name] = cloneValue(value); name == "units" && value != nil {
 			attrs[name] = fmt.Sprint(value) // a units.Unit too
 		}
 	}

@@ -43,7 +43,7 @@ func concat(dim string, arrays []*DataArray) (*DataArray, error) {
 			result.coords = append(result.coords, c)
 		}
 	}
-	return result, nil
+	return result.inherit(arrays...), nil
 }
 
 // concatCoord joins a coordinate if it lies along the dimension or varies between the arrays.

@@ -1,8 +1,10 @@
 package tbx
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 	"time"
@@ -26,6 +28,8 @@ type DataArray struct {
 	coords []variable // their dimensions are among the array's
 	// damage is why some labels could not be read. The values still can be.
 	damage error
+	// lost says, by dimension, why it lacks the coordinate that the file gives it.
+	lost map[string]error
 }
 
 // Name returns the name, which for a dataset is its base name.
@@ -85,7 +89,7 @@ func (a *DataArray) Attrs() (Attrs, error) { return a.attrs() }
 
 // each returns the array with a change to its values and to every coordinate.
 func (a *DataArray) each(change func(variable) variable) *DataArray {
-	b := &DataArray{change(a.variable), make([]variable, len(a.coords)), a.damage}
+	b := &DataArray{change(a.variable), make([]variable, len(a.coords)), a.damage, a.lost}
 	for i, c := range a.coords {
 		b.coords[i] = change(c)
 	}
@@ -147,9 +151,19 @@ func (a *DataArray) Coord(name string) (*DataArray, error) {
 	return a.derive(*c), nil
 }
 
+// inherit takes over why other arrays lack labels.
+func (a *DataArray) inherit(others ...*DataArray) *DataArray {
+	a.lost = map[string]error{}
+	for _, other := range others {
+		a.damage = cmp.Or(a.damage, other.damage)
+		maps.Copy(a.lost, other.lost)
+	}
+	return a
+}
+
 // derive returns an array of other values, with the coordinates that suit them.
 func (a *DataArray) derive(v variable) *DataArray {
-	return &DataArray{v, slices.DeleteFunc(slices.Clone(a.coords), func(c variable) bool { return !subset(c.dims, v.dims) }), a.damage}
+	return &DataArray{v, slices.DeleteFunc(slices.Clone(a.coords), func(c variable) bool { return !subset(c.dims, v.dims) }), a.damage, a.lost}
 }
 
 func subset(some, all []string) bool {

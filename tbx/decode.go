@@ -8,6 +8,7 @@ import (
 	"math"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -87,15 +88,9 @@ func (x *decoder) textTimes() {
 }
 
 func (x *decoder) numbers() error {
-	var missing []number.Number
-	for _, name := range []string{"_FillValue", "missing_value"} {
-		list, _, err := x.numbersIn(name)
-		if missing = append(missing, list...); err != nil {
-			return err
-		}
-	}
+	missing := x.flipSign(x.missing())
 	epoch, isTime := times.ParseEpoch(x.text("units"), x.text("calendar"))
-	if packed := x.found["scale_factor"] != nil || x.found["add_offset"] != nil; packed || !isTime && (missing != nil || x.signFlipped()) {
+	if packed := x.found["scale_factor"] != nil || x.found["add_offset"] != nil; packed || !isTime && missing != nil {
 		if err := x.unpack(missing); err != nil {
 			return err
 		}
@@ -106,6 +101,20 @@ func (x *decoder) numbers() error {
 		return nil
 	}
 	return x.calibrate()
+}
+
+// missing returns the values that stand for none, in the precision of those that
+// are stored. A marker that is not a number, such as "N/A", marks nothing.
+func (x *decoder) missing() (all []number.Number) {
+	for _, name := range []string{"_FillValue", "missing_value"} {
+		if list, _, err := x.numbersIn(name); err == nil {
+			all = append(all, list...)
+		}
+	}
+	for i := 0; i < len(all) && x.values.Elem == nd.Float32; i++ {
+		all[i] = number.Float(float64(float32(all[i].Float64())))
+	}
+	return all
 }
 
 // numbersIn reads an attribute, which old files can have as text.
@@ -130,9 +139,34 @@ func (x *decoder) numbersIn(name string) (list []number.Number, isFloat32 bool, 
 
 var errNotOneNumber = errors.New("is not one number, so the values can only be read raw")
 
-// signFlipped reports whether signed integers stand for unsigned ones, as in classic netCDF.
-func (x *decoder) signFlipped() bool {
-	return strings.EqualFold(x.text("_Unsigned"), "true") && reflect.Zero(x.values.Elem).CanInt() && x.values.Elem.Size() < 8
+// otherSign pairs each type of integer with that of the other sign.
+var otherSign = map[reflect.Kind]any{
+	reflect.Int8: uint8(0), reflect.Int16: uint16(0), reflect.Int32: uint32(0), reflect.Int64: uint64(0),
+	reflect.Uint8: int8(0), reflect.Uint16: int16(0), reflect.Uint32: int32(0), reflect.Uint64: int64(0),
+}
+
+// flipSign reads integers with the sign that _Unsigned gives them, as in classic
+// netCDF. It returns the missing values with that sign too.
+func (x *decoder) flipSign(missing []number.Number) []number.Number {
+	other, signed := otherSign[x.values.Elem.Kind()], reflect.Zero(x.values.Elem).CanInt()
+	if other == nil || !strings.EqualFold(x.text("_Unsigned"), strconv.FormatBool(signed)) {
+		return missing
+	}
+	stored, elem := x.values.Elem, reflect.TypeOf(other)
+	x.set(nd.Map(elem, func(dst any, in []any) error {
+		to, _ := store.Bytes(dst)
+		from, _ := store.Bytes(in[0])
+		copy(to, from)
+		return nil
+	}, x.values), "_Unsigned")
+	for i, m := range missing {
+		if whole, fits := m.Int64(); fits && signed && !stored.OverflowInt(whole) {
+			missing[i], _ = number.OfValue(reflect.ValueOf(whole).Convert(elem))
+		} else if whole, fits := m.Uint64(); fits && !signed && !stored.OverflowUint(whole) {
+			missing[i], _ = number.OfValue(reflect.ValueOf(whole).Convert(elem))
+		}
+	}
+	return missing
 }
 
 // unpack applies the CF conventions. As in xarray, float32 serves when it holds
@@ -150,22 +184,18 @@ func (x *decoder) unpack(missing []number.Number) error {
 			}
 		}
 	}
-	if x.signFlipped() {
-		p.wrap = math.Ldexp(1, 8*int(x.values.Elem.Size()))
-	}
 	x.set(nd.Map(elem, func(dst any, in []any) error {
 		if out, ok := dst.([]float32); ok {
 			return unpackInto(p, out, in[0])
 		}
 		return unpackInto(p, dst.([]float64), in[0])
-	}, x.values), "_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned")
+	}, x.values), "_FillValue", "missing_value", "scale_factor", "add_offset")
 	return nil
 }
 
 type packing struct {
 	missing       []number.Number
 	scale, offset float64
-	wrap          float64 // is added to negative values
 }
 
 func unpackInto[F float32 | float64](p packing, out []F, stored any) error {
@@ -176,23 +206,17 @@ func unpackInto[F float32 | float64](p packing, out []F, stored any) error {
 	isWhole := nd.IsWhole(exact.Type().Elem())
 	for _, m := range p.missing {
 		rough := F(m.Float64())
-		if _, single := stored.([]float32); single {
-			rough = F(float32(rough))
-		}
 		for i, v := range out {
-			if v != rough && v+F(p.wrap) != rough {
+			if v != rough {
 				continue
 			}
 			// Neighbouring 64-bit integers are one float.
-			if n, _ := number.OfValue(exact.Index(i)); !isWhole || p.wrap != 0 || number.Equal(n, m) {
+			if n, _ := number.OfValue(exact.Index(i)); !isWhole || number.Equal(n, m) {
 				out[i] = F(math.NaN())
 			}
 		}
 	}
 	for i, v := range out {
-		if v < 0 {
-			v += F(p.wrap)
-		}
 		// Converting the product keeps the compiler from fusing the two roundings.
 		out[i] = F(v*F(p.scale)) + F(p.offset) //nolint:unconvert // see above
 	}
@@ -258,7 +282,7 @@ func (x *decoder) constant(attr string, otherwise float64) (value float64, units
 	}
 	var d *Dataset
 	if err := x.dataset.read(func(store.Node) error {
-		if d = x.dataset.sibling(x.dataset.trail.Parent, x.text(attr)); d != nil {
+		if d = x.dataset.sibling(x.dataset.home(), x.text(attr)); d != nil {
 			units = textAttr(d.node, "units")
 		}
 		return nil

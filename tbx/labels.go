@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/go-rdm/toolbox/internal/convert"
 	"github.com/go-rdm/toolbox/internal/nd"
@@ -63,7 +64,7 @@ func newLabeller(d *Dataset, node store.Node) (*labeller, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &DataArray{variable: d.variable(d.BaseName(), make([]string, len(info.Shape)), info)}
+	a := &DataArray{variable: d.variable(d.BaseName(), make([]string, len(info.Shape)), info), lost: map[string]error{}}
 	l := &labeller{a, node, info, map[string]bool{}}
 	var axes []store.AxisInfo
 	if axes, l.damage = node.Axes(d.trail); len(axes) != len(info.Shape) {
@@ -76,7 +77,7 @@ func newLabeller(d *Dataset, node store.Node) (*labeller, error) {
 	}
 	for i, axis := range axes {
 		for _, s := range axis.Scales {
-			scale := l.dataset(s.Path, s.Node)
+			scale := d.companion(s.Path, s.Node)
 			name := l.unique(scale.BaseName())
 			if l.dims[i] = cmp.Or(l.dims[i], name); !strings.HasPrefix(textAttr(s.Node, "NAME"), placeholderName) {
 				l.addCoord(name, scale, l.dims[i])
@@ -106,21 +107,6 @@ func (l *labeller) unique(name string) string {
 	return free
 }
 
-func (l *labeller) dataset(path string, node store.Node) *Dataset {
-	return &Dataset{l.origin.file.newObject(l.origin.trail.Join(path), node)}
-}
-
-// sibling opens a dataset by a path that is absolute or starts from a group.
-// It returns nil if there is none.
-func (d *Dataset) sibling(group *store.Trail, path string) *Dataset {
-	trail := group.Join(path)
-	node, err := store.Resolve(d.file.backend.Root(), trail.String())
-	if err != nil || node.Kind() != store.Dataset {
-		return nil
-	}
-	return &Dataset{d.file.newObject(trail, node)}
-}
-
 // lengths returns those of some dimensions.
 func (l *labeller) lengths(dims []string) []int {
 	shape := []int{}
@@ -140,6 +126,7 @@ func (l *labeller) addCoord(name string, d *Dataset, dims ...string) {
 	shape, v := l.lengths(dims), d.variable(name, slices.Clone(dims), info)
 	switch {
 	case info.Shape == nil:
+		l.lose(name, fmt.Errorf("its coordinate %s has no values", d.Path()))
 		return
 	case slices.Equal(info.Shape, shape):
 	case isCharacters(info) && slices.Equal(info.Shape[:len(info.Shape)-1], shape):
@@ -147,9 +134,17 @@ func (l *labeller) addCoord(name string, d *Dataset, dims ...string) {
 	case len(dims) == 0 && slices.Equal(info.Shape, []int{1}):
 		v.view = v.view.Narrow(0, store.Range(0, 1), true)
 	default:
+		l.lose(name, fmt.Errorf("its coordinate %s has shape %s, not %s", d.Path(), text.Shape(info.Shape), text.Shape(shape)))
 		return
 	}
 	l.coords, l.taken[name] = append(l.coords, v), true
+}
+
+// lose notes why a dimension lacks the coordinate that the file gives it.
+func (l *labeller) lose(name string, why error) {
+	if slices.Contains(l.dims, name) {
+		l.lost[name] = why
+	}
 }
 
 // isCharacters reports whether a dataset is text in the manner of classic
@@ -180,19 +175,17 @@ func (l *labeller) addNetCDFScales(axes []store.AxisInfo) {
 		return
 	}
 	ids := listAttr[int](l.node, "_Netcdf4Coordinates")
-	for group := l.origin.trail; len(ids) == len(axes) && group != nil; {
-		group = group.Parent
-		node, err := store.Resolve(l.origin.file.backend.Root(), group.String())
-		if err != nil {
-			return
-		}
-		for e := range store.Walk(node, group, 1) {
+	if len(ids) != len(axes) {
+		return
+	}
+	for _, group := range slices.Backward(l.origin.home()) {
+		for e := range store.Walk(group, nil, 1) {
 			if e.Node == nil || textAttr(e.Node, "CLASS") != "DIMENSION_SCALE" {
 				continue
 			}
 			for i, id := range ids {
 				if axes[i].Scales == nil && slices.Equal(listAttr[int](e.Node, "_Netcdf4Dimid"), []int{id}) {
-					axes[i].Scales = []store.Scale{{Path: e.Trail.String(), Node: e.Node}}
+					axes[i].Scales = []store.Scale{{Path: e.Link.Name, Node: e.Node}}
 				}
 			}
 		}
@@ -202,16 +195,13 @@ func (l *labeller) addNetCDFScales(axes []store.AxisInfo) {
 // fromAttributes adds the coordinates that CF and h5RDMtoolbox list by name.
 // One that is absent or has another shape is left out.
 func (l *labeller) fromAttributes() {
-	if l.origin.trail == nil {
-		return
-	}
-	group := l.origin.trail.Parent
-	for _, path := range slices.Concat(listAttr[string](l.node, attrScalarCoords), strings.Fields(textAttr(l.node, attrCFCoords))) {
-		d := l.origin.sibling(group, path)
-		for above := group; d == nil && above != nil; above = above.Parent { // as CF searches
-			d = l.origin.sibling(above.Parent, path)
+	home := sync.OnceValue(l.origin.home)
+	for _, path := range slices.Concat(listAttr[string](l.node, attrScalarCoords), strings.Fields(strings.Join(listAttr[string](l.node, attrCFCoords), " "))) {
+		var d *Dataset
+		for group := home(); d == nil && len(group) > 0; group = group[:len(group)-1] { // as CF searches
+			d = l.origin.sibling(group, path)
 		}
-		if d == nil || d.node == l.node || l.coord(d.BaseName()) != nil {
+		if d == nil || sameNode(d.node, l.node) || l.coord(d.BaseName()) != nil {
 			continue
 		}
 		if dims, ok := l.dimsOf(d); ok && (!slices.Contains(l.dims, d.BaseName()) || slices.Equal(dims, []string{d.BaseName()})) {
@@ -221,7 +211,7 @@ func (l *labeller) fromAttributes() {
 	var ancillary map[string]string
 	_ = json.Unmarshal([]byte(textAttr(l.node, attrAncillary)), &ancillary) // anything else names none
 	for _, name := range sortedKeys(ancillary) {
-		if d := l.origin.sibling(group, ancillary[name]); d != nil {
+		if d := l.origin.sibling(home(), ancillary[name]); d != nil {
 			l.addCoord(l.unique(name), d, l.dims...)
 		}
 	}

@@ -1,9 +1,11 @@
 package tbx
 
 import (
+	"errors"
 	"path"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/go-rdm/toolbox/internal/nd"
 	"github.com/go-rdm/toolbox/internal/store"
@@ -123,12 +125,17 @@ func (l *labeller) addNeXusAxis(name string, axes []int) {
 	if len(axes) == 0 || slices.Min(axes) < 0 || slices.Max(axes) >= len(l.dims) {
 		return
 	}
-	d := l.origin.sibling(l.origin.trail.Parent, name)
+	// The axes belong to the group that holds the link, wherever the signal is stored.
+	var d *Dataset
+	if group := (lineage{l.origin.file.backend.Root()}).follow(l.origin.trail.Parent.String(), new(0)); group != nil {
+		d = l.origin.sibling(group, name)
+	}
 	var dims []string
 	for _, i := range axes {
 		dims = append(dims, l.dims[i])
 	}
 	if name = path.Base(name); d == nil || hasRepeats(dims) {
+		l.lose(name, errors.New("its NeXus axis is missing or has wrong indices"))
 		return
 	}
 	if l.coord(name) != nil || slices.Contains(l.dims, name) && !slices.Equal(dims, []string{name}) {
@@ -144,14 +151,41 @@ func (l *labeller) addNeXusAxis(name string, axes []int) {
 
 // binCentres turns the n+1 edges of a histogram's bins into n labels.
 func binCentres(v variable, n int) variable {
-	c, _ := v.stored()
+	stored, decoded := v.stored, v.decoded
+	v.view = nd.Whole([]int{n})
+	v.stored = func() (content, error) {
+		c, _ := stored()
+		return centresOf(c, n), nil
+	}
+	v.decoded = func() (content, error) {
+		c, err := decoded()
+		if err != nil {
+			return c, err
+		}
+		return centresOf(c, n), nil
+	}
+	return v
+}
+
+func centresOf(c content, n int) content {
 	from := func(start int) nd.Array { return nd.Pick(c.Array, store.Selection{store.Range(start, n)}) }
-	c.file, c.Array = nil, nd.Apply(nd.Inexact(c.Elem), func(out []float64, edges [][]float64) error {
+	if c.file = nil; c.Elem == timeType {
+		c.Array = nd.Apply(timeType, func(out []time.Time, edges [][]time.Time) error {
+			for i := range out {
+				first, next := edges[0][i], edges[1][i]
+				if out[i] = (time.Time{}); !first.IsZero() && !next.IsZero() {
+					out[i] = time.UnixMicro((first.UnixMicro() + next.UnixMicro()) / 2).UTC()
+				}
+			}
+			return nil
+		}, from(0), from(1))
+		return c
+	}
+	c.Array = nd.Apply(nd.Inexact(c.Elem), func(out []float64, edges [][]float64) error {
 		for i := range out {
 			out[i] = (edges[0][i] + edges[1][i]) / 2
 		}
 		return nil
 	}, from(0), from(1))
-	v.view, v.stored, v.decoded = nd.Whole(c.Shape), c.form(), c.form()
-	return v
+	return c
 }

@@ -1,6 +1,7 @@
 package tbx
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -74,23 +75,40 @@ func Between(dim string, lo, hi any) Selector {
 func (a *DataArray) Sel(selectors ...Selector) (*DataArray, error) {
 	for _, s := range selectors {
 		axis, c, err := a.find(s.dim)
-		if err == nil && c == nil { // positions must not pass for labels that were lost
-			c, err = new(positions(s.dim, a.Shape()[axis], a.origin)), a.damage
-		}
 		if err != nil {
 			return nil, a.fail("select from", err)
 		}
-		values, err := c.load(a.context())
-		if err != nil {
-			return nil, err
+		index, r, err := a.index(axis, c)
+		var picked store.Axis
+		var drop bool
+		if err == nil {
+			picked, drop, err = s.pick(index, r)
 		}
-		picked, drop, err := s.pick(ruler{*c, reflect.TypeOf(values.Data).Elem()}, values.Data)
-		if err != nil {
+		if _, named := errors.AsType[*PathError](err); named {
+			return nil, err
+		} else if err != nil {
 			return nil, a.fail("select from", fmt.Errorf("dimension %q: %w", s.dim, err))
 		}
-		a = a.narrow(axis, store.Compact(picked), drop)
+		a = a.narrow(axis, picked, drop)
 	}
 	return a, nil
+}
+
+// index returns the labels of a coordinate, or without one the positions of an axis.
+func (a *DataArray) index(axis int, c *variable) (*labels.Index, ruler, error) {
+	if c == nil {
+		dim, length := a.dims[axis], a.Shape()[axis]
+		if err := cmp.Or(a.lost[dim], a.damage); err != nil { // positions must not pass for labels that were lost
+			return nil, ruler{}, fmt.Errorf("%w, so it can only be selected by position", err)
+		}
+		return labels.Positions(length), ruler{positions(dim, length, a.origin), nd.Int64}, nil
+	}
+	values, err := c.load(a.context())
+	if err != nil {
+		return nil, ruler{}, err
+	}
+	index, err := labels.New(values.Data)
+	return index, ruler{*c, reflect.TypeOf(values.Data).Elem()}, err
 }
 
 // positions returns the coordinate 0, 1, 2 and so on.
@@ -103,19 +121,15 @@ func positions(dim string, length int, origin *Dataset) variable {
 	}}, nil, origin)
 }
 
-func (s Selector) pick(r ruler, values any) (picked []int, drop bool, err error) {
-	index, err := labels.New(values)
-	if err != nil {
-		return nil, false, err
-	}
+func (s Selector) pick(index *labels.Index, r ruler) (picked store.Axis, drop bool, err error) {
 	index.Convert = r.label
 	tolerance := labels.Tolerance{Distance: math.Inf(1)}
 	switch {
 	case s.tolerance != nil && s.method == labels.Exact:
-		return nil, false, errors.New("a tolerance goes with the nearest label or with filling")
+		return picked, false, errors.New("a tolerance goes with the nearest label or with filling")
 	case s.tolerance != nil:
 		if tolerance, err = r.tolerance(s.tolerance); err != nil {
-			return nil, false, err
+			return picked, false, err
 		}
 	case s.isRange:
 		picked, err = index.Between(s.lo, s.hi)
@@ -127,17 +141,18 @@ func (s Selector) pick(r ruler, values any) (picked []int, drop bool, err error)
 			picked, err = index.Period(s.label)
 			return picked, false, err
 		}
-		picked, err = index.Find(s.label, s.method, tolerance)
-		return picked, len(picked) == 1, err
+		found, err := index.Find(s.label, s.method, tolerance)
+		return store.Compact(found), len(found) == 1, err
 	}
+	var all []int
 	for i := range wanted.Len() {
 		found, err := index.Find(wanted.Index(i).Interface(), s.method, tolerance)
 		if err != nil {
-			return nil, false, err
+			return picked, false, err
 		}
-		picked = append(picked, found...)
+		all = append(all, found...)
 	}
-	return picked, false, nil
+	return store.Compact(all), false, nil
 }
 
 // ruler measures quantities in the units of a coordinate.

@@ -116,3 +116,13 @@ Coordinates:
   * x        (x) int64 800B 0 1 2 3 4 5 6 7 8 9 ... 91 92 93 94 95 96 97 98 99
 Dimensions without coordinates: dim_1`)
 }
+
+func TestLabelsOfALongDimensionWithoutCoordinate(t *testing.T) {
+	const n = 1 << 30
+	d := Must(newFile(t, tbx.MaxValueBytes(1000)).CreateDataset("v", tbx.Blank[int8](n), tbx.Chunks(64), tbx.FillValue(3)))
+	equal(t, values[int](d.Sel(tbx.Label("dim_0", []int{n - 1, 5}))), []int{3, 3})
+	equal(t, Must(d.Sel(tbx.Between("dim_0", 1.5, nil))).Shape(), []int{n - 2})
+	equal(t, Must(d.Sel(tbx.Between("dim_0", n, nil))).Shape(), []int{0})
+	equal(t, values[int](d.Sel(tbx.Nearest("dim_0", 1e12))), []int{3})
+	WantError(t, failure(d.Sel(tbx.Label("dim_0", 2.5))), "nearest are 2 and 3")
+}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"reflect"
 	"slices"
 	"sync"
@@ -28,7 +27,7 @@ type variable struct {
 // content is a variable's values in one form.
 type content struct {
 	nd.Array
-	attrs func() (Attrs, error) // the caller may change the map
+	attrs func() (Attrs, error) // the caller may change the map and its values
 	// file is set if the values are those of a dataset, unchanged.
 	file *fileValues
 }
@@ -36,9 +35,39 @@ type content struct {
 func fixedAttrs(attrs Attrs) func() (Attrs, error) {
 	return func() (Attrs, error) {
 		all := Attrs{}
-		maps.Copy(all, attrs)
+		for name, value := range attrs {
+			all[name] = cloneValue(value)
+		}
 		return all, nil
 	}
+}
+
+// cloneValue copies the slices and maps in an attribute's value.
+func cloneValue(value any) any {
+	v := reflect.ValueOf(value)
+	clone := func(item reflect.Value) reflect.Value {
+		if item.Kind() == reflect.Interface && item.IsNil() {
+			return item
+		}
+		return reflect.ValueOf(cloneValue(item.Interface()))
+	}
+	switch {
+	case v.Kind() == reflect.Slice && !v.IsNil():
+		own := reflect.MakeSlice(v.Type(), v.Len(), v.Len())
+		if reflect.Copy(own, v); !nd.IsNumber(v.Type().Elem()) {
+			for i := range v.Len() {
+				own.Index(i).Set(clone(v.Index(i)))
+			}
+		}
+		return own.Interface()
+	case v.Kind() == reflect.Map && !v.IsNil():
+		own := reflect.MakeMap(v.Type())
+		for key, item := range v.Seq2() {
+			own.SetMapIndex(key, clone(item))
+		}
+		return own.Interface()
+	}
+	return value
 }
 
 func (c content) form() func() (content, error) { return func() (content, error) { return c, nil } }

@@ -34,7 +34,10 @@ type Index struct {
 	times []time.Time
 	// Convert, if set, sees each label that is to be found among numbers.
 	Convert func(label any) (any, error)
-	order   []int // positions by label, and equal labels by position
+	// order has the positions by label, and equal labels by position. It is nil
+	// if the labels are the positions.
+	order []int
+	size  int
 }
 
 // New indexes a slice of numbers, strings or times.
@@ -62,10 +65,33 @@ func New(values any) (*Index, error) {
 	if !slices.IsSortedFunc(x.order, byLabel) {
 		slices.SortFunc(x.order, byLabel)
 	}
+	x.size = len(x.order)
 	return x, nil
 }
 
+// Positions indexes the labels 0 to n-1, which takes no memory.
+func Positions(n int) *Index { return &Index{values: reflect.ValueOf([]int{}), size: n} }
+
+// position returns that of the i-th label in order.
+func (x *Index) position(i int) int {
+	if x.order == nil {
+		return i
+	}
+	return x.order[i]
+}
+
+func (x *Index) positions(from, to int) []int {
+	list := make([]int, to-from)
+	for i := range list {
+		list[i] = x.position(from + i)
+	}
+	return list
+}
+
 func (x *Index) at(position int) key {
+	if x.order == nil {
+		return key{n: number.Int(int64(position))}
+	}
 	if x.isText {
 		return key{s: text.Decode(x.values.Index(position).String())}
 	}
@@ -106,7 +132,7 @@ func (x *Index) parse(label any) (k key, err error) {
 // span returns the part of the order that has exactly the label k.
 func (x *Index) span(k key) (from, to int) {
 	search := func(least int) int {
-		return sort.Search(len(x.order), func(i int) bool { return compare(x.at(x.order[i]), k) >= least })
+		return sort.Search(x.size, func(i int) bool { return compare(x.at(x.position(i)), k) >= least })
 	}
 	return search(0), search(1)
 }
@@ -141,26 +167,26 @@ func (x *Index) Find(label any, method Method, tolerance Tolerance) ([]int, erro
 	above, to := x.span(k)
 	switch {
 	case above < to && method == Exact:
-		return x.order[above:to], nil
+		return x.positions(above, to), nil
 	case above < to:
-		return x.order[above : above+1], nil
-	case method == Exact || len(x.order) == 0:
+		return x.positions(above, above+1), nil
+	case method == Exact || x.size == 0:
 		return nil, x.miss(label, "", above)
 	}
-	distance := func(i int) number.Number { return number.Distance(x.at(x.order[i]).n, k.n) }
+	distance := func(i int) number.Number { return number.Distance(x.at(x.position(i)).n, k.n) }
 	best := above
 	if method != Nearest && (method == Forward) != x.descends() ||
-		method == Nearest && (above == len(x.order) || above > 0 && number.Compare(distance(above-1), distance(above)) < 0) {
+		method == Nearest && (above == x.size || above > 0 && number.Compare(distance(above-1), distance(above)) < 0) {
 		best--
 	}
-	if best < 0 || best == len(x.order) {
+	if best < 0 || best == x.size {
 		return nil, x.miss(label, ", nor one to fill from", above)
 	}
 	if number.Compare(distance(best), number.Float(tolerance.Distance)) > 0 {
 		return nil, x.miss(label, tolerance.Text, above)
 	}
-	best, _ = x.span(x.at(x.order[best]))
-	return x.order[best : best+1], nil
+	best, _ = x.span(x.at(x.position(best)))
+	return x.positions(best, best+1), nil
 }
 
 func (x *Index) descends() bool {
@@ -169,15 +195,15 @@ func (x *Index) descends() bool {
 
 // Between returns, in order, the positions whose labels lie between two
 // bounds, which are included. A nil bound is open.
-func (x *Index) Between(lo, hi any) ([]int, error) {
-	spans := [2][2]int{{0, 0}, {len(x.order), len(x.order)}}
+func (x *Index) Between(lo, hi any) (store.Axis, error) {
+	spans := [2][2]int{{0, 0}, {x.size, x.size}}
 	for i, bound := range []any{lo, hi} {
 		if bound == nil {
 			continue
 		}
 		k, err := x.parse(bound)
 		if err != nil {
-			return nil, err
+			return store.Axis{}, err
 		}
 		if spans[i][0], spans[i][1] = x.span(k); x.times != nil {
 			p, _ := period(bound)
@@ -185,16 +211,24 @@ func (x *Index) Between(lo, hi any) ([]int, error) {
 		}
 	}
 	from, to := min(spans[0][0], spans[1][0]), max(spans[0][1], spans[1][1])
-	return slices.Sorted(slices.Values(x.order[from:to])), nil
+	if x.order == nil && from < to {
+		return store.Range(from, to-from), nil
+	}
+	list := x.positions(from, to)
+	slices.Sort(list)
+	return store.Compact(list), nil
 }
 
 // miss describes a label that would stand at place i of the order.
 func (x *Index) miss(label any, how string, i int) error {
 	var near []string
-	for _, position := range x.order[max(i-1, 0):min(i+1, len(x.order))] {
-		if x.times != nil {
+	for _, position := range x.positions(max(i-1, 0), min(i+1, x.size)) {
+		switch {
+		case x.order == nil:
+			near = append(near, text.Value(position))
+		case x.times != nil:
 			near = append(near, times.Format(x.times[position]))
-		} else {
+		default:
 			near = append(near, text.Value(x.values.Index(position).Interface()))
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/go-rdm/toolbox/internal/number"
+	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/internal/times"
 )
@@ -34,10 +35,10 @@ func (x *Index) IsPeriod(label any) bool {
 }
 
 // Period returns the positions of the times in a period, which must have some.
-func (x *Index) Period(label any) ([]int, error) {
+func (x *Index) Period(label any) (store.Axis, error) {
 	positions, err := x.Between(label, label)
-	if err == nil && len(positions) == 0 {
-		return x.Find(label, Exact, Tolerance{}) // for its message
+	if err == nil && positions.Count == 0 {
+		_, err = x.Find(label, Exact, Tolerance{}) // for its message
 	}
 	return positions, err
 }
