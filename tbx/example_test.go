@@ -29,7 +29,7 @@ func Example() {
 	//   time  float64 (time: 3)
 	//     @units = "s"
 	// <tbx.DataArray 'vel' ()> Size: 8B
-	// array(4.0)
+	// array(4.)
 	// Coordinates:
 	//     time     float64 8B 0.5
 	// Attributes:

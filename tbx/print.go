@@ -3,24 +3,23 @@ package tbx
 import (
 	"fmt"
 	"io"
-	"math"
-	"reflect"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 	"unicode/utf8"
 
+	"github.com/go-rdm/toolbox/internal/nd"
 	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
-	"github.com/go-rdm/toolbox/internal/times"
 )
 
 const (
 	printWidth = 80
 	// An array of more than printAll values shows printEdge at each end of an axis.
-	printAll  = 200
+	printAll  = 1000
 	printEdge = 3
+	// gridWidth and gridLines bound the values.
+	gridWidth = 75
+	gridLines = 40
 	// printMost bounds what the edges of a high rank multiply to.
 	printMost = 10_000
 )
@@ -51,7 +50,7 @@ func (a *DataArray) WriteText(w io.Writer) error {
 	if a.name != "" {
 		name = "'" + text.Line(a.name) + "' "
 	}
-	lines := []string{fmt.Sprintf("<tbx.DataArray %s%s> Size: %s", name, a.sizes(), bytes), "array(" + values + ")"}
+	lines := []string{fmt.Sprintf("<tbx.DataArray %s%s> Size: %s", name, a.sizes(), bytes), shorten(a.call(values))}
 	if len(coords) > 0 {
 		lines = append(append(lines, "Coordinates:"), coords...)
 	}
@@ -103,7 +102,7 @@ func (a *DataArray) typeAndBytes() (name, bytes string) {
 
 func (a *DataArray) coordLines() (lines []string) {
 	width := nameWidth(a.Coords())
-	for _, c := range a.coords {
+	for _, c := range a.coordsByDimension() {
 		view, mark, dims := &DataArray{variable: c}, " ", ""
 		if len(c.dims) > 0 {
 			dims = "(" + text.Line(strings.Join(c.dims, ", ")) + ") "
@@ -117,14 +116,29 @@ func (a *DataArray) coordLines() (lines []string) {
 		view, cut := view.edges(max(mostPerEnd>>(2*max(len(c.dims)-1, 0)), 1))
 		if view.Size() > printMost {
 			line += "..."
-		} else if items, err := view.cells(4); err != nil {
+		} else if array, err := view.load(view.context()); err != nil {
 			line += "<" + text.Line(err.Error()) + ">"
 		} else {
-			line += abridge(items, slices.Contains(cut, true), printWidth-utf8.RuneCountInString(line))
+			line += abridge(labelCells(array.Data), slices.Contains(cut, true), printWidth-utf8.RuneCountInString(line))
 		}
 		lines = append(lines, line)
 	}
 	return lines
+}
+
+// coordsByDimension puts after the coordinate of each dimension the others that
+// end along it, and single values last.
+func (a *DataArray) coordsByDimension() []variable {
+	place := func(c variable) int {
+		switch {
+		case len(c.dims) == 0:
+			return 2 * len(a.dims)
+		case c.isIndex():
+			return 2 * slices.Index(a.dims, c.name)
+		}
+		return 2*slices.Index(a.dims, c.dims[len(c.dims)-1]) + 1
+	}
+	return slices.SortedStableFunc(slices.Values(a.coords), func(c, d variable) int { return place(c) - place(d) })
 }
 
 // abridge joins items, leaving out as many in the middle as the width demands.
@@ -152,65 +166,68 @@ func (a *DataArray) edges(n int) (*DataArray, []bool) {
 	return a, cut
 }
 
-// cells reads the values and spells floats with at most the given number of digits.
-func (a *DataArray) cells(digits int) ([]string, error) {
-	array, err := a.load(a.context())
-	if err != nil {
-		return nil, err
-	}
-	if list, isTimes := array.Data.([]time.Time); isTimes {
-		return times.FormatAll(list), nil
-	}
-	values := reflect.ValueOf(array.Data)
-	cells := make([]string, values.Len())
-	for i := range cells {
-		v := values.Index(i)
-		if !v.CanFloat() {
-			cells[i] = text.Cut(text.Value(v.Interface()), printWidth/2)
-		} else if f, bits := v.Float(), v.Type().Bits(); math.IsNaN(f) || math.IsInf(f, 0) {
-			cells[i] = strings.ToLower(strings.TrimPrefix(text.Float(f, bits), "+"))
-		} else {
-			rounded, _ := strconv.ParseFloat(strconv.FormatFloat(f, 'e', digits-1, 64), bits)
-			cells[i] = text.Float(rounded, bits)
-		}
-	}
-	return cells, nil
-}
-
 // grid lays the values out in nested brackets, as NumPy does.
 func (a *DataArray) grid() (string, error) {
 	if a.Size() == 0 {
 		return "[]", nil
 	}
-	view, cutAxes := a, make([]bool, len(a.dims))
+	g, view := gridPrinter{cut: make([]bool, len(a.dims))}, a
 	if a.Size() > printAll {
-		if view, cutAxes = a.edges(printEdge); view.Size() > printMost {
+		if view, g.cut = a.edges(printEdge); view.Size() > printMost {
 			return "...", nil
 		}
 	}
-	cells, err := view.cells(8)
+	array, err := view.load(a.context())
 	if err != nil {
 		return "", err
 	}
-	g := gridPrinter{cells: cells, shape: view.Shape(), cut: cutAxes}
-	for _, cell := range cells {
-		g.width = max(g.width, utf8.RuneCountInString(cell))
-	}
+	g.cells, g.shape = gridCells(array.Data, len(a.dims) == 0), view.Shape()
 	return g.level(0), nil
+}
+
+// call puts the grid in "array()", with the shape and type of numbers where it does not show them.
+func (a *DataArray) call(grid string) string {
+	var extras []string
+	if shape := a.Shape(); a.Size() > printAll || a.Size() == 0 && len(shape) > 1 {
+		if extras = []string{"shape=" + text.Shape(shape)}; len(shape) == 1 {
+			extras[0] = fmt.Sprintf("shape=(%d,)", shape[0])
+		}
+	}
+	implied := slices.Contains([]string{"float64", "int64", "bool", "complex128"}, a.Type()) && a.Size() > 0
+	if c, err := a.decoded(); err == nil && nd.IsNumber(c.Elem) && !implied {
+		extras = append(extras, "dtype="+text.Line(a.Type()))
+	}
+	start := "array(" + grid
+	if extras == nil {
+		return start + ")"
+	}
+	end := strings.Join(extras, ", ") + ")"
+	if lastLine := start[strings.LastIndex(start, "\n")+1:]; utf8.RuneCountInString(lastLine+", "+end) > gridWidth {
+		return start + ",\n      " + end
+	}
+	return start + ", " + end
+}
+
+// shorten leaves out the lines in the middle of a long grid.
+func shorten(grid string) string {
+	lines := strings.Split(grid, "\n")
+	if len(lines) > gridLines {
+		lines = slices.Replace(lines, gridLines/2, len(lines)-gridLines/2, "...")
+	}
+	return strings.Join(lines, "\n")
 }
 
 type gridPrinter struct {
 	cells []string // those not yet printed
 	shape []int
 	cut   []bool
-	width int
 }
 
 func (g *gridPrinter) level(axis int) string {
 	if axis == len(g.shape) {
 		cell := g.cells[0]
 		g.cells = g.cells[1:]
-		return fmt.Sprintf("%*s", g.width, cell)
+		return cell
 	}
 	var items []string
 	for i := range g.shape[axis] {
@@ -223,9 +240,13 @@ func (g *gridPrinter) level(axis int) string {
 	if inner := len(g.shape) - 1 - axis; inner > 0 {
 		return "[" + strings.Join(items, ","+strings.Repeat("\n", inner)+indent) + "]"
 	}
-	var rows []string
-	for row := range slices.Chunk(items, max(1, (printWidth-len(indent))/(g.width+2))) {
-		rows = append(rows, strings.Join(row, ", "))
+	rows, room := items[:1:1], gridWidth-len(indent)-len(g.shape)-len(")")
+	for _, item := range items[1:] {
+		if row := rows[len(rows)-1] + ", " + item; utf8.RuneCountInString(row) <= room {
+			rows[len(rows)-1] = row
+		} else {
+			rows = append(rows, item)
+		}
 	}
 	return "[" + strings.Join(rows, ",\n"+indent) + "]"
 }
