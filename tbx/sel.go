@@ -20,7 +20,7 @@ import (
 // Selector picks labels along one dimension, which it names by the dimension
 // or by any coordinate that lies along it alone.
 //
-// A label is a number, a string or a [time.Time]. A string that spells a number
+// A label is a number, a bool, a string or a [time.Time]. A string that spells a number
 // or an ISO 8601 time finds that, and on a float32 coordinate 0.1 finds the
 // float32 nearest to 0.1. A [units.Quantity], a [time.Duration] or a string such
 // as "1500ms" is converted to the coordinate's units. On a dimension without a

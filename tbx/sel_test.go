@@ -37,6 +37,8 @@ func TestSel(t *testing.T) {
 		{labelled(t, math.NaN(), 9, 1), tbx.Nearest("x", 0), []int{2}, 0},
 		{labelled[float32](t, 0.1, 0.111), tbx.Label("x", 0.111), []int{1}, 0},
 		{labelled[int64](t, 1<<60, 1<<60+1, 1<<60+9), tbx.Nearest("x", int64(1<<60+2)), []int{1}, 0},
+		{labelled(t, true, false, true), tbx.Label("x", false), []int{1}, 0},
+		{labelled(t, true, false, true), tbx.Label("x", "True"), []int{0, 2}, 1},
 		{labelled(t, "007", "7"), tbx.Label("x", "7"), []int{1}, 0},
 	} {
 		t.Run(fmt.Sprint(i), func(t *testing.T) {
@@ -50,6 +52,7 @@ func TestSel(t *testing.T) {
 	wantKind(t, failure(falling.Sel(tbx.Label("y", 1))), tbx.ErrNotFound, `"y"`, `["x"]`)
 	wantKind(t, failure(falling.Sel(tbx.Label("x", 10), tbx.Label("x", 10))), tbx.ErrNotFound)
 	WantError(t, failure(falling.Sel(tbx.Nearest("x", "ten"))), "labels are numbers")
+	WantError(t, failure(falling.Sel(tbx.Label("x", math.NaN()))), "NaN labels nothing")
 	WantError(t, failure(falling.Isel(tbx.Index("x", 3))), "position 3", "length of 3")
 	WantError(t, failure(falling.Isel(tbx.Slice("x", 0, 1, 0))), "zero")
 }

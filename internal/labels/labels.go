@@ -9,9 +9,11 @@ import (
 	"reflect"
 	"slices"
 	"sort"
+	"strconv"
 	"strings"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/nd"
 	"github.com/go-rdm/toolbox/internal/number"
 	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
@@ -30,6 +32,7 @@ func compare(a, b key) int { return cmp.Or(number.Compare(a.n, b.n), strings.Com
 type Index struct {
 	values reflect.Value
 	isText bool
+	isBool bool // the values are then 0 and 1
 	// times is set if the labels are times. The values are then microseconds.
 	times []time.Time
 	// Convert, if set, sees each label that is to be found among numbers.
@@ -40,7 +43,7 @@ type Index struct {
 	size  int
 }
 
-// New indexes a slice of numbers, strings or times.
+// New indexes a slice of numbers, bools, strings or times.
 func New(values any) (*Index, error) {
 	x := &Index{values: reflect.ValueOf(values)}
 	if list, isTimes := values.([]time.Time); isTimes {
@@ -49,6 +52,10 @@ func New(values any) (*Index, error) {
 			micros[i] = t.UnixMicro()
 		}
 		x.times, x.values = append([]time.Time{}, list...), reflect.ValueOf(micros)
+	}
+	if list, isBools := values.([]bool); isBools {
+		digits, _ := nd.Widen[int64](list)
+		x.isBool, x.values = true, reflect.ValueOf(digits)
 	}
 	elem := x.values.Type().Elem()
 	x.isText = elem.Kind() == reflect.String
@@ -105,6 +112,15 @@ func (x *Index) parse(label any) (k key, err error) {
 	case x.times != nil:
 		p, err := period(label)
 		return timeKey(p.First), err
+	case x.isBool:
+		b, err := strconv.ParseBool(fmt.Sprint(label))
+		if err != nil {
+			return k, fmt.Errorf("its labels are true and false, and %s is neither", text.Value(label))
+		}
+		if k.n = number.Int(0); b {
+			k.n = number.Int(1)
+		}
+		return k, nil
 	case x.isText && v.Kind() == reflect.String:
 		return key{s: text.Decode(v.String())}, nil
 	case x.isText:
@@ -120,7 +136,10 @@ func (x *Index) parse(label any) (k key, err error) {
 	if !isNumber {
 		n, isNumber = number.Of(converted)
 	}
-	if !isNumber || n.IsNaN() {
+	if isNumber && n.IsNaN() {
+		return k, errors.New("NaN labels nothing; select by position")
+	}
+	if !isNumber {
 		return k, fmt.Errorf("its labels are numbers, and %s is not", text.Value(label))
 	}
 	if x.values.Type().Elem().Kind() == reflect.Float32 && math.Abs(n.Float64()) <= math.MaxFloat32 {
@@ -224,6 +243,8 @@ func (x *Index) miss(label any, how string, i int) error {
 	var near []string
 	for _, position := range x.positions(max(i-1, 0), min(i+1, x.size)) {
 		switch {
+		case x.isBool:
+			near = append(near, text.Value(x.values.Index(position).Int() == 1))
 		case x.order == nil:
 			near = append(near, text.Value(position))
 		case x.times != nil:
