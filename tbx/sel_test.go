@@ -37,6 +37,8 @@ func TestSel(t *testing.T) {
 		{labelled(t, math.NaN(), 9, 1), tbx.Nearest("x", 0), []int{2}, 0},
 		{labelled[float32](t, 0.1, 0.111), tbx.Label("x", 0.111), []int{1}, 0},
 		{labelled[int64](t, 1<<60, 1<<60+1, 1<<60+9), tbx.Nearest("x", int64(1<<60+2)), []int{1}, 0},
+		{labelled(t, true, false, true), tbx.Label("x", false), []int{1}, 0},
+		{labelled(t, true, false, true), tbx.Label("x", "True"), []int{0, 2}, 1},
 		{labelled(t, "007", "7"), tbx.Label("x", "7"), []int{1}, 0},
 	} {
 		t.Run(fmt.Sprint(i), func(t *testing.T) {
@@ -50,6 +52,7 @@ func TestSel(t *testing.T) {
 	wantKind(t, failure(falling.Sel(tbx.Label("y", 1))), tbx.ErrNotFound, `"y"`, `["x"]`)
 	wantKind(t, failure(falling.Sel(tbx.Label("x", 10), tbx.Label("x", 10))), tbx.ErrNotFound)
 	WantError(t, failure(falling.Sel(tbx.Nearest("x", "ten"))), "labels are numbers")
+	WantError(t, failure(falling.Sel(tbx.Label("x", math.NaN()))), "NaN labels nothing")
 	WantError(t, failure(falling.Isel(tbx.Index("x", 3))), "position 3", "length of 3")
 	WantError(t, failure(falling.Isel(tbx.Slice("x", 0, 1, 0))), "zero")
 }
@@ -111,8 +114,18 @@ array([[   0,    1,    2, ...,   97,   98,   99],
        ...,
        [9700, 9701, 9702, ..., 9797, 9798, 9799],
        [9800, 9801, 9802, ..., 9897, 9898, 9899],
-       [9900, 9901, 9902, ..., 9997, 9998, 9999]])
+       [9900, 9901, 9902, ..., 9997, 9998, 9999]], shape=(100, 100))
 Coordinates:
   * x        (x) int64 800B 0 1 2 3 4 5 6 7 8 9 ... 91 92 93 94 95 96 97 98 99
 Dimensions without coordinates: dim_1`)
+}
+
+func TestLabelsOfALongDimensionWithoutCoordinate(t *testing.T) {
+	const n = 1 << 30
+	d := Must(newFile(t, tbx.MaxValueBytes(1000)).CreateDataset("v", tbx.Blank[int8](n), tbx.Chunks(64), tbx.FillValue(3)))
+	equal(t, values[int](d.Sel(tbx.Label("dim_0", []int{n - 1, 5}))), []int{3, 3})
+	equal(t, Must(d.Sel(tbx.Between("dim_0", 1.5, nil))).Shape(), []int{n - 2})
+	equal(t, Must(d.Sel(tbx.Between("dim_0", n, nil))).Shape(), []int{0})
+	equal(t, values[int](d.Sel(tbx.Nearest("dim_0", 1e12))), []int{3})
+	WantError(t, failure(d.Sel(tbx.Label("dim_0", 2.5))), "nearest are 2 and 3")
 }
