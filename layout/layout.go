@@ -1,23 +1,24 @@
 // Package layout checks that a file has the expected structure.
 //
 // A [Layout] is a tree of queries, each with the number of hits that it must
-// have. It is built in Go with [New] or read from a file with [Load].
+// have. It is built in Go with [New], read from a file with [Load], or drafted
+// from good files with [Infer].
 package layout
 
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/document"
-	"github.com/go-rdm/toolbox/internal/jsonout"
+	"github.com/go-rdm/toolbox/internal/schema"
 	"github.com/go-rdm/toolbox/query"
 	"github.com/go-rdm/toolbox/report"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
-// Spec is one expectation: a search, and how many hits it must have.
+// Spec is one expectation: a search, how many hits it must have, and what must
+// hold for each of them.
 type Spec struct {
 	// ID is the rule that findings name. Without one, a nested Spec takes its
 	// parent's, and one at the top is "spec-1", "spec-2" and so on.
@@ -28,60 +29,49 @@ type Spec struct {
 	// Find is searched for from the root, or from each hit of the parent. The
 	// object that it starts from can be a hit itself.
 	Find query.Filter
+	// Func, if set, does the search. Kind and Find narrow what it returns.
+	Func Func
 	// Shallow looks no deeper than the direct members.
 	Shallow bool
-	N       Count
+	// Rebase searches from the root of the file, provided that the parent has a hit.
+	Rebase bool
+	// Alternatives run if the search finds nothing. Their hits are pooled and
+	// then count as the Spec's own.
+	Alternatives []Search
+	N            Count
+	// Schema is a JSON Schema for the attributes of every hit, taken as one
+	// object. It cannot refer to a file or a URL.
+	Schema map[string]any
+	// Sizes, unless nil, has an item for each axis of every hit: an int for that
+	// size, nil for any, or a string that names the size. Axes of one name must
+	// agree within each hit of the innermost Spec whose Each holds all uses of
+	// the name, and throughout the file if there is none.
+	Sizes []any
 	// Severity is the parent's if it is not set, and at the top report.Error.
 	Severity report.Severity
 	// Each runs on every hit, even if their number is wrong.
 	Each []Spec
-}
 
-// Count is how many hits a Spec must have. The zero Count allows any number.
-type Count struct {
-	least, most int
-	set         bool
-}
-
-// Exactly requires n hits. Exactly(0) forbids any.
-func Exactly(n int) Count { return Between(n, n) }
-
-// AtLeast requires n hits or more.
-func AtLeast(n int) Count { return Between(n, math.MaxInt) }
-
-// AtMost allows up to n hits.
-func AtMost(n int) Count { return Between(0, n) }
-
-// Between requires from least to most hits.
-func Between(least, most int) Count { return Count{least, most, true} }
-
-func (c Count) allows(n int) bool { return !c.set || c.least <= n && n <= c.most }
-
-func (c Count) String() string {
-	switch {
-	case !c.set:
-		return "any"
-	case c.least == c.most:
-		return fmt.Sprint(c.least)
-	case c.most == math.MaxInt:
-		return fmt.Sprint("at least ", c.least)
-	case c.least == 0:
-		return fmt.Sprint("at most ", c.most)
-	}
-	return fmt.Sprint(c.least, " to ", c.most)
+	comment string // written above an inferred Spec
 }
 
 // Layout is a checked set of specifications. It is safe for concurrent use.
 type Layout struct {
-	name  string
-	specs []*compiled
+	name, description string
+	specs             []*compiled
+	// scopes has, for each named size, the depth of the list within which it must agree.
+	scopes map[string]int
 }
 
 type compiled struct {
+	// Spec has what it inherits filled in; given does not.
 	Spec
-	query  *query.Query
-	filter string // Find as JSON
-	each   []*compiled
+	given    Spec
+	searches []*search // the Spec's own, then the alternatives
+	schema   *schema.Schema
+	each     []*compiled
+	// scope is the deepest scope, no deeper than the Spec, of the named sizes in and below it.
+	scope int
 }
 
 // New builds a layout. A mistake in any filter is an error here, even in a
@@ -90,13 +80,9 @@ func New(name string, specs ...Spec) (*Layout, error) { return (&Layout{name: na
 
 // With returns a layout that has further specifications.
 func (l *Layout) With(specs ...Spec) (*Layout, error) {
-	extended := &Layout{name: l.name, specs: slices.Clone(l.specs)}
-	for _, spec := range specs {
-		c, err := compile(spec, topLevel(len(extended.specs)), 0)
-		if err != nil {
-			return nil, fmt.Errorf("layout %q: %w", l.name, err)
-		}
-		extended.specs = append(extended.specs, c)
+	extended, err := build(l.name, l.description, append(givenSpecs(l.specs), specs...))
+	if err != nil {
+		return nil, fmt.Errorf("layout %q: %w", l.name, err)
 	}
 	return extended, nil
 }
@@ -104,43 +90,81 @@ func (l *Layout) With(specs ...Spec) (*Layout, error) {
 // Name returns the layout's name.
 func (l *Layout) Name() string { return l.name }
 
-// topLevel returns what the i-th Spec of a layout inherits.
-func topLevel(i int) Spec { return Spec{ID: fmt.Sprint("spec-", i+1), Severity: report.Error} }
+func givenSpecs(list []*compiled) (specs []Spec) {
+	for _, c := range list {
+		specs = append(specs, c.given)
+	}
+	return specs
+}
+
+func build(name, description string, specs []Spec) (*Layout, error) {
+	l := &Layout{name: name, description: description}
+	for i, spec := range specs {
+		c, err := compile(spec, Spec{ID: fmt.Sprint("spec-", i+1), Severity: report.Error}, 0)
+		if err != nil {
+			return nil, err
+		}
+		l.specs = append(l.specs, c)
+	}
+	l.scopes = scopeSizes(l.specs)
+	return l, nil
+}
 
 func compile(spec, parent Spec, depth int) (*compiled, error) {
-	if spec.ID == "" {
-		spec.ID, spec.Description = parent.ID, cmp.Or(spec.Description, parent.Description)
-	}
-	spec.Severity = cmp.Or(spec.Severity, parent.Severity)
-	q, err := spec.compile()
+	c, err := spec.compile()
 	if depth > document.MaxDepth {
 		err = fmt.Errorf("it is nested more than %d deep", document.MaxDepth)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("specification %q: %w", spec.ID, err)
+		return nil, fmt.Errorf("specification %q: %w", cmp.Or(spec.ID, parent.ID), err)
 	}
-	c := &compiled{Spec: spec, query: q, filter: jsonout.String(spec.Find)}
+	if c.ID == "" {
+		c.ID, c.Description = parent.ID, cmp.Or(c.Description, parent.Description)
+	}
+	c.Severity = cmp.Or(c.Severity, parent.Severity)
 	for _, child := range spec.Each {
-		compiledChild, err := compile(child, spec, depth+1)
+		compiledChild, err := compile(child, c.Spec, depth+1)
 		if err != nil {
 			return nil, err
 		}
 		c.each = append(c.each, compiledChild)
 	}
+	c.given.Each = givenSpecs(c.each)
 	return c, nil
 }
 
-// compile checks the Spec itself, not those below it.
-func (s Spec) compile() (*query.Query, error) {
+func (s Spec) search() Search {
+	return Search{Kind: s.Kind, Find: s.Find, Func: s.Func, Shallow: s.Shallow}
+}
+
+// compile checks the Spec itself, not those below it, and copies what the
+// caller could change later.
+func (s Spec) compile() (c *compiled, err error) {
 	if !slices.Contains([]report.Severity{"", report.Error, report.Warning, report.Info}, s.Severity) {
 		return nil, fmt.Errorf("the severity must be error, warning or info, not %q", s.Severity)
 	}
-	if s.N.least < 0 || s.N.least > s.N.most {
-		return nil, fmt.Errorf("no number of hits is from %d to %d", s.N.least, s.N.most)
+	if err := s.N.check(); err != nil {
+		return nil, err
 	}
-	options := []query.Option{query.Kind(s.Kind)}
-	if s.Shallow {
-		options = append(options, query.Shallow())
+	c = &compiled{}
+	var copies []Search
+	for _, given := range append([]Search{s.search()}, s.Alternatives...) {
+		search, err := given.compile()
+		if err != nil {
+			return nil, err
+		}
+		c.searches, copies = append(c.searches, search), append(copies, search.Search)
 	}
-	return query.Compile(s.Find, options...)
+	s.Find, s.Alternatives = copies[0].Find, copies[1:]
+	if s.Schema != nil {
+		if s.Schema, err = plainMap(s.Schema); err == nil {
+			c.schema, err = schema.Compile(s.Schema)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	s.Sizes, err = checkSizes(s.Sizes, s.Kind)
+	c.Spec, c.given = s, s
+	return c, err
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -15,6 +16,8 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/document"
 	"github.com/go-rdm/toolbox/internal/number"
+	"github.com/go-rdm/toolbox/internal/schema"
+	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/report"
 	"github.com/go-rdm/toolbox/tbx"
 )
@@ -22,17 +25,17 @@ import (
 //go:embed layout.schema.json
 var schemaText string
 
-var schema = sync.OnceValues(func() (*jsonschema.Schema, error) {
+var fileSchema = sync.OnceValues(func() (*jsonschema.Schema, error) {
 	return jsonschema.CompileString("tbx:///layout.schema.json", schemaText)
 })
 
 // Load reads a layout from a YAML or JSON file. The file layout.schema.json
-// beside this package describes the format.
-func Load(name string) (*Layout, error) {
+// beside this package describes the format. The file can refer to funcs by name.
+func Load(name string, funcs ...Func) (*Layout, error) {
 	data, err := document.ReadFile(name)
 	var l *Layout
 	if err == nil {
-		l, err = parse(data, strings.TrimSuffix(filepath.Base(name), filepath.Ext(name)))
+		l, err = parse(data, strings.TrimSuffix(filepath.Base(name), filepath.Ext(name)), funcs)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("layout %s: %w", name, err)
@@ -41,15 +44,15 @@ func Load(name string) (*Layout, error) {
 }
 
 // Parse is [Load] for the content of a file.
-func Parse(data []byte) (*Layout, error) {
-	l, err := parse(data, "layout")
+func Parse(data []byte, funcs ...Func) (*Layout, error) {
+	l, err := parse(data, "layout", funcs)
 	if err != nil {
 		return nil, fmt.Errorf("layout: %w", err)
 	}
 	return l, nil
 }
 
-func parse(data []byte, defaultName string) (*Layout, error) {
+func parse(data []byte, defaultName string, funcs []Func) (*Layout, error) {
 	root, err := document.Parse(data)
 	if err != nil {
 		return nil, err
@@ -57,16 +60,16 @@ func parse(data []byte, defaultName string) (*Layout, error) {
 	if err := validateSchema(root); err != nil {
 		return nil, err
 	}
-	specs, err := decodeSpecs(root.Get("specs"))
+	specs, err := decodeSpecs(root.Get("specs"), funcs)
 	if err != nil {
 		return nil, err
 	}
-	return New(cmp.Or(textOf(root, "name"), defaultName), specs...)
+	return build(cmp.Or(textOf(root, "name"), defaultName), textOf(root, "description"), specs)
 }
 
 // validateSchema reports the first mistake in the file, with its line.
 func validateSchema(root *document.Node) error {
-	s, err := schema()
+	s, err := fileSchema()
 	if err != nil {
 		return err
 	}
@@ -96,10 +99,13 @@ func validateSchema(root *document.Node) error {
 var knownKeys = map[string][]string{
 	"":      {"$schema", "version", "name", "description", "specs"},
 	"specs": specKeys, "each": specKeys,
-	"n": {"$eq", "$gt", "$gte", "$lt", "$lte"},
+	"alternatives": {"kind", "find", "func", "recursive"},
+	"n":            {"$eq", "$gt", "$gte", "$lt", "$lte"},
 }
 
-var specKeys = []string{"id", "description", "kind", "find", "recursive", "n", "severity", "each"}
+var specKeys = []string{
+	"id", "description", "kind", "find", "func", "recursive", "rebase", "alternatives", "n", "schema", "sizes", "severity", "each",
+}
 
 func explain(n *document.Node, f *jsonschema.ValidationError) error {
 	key := ""
@@ -117,9 +123,9 @@ func explain(n *document.Node, f *jsonschema.ValidationError) error {
 		}
 	}
 	if key == "version" {
-		return n.Errorf("version %s of the layout format needs a newer tbx", n.Text)
+		return n.Errorf("version %s of the layout format needs a newer tbx", text.Line(n.Text))
 	}
-	return n.Errorf("%s: %s", cmp.Or(key, "the layout"), f.Message)
+	return n.Errorf("%s: %s", cmp.Or(key, "the layout"), text.Line(f.Message))
 }
 
 func textOf(n *document.Node, key string) string {
@@ -129,26 +135,79 @@ func textOf(n *document.Node, key string) string {
 	return ""
 }
 
-// decodeSpecs converts a list that has passed the schema.
-func decodeSpecs(list *document.Node) (specs []Spec, err error) {
-	if list == nil {
-		return nil, nil
+func itemsOf(n *document.Node) []*document.Node {
+	if n == nil {
+		return nil
 	}
-	for _, n := range list.Items {
-		spec := Spec{
-			ID: textOf(n, "id"), Description: textOf(n, "description"), Kind: tbx.Kind(textOf(n, "kind")),
-			Find: n.Get("find").Any().(map[string]any), Shallow: strings.EqualFold(textOf(n, "recursive"), "false"),
-			N: decodeCount(n.Get("n")), Severity: report.Severity(textOf(n, "severity")),
-		}
-		if _, err := spec.compile(); err != nil {
-			return nil, n.Errorf("%w", err)
-		}
-		if spec.Each, err = decodeSpecs(n.Get("each")); err != nil {
+	return n.Items
+}
+
+// decodeSpecs converts a list that has passed the schema.
+func decodeSpecs(list *document.Node, funcs []Func) (specs []Spec, err error) {
+	for _, n := range itemsOf(list) {
+		spec, err := decodeSpec(n, funcs)
+		if err != nil {
 			return nil, err
 		}
 		specs = append(specs, spec)
 	}
 	return specs, nil
+}
+
+func decodeSpec(n *document.Node, funcs []Func) (Spec, error) {
+	own, err := decodeSearch(n, funcs)
+	if err != nil {
+		return Spec{}, err
+	}
+	spec := Spec{
+		ID: textOf(n, "id"), Description: textOf(n, "description"), Kind: own.Kind, Find: own.Find, Func: own.Func, Shallow: own.Shallow,
+		Rebase: strings.EqualFold(textOf(n, "rebase"), "true"), N: decodeCount(n.Get("n")), Severity: report.Severity(textOf(n, "severity")),
+	}
+	if err := spec.N.check(); err != nil {
+		return Spec{}, n.Get("n").Errorf("%w", err)
+	}
+	for _, item := range itemsOf(n.Get("alternatives")) {
+		alternative, err := decodeSearch(item, funcs)
+		if err != nil {
+			return Spec{}, err
+		}
+		spec.Alternatives = append(spec.Alternatives, alternative)
+	}
+	if definition := n.Get("schema"); definition != nil {
+		spec.Schema = definition.Any().(map[string]any)
+		if _, err := schema.Compile(spec.Schema); err != nil {
+			return Spec{}, definition.Errorf("%w", err)
+		}
+	}
+	if sizes := n.Get("sizes"); sizes != nil {
+		if spec.Sizes, err = checkSizes(sizes.Any().([]any), spec.Kind); err != nil {
+			return Spec{}, sizes.Errorf("%w", err)
+		}
+	}
+	spec.Each, err = decodeSpecs(n.Get("each"), funcs)
+	return spec, err
+}
+
+func decodeSearch(n *document.Node, funcs []Func) (Search, error) {
+	s := Search{Kind: tbx.Kind(textOf(n, "kind")), Shallow: strings.EqualFold(textOf(n, "recursive"), "false")}
+	if find := n.Get("find"); find != nil {
+		s.Find = find.Any().(map[string]any)
+	}
+	if name := n.Get("func"); name != nil {
+		var names []string
+		for _, f := range funcs {
+			names = append(names, f.Name)
+		}
+		i := slices.Index(names, name.Text)
+		if i < 0 {
+			return s, name.Errorf("unknown function %q%s; a Go program supplies it to layout.Load", name.Text, text.Suggest(name.Text, names))
+		}
+		s.Func = funcs[i]
+	}
+	if _, err := s.compile(); err != nil {
+		return s, n.Errorf("%w", err)
+	}
+	return s, nil
 }
 
 func decodeCount(n *document.Node) Count {

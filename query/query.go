@@ -46,6 +46,14 @@ func Compile(filter Filter, options ...Option) (*Query, error) {
 	return q, nil
 }
 
+// Matches reports whether one object is of the query's kind and passes its filter.
+func (q *Query) Matches(o tbx.Object) (bool, error) {
+	if q.kind != "" && o.Kind() != q.kind {
+		return false, nil
+	}
+	return q.matches(o)
+}
+
 // Search yields the groups and datasets that match, from start itself on, in
 // the order of [tbx.Object.Walk]. For what cannot be read it yields an error,
 // and goes on.
