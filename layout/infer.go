@@ -124,12 +124,11 @@ func (in *inference) spec(f *family, at location, name query.Filter, sizes []any
 		addDatasetConditions(conditions, members, sizes != nil)
 	}
 	spec := Spec{ID: at.label, Kind: f.kind, Find: name, Shallow: true, Sizes: sizes}
-	least, most := f.counts()
-	switch {
-	case least == 0:
+	switch least, most := f.counts(); least {
+	case 0:
 		having := len(slices.DeleteFunc(slices.Clone(f.byParent), func(m []*sample) bool { return m == nil }))
 		spec.comment = fmt.Sprintf("Optional: found in %d of %d.\n", having, len(f.byParent))
-	case least == most:
+	case most:
 		spec.N = Exactly(least)
 	default:
 		spec.N, spec.comment = AtLeast(least), fmt.Sprintf("Found from %d to %d times.\n", least, most)

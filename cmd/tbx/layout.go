@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -16,7 +17,9 @@ func (a *app) layoutCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "layout",
 		Short: "Work with layouts",
-		RunE:  func(*cobra.Command, []string) error { return errors.New("usage: tbx layout infer PATH...") },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return fmt.Errorf("usage: %s", cmd.Commands()[0].UseLine())
+		},
 	}
 	cmd.AddCommand(&cobra.Command{
 		Use:   "infer PATH...",
