@@ -69,8 +69,17 @@ func (e Entry) needs() string {
 	return "units like " + text.Quote(e.Units)
 }
 
+// parseCanonical reads a table's units. Published tables give torques in "Nm",
+// which package units finds ambiguous.
+func parseCanonical(s string) (units.Unit, error) {
+	if s == "Nm" {
+		s = "N*m"
+	}
+	return units.Parse(s)
+}
+
 func (e Entry) canonical() (units.Unit, error) {
-	u, err := units.Parse(e.Units)
+	u, err := parseCanonical(e.Units)
 	if err != nil {
 		return u, fmt.Errorf("the table's units for %q cannot be read: %w", e.Name, err)
 	}
@@ -99,8 +108,8 @@ func bearing(s string) string {
 // maxAnglePower is enough for the square of a quantity per steradian, twice over.
 const maxAnglePower = 8
 
-// sameKind compares base units as pint does: angles are plain numbers, and a
-// temperature is of the same kind as its differences.
+// sameKind compares base units with angles taken as plain numbers, as in pint's
+// conversions. A temperature is of the same kind as its differences.
 func sameKind(u, v units.Unit) bool {
 	u, v = u.Difference(), v.Difference()
 	if u.Convertible(v) {
