@@ -86,12 +86,11 @@ func (s *Subject) lacks(r *Rule) bool {
 // judgeStored validates the value that the object already has, if any.
 func (s *Subject) judgeStored(r *Rule) error {
 	value, found, err := s.object.LookupAttr(r.Name)
-	if s.failure = errors.Join(s.failure, err); !found || err != nil {
-		return nil
+	var invalid error
+	if s.failure, s.writing = errors.Join(s.failure, err), false; found && err == nil {
+		_, invalid = r.Validator(value, s)
 	}
-	s.writing = false
-	_, err = r.Validator(value, s)
-	return err
+	return invalid
 }
 
 // rulesFor returns the rules of an object. The root is the file, not a group.

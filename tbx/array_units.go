@@ -117,6 +117,11 @@ func (a *DataArray) To(units string) (*DataArray, error) {
 	if _, err = parseUnits(units); err == nil && !known {
 		err = fmt.Errorf("it has no units to convert to %q", units)
 	}
+	for _, name := range []string{"scale_factor", "add_offset", "_FillValue", "missing_value", attrDataScale, attrDataOffset} {
+		if attrs[name] != nil {
+			err = fmt.Errorf("its values are raw, and have units only once %s is applied", name)
+		}
+	}
 	if err == nil {
 		values, err = convertValues(values, from, units)
 	}
