@@ -2,26 +2,14 @@ package query
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/go-rdm/toolbox/internal/scan"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
-// ErrNoMatch is what FindOne returns when nothing matches.
-var ErrNoMatch = errors.New("no object matches the filter")
-
-// Hit is an object that matches. It holds no open file.
-type Hit struct {
-	File  string
-	Path  string
-	Kind  tbx.Kind
-	Attrs tbx.Attrs
-}
-
-// FileDB searches files as they are now; it keeps no index.
+// FileDB searches files as they are now, on all cores; it keeps no index.
 type FileDB struct {
 	// OpenOptions are given to [tbx.Open].
 	OpenOptions []tbx.Option
@@ -40,57 +28,33 @@ func NewFileDB(paths ...string) *FileDB { return &FileDB{paths: paths} }
 // NewGroupDB returns a FileDB over an open file, group or dataset.
 func NewGroupDB(start tbx.Object) *FileDB { return &FileDB{start: start} }
 
-// Find yields the hits in a stable order: by file, then as [tbx.Object.Walk]
-// meets them. For a file or an object that cannot be read it yields an error,
-// and goes on. A bad filter yields one error and nothing else.
+// Find implements [DB].
 func (db *FileDB) Find(ctx context.Context, filter Filter, options ...Option) iter.Seq2[Hit, error] {
-	return db.find(ctx, filter, options, false)
+	return source(db.results).find(ctx, filter, options)
 }
 
-// FindOne returns the first hit. Only if there is none does it report what
-// could not be read; if everything could, the error is [ErrNoMatch].
+// FindOne implements [DB].
 func (db *FileDB) FindOne(ctx context.Context, filter Filter, options ...Option) (Hit, error) {
-	var failures []error
-	for hit, err := range db.find(ctx, filter, options, true) {
-		if err == nil {
-			return hit, nil
-		}
-		failures = append(failures, err)
-	}
-	if failures != nil {
-		return Hit{}, fmt.Errorf("no hit in what could be searched: %w", errors.Join(failures...))
-	}
-	return Hit{}, ErrNoMatch
+	return source(db.results).findOne(ctx, filter, options)
 }
 
-func (db *FileDB) find(ctx context.Context, filter Filter, options []Option, firstOnly bool) iter.Seq2[Hit, error] {
-	type result struct {
-		hit Hit
-		err error
+// Distinct implements [DB].
+func (db *FileDB) Distinct(ctx context.Context, key string, filter Filter, options ...Option) ([]any, error) {
+	return source(db.results).distinct(ctx, key, filter, options)
+}
+
+func (db *FileDB) results(ctx context.Context, q *Query) iter.Seq[result] {
+	if db.start != nil {
+		return q.resultsFrom(ctx, db.start)
 	}
-	return func(yield func(Hit, error) bool) {
-		q, err := Compile(filter, options...)
-		if err != nil {
-			yield(Hit{}, err)
-			return
-		}
-		if db.start != nil {
-			q.hits(ctx, db.start, yield)
-			return
-		}
+	return func(yield func(result) bool) {
 		files := scan.Scan{Paths: db.paths, Options: db.OpenOptions, Notice: db.Notice}
-		for file := range scan.Run(ctx, files, func(ctx context.Context, f *tbx.File) (results []result) {
-			q.hits(ctx, f, func(hit Hit, err error) bool {
-				results = append(results, result{hit, err})
-				return !firstOnly || err != nil
-			})
-			return results
-		}) {
+		for file := range scan.Run(ctx, files, func(ctx context.Context, f *tbx.File) []result { return slices.Collect(q.resultsFrom(ctx, f)) }) {
 			if file.Err != nil {
 				file.Value = append(file.Value, result{err: file.Err})
 			}
 			for _, r := range file.Value {
-				if !yield(r.hit, r.err) || r.err != nil && errors.Is(r.err, ctx.Err()) {
+				if !yield(r) {
 					return
 				}
 			}
@@ -98,20 +62,21 @@ func (db *FileDB) find(ctx context.Context, filter Filter, options []Option, fir
 	}
 }
 
-// hits yields a hit whose attributes cannot all be read, and then the error.
-func (q *Query) hits(ctx context.Context, start tbx.Object, yield func(Hit, error) bool) {
-	for o, err := range q.Search(ctx, start) {
-		if err == nil {
-			hit := Hit{File: o.File().Name(), Path: o.Path(), Kind: o.Kind()}
-			if !q.withoutAttrs {
-				hit.Attrs, err = o.Attrs()
+func (q *Query) resultsFrom(ctx context.Context, start tbx.Object) iter.Seq[result] {
+	return func(yield func(result) bool) {
+		hits := 0
+		for s, err := range q.search(ctx, start) {
+			for _, r := range q.results(s, err) {
+				if !yield(r) {
+					return
+				}
 			}
-			if !yield(hit, nil) {
+			if err == nil {
+				hits++
+			}
+			if hits > 0 && hits == q.limit && q.order == nil {
 				return
 			}
-		}
-		if err != nil && !yield(Hit{}, err) {
-			return
 		}
 	}
 }

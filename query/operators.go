@@ -7,32 +7,48 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/document"
-	"github.com/go-rdm/toolbox/internal/number"
-	"github.com/go-rdm/toolbox/internal/pattern"
+	"github.com/go-rdm/toolbox/internal/index"
 	"github.com/go-rdm/toolbox/internal/text"
 )
 
-// test is a compiled condition on one value, which is nil if it is not present.
-type test func(value any, present bool) (bool, error)
+// test is a compiled condition on a field.
+type test func(field) (bool, error)
 
-var operatorNames = []string{"$eq", "$ne", "$gt", "$gte", "$lt", "$lte", "$in", "$nin", "$exists", "$regex", "$options", "$not"}
+var operatorNames = []string{
+	"$eq", "$ne", "$gt", "$gte", "$lt", "$lte", "$in", "$nin", "$exists", "$type", "$regex", "$options", "$not",
+	"$all", "$size", "$elemMatch", "$mod", "$convertible", "$quantity", "$basename", "$userdefined",
+}
+
+// operatorsOf returns nil for an operand that is a value.
+func operatorsOf(operand any) map[string]any {
+	operators, _ := asMap(operand)
+	for name := range operators {
+		if strings.HasPrefix(name, "$") {
+			return operators
+		}
+	}
+	return nil
+}
 
 // compileOperand compiles a map of operators, or else a test for equality.
 func compileOperand(operand any, depth int) (test, error) {
-	operators, _ := asMap(operand)
-	names := slices.Sorted(maps.Keys(operators))
-	if !slices.ContainsFunc(names, func(name string) bool { return strings.HasPrefix(name, "$") }) {
-		if len(names) == 1 && slices.Contains(operatorNames, "$"+names[0]) {
-			return nil, fmt.Errorf("operator %q lacks its $; to match a compound with this field, use $eq", names[0])
+	operators := operatorsOf(operand)
+	if _, isFunc := operand.(func(any) bool); isFunc {
+		return userDefined(operand)
+	}
+	if fields, _ := asMap(operand); operators == nil {
+		for name := range fields {
+			if len(fields) == 1 && slices.Contains(operatorNames[:10], "$"+name) && name != "type" {
+				return nil, fmt.Errorf("operator %q lacks its $; to match a compound with this field, use $eq", name)
+			}
 		}
 		return oneOf(operand)
 	}
-	if depth > document.MaxDepth {
-		return nil, fmt.Errorf("it is nested more than %d deep", document.MaxDepth)
+	if depth > maxDepth {
+		return nil, fmt.Errorf("it is nested more than %d deep", maxDepth)
 	}
 	var all []test
-	for _, name := range names {
+	for _, name := range slices.Sorted(maps.Keys(operators)) {
 		if name == "$options" && operators["$regex"] != nil {
 			continue
 		}
@@ -42,21 +58,15 @@ func compileOperand(operand any, depth int) (test, error) {
 		}
 		all = append(all, t)
 	}
-	return func(value any, present bool) (bool, error) {
-		for _, t := range all {
-			if holds, err := t(value, present); !holds || err != nil {
-				return false, err
-			}
-		}
-		return true, nil
-	}, nil
+	return allOf(all), nil
 }
 
 func compileOperator(name string, operators map[string]any, depth int) (test, error) {
-	operand := operators[name]
-	switch name {
+	switch operand := operators[name]; name {
 	case "$eq":
 		return oneOf(operand)
+	case "$quantity":
+		return oneOf(map[string]any{name: operand})
 	case "$ne":
 		return negate(oneOf(operand))
 	case "$in":
@@ -71,51 +81,91 @@ func compileOperator(name string, operators map[string]any, depth int) (test, er
 		return ordering(operand, func(order int) bool { return order < 0 })
 	case "$lte":
 		return ordering(operand, func(order int) bool { return order <= 0 })
-	case "$exists":
-		return exists(operand)
 	case "$regex":
 		return regex(operand, operators["$options"])
 	case "$options":
 		return nil, errors.New("goes only with $regex")
 	case "$not":
-		if inner, _ := asMap(operand); len(inner) == 0 {
+		if operatorsOf(operand) == nil {
 			return nil, errors.New("needs a mapping of operators")
 		}
 		return negate(compileOperand(operand, depth+1))
+	case "$all":
+		return containsAll(operand, depth)
+	case "$elemMatch":
+		return elemMatch(operand, depth)
+	}
+	if compile := simpleOperators[name]; compile != nil {
+		return compile(operators[name])
 	}
 	return nil, fmt.Errorf("unknown operator%s", text.Suggest(name, operatorNames))
 }
 
+func allOf(tests []test) test {
+	return func(f field) (bool, error) {
+		for _, t := range tests {
+			if holds, err := t(f); !holds || err != nil {
+				return false, err
+			}
+		}
+		return true, nil
+	}
+}
+
 func negate(t test, err error) (test, error) {
-	return func(value any, present bool) (bool, error) {
-		holds, err := t(value, present)
+	return func(f field) (bool, error) {
+		holds, err := t(f)
 		return !holds, err
 	}, err
 }
 
+// anyOf reports whether a test holds for any value.
+func anyOf(values []any, matches func(value any) (bool, error)) (holds bool, err error) {
+	for i := 0; i < len(values) && !holds && err == nil; i++ {
+		holds, err = matches(values[i])
+	}
+	return holds, err
+}
+
 // anyItem extends a test on one value to the items of a list.
-func anyItem(matches func(value any) (bool, error)) test {
-	return func(value any, _ bool) (bool, error) {
-		holds, err := matches(value)
-		if holds || err != nil {
-			return holds, err
-		}
-		items, _ := asList(value)
-		for i := 0; i < len(items) && !holds && err == nil; i++ {
-			holds, err = matches(items[i])
-		}
-		return holds, err
+func anyItem(matches func(value any, f field) (bool, error)) test {
+	return func(f field) (bool, error) {
+		return anyOf(f.values, func(value any) (bool, error) {
+			if holds, err := matches(value, f); holds || err != nil || f.isItem {
+				return holds, err
+			}
+			items, _ := asList(value)
+			return anyOf(items, func(item any) (bool, error) { return matches(item, f) })
+		})
 	}
 }
 
-func oneOf(choices ...any) (test, error) {
-	for _, choice := range choices {
-		if err := checkOperand(choice, 0); err != nil {
+// comparer says how a value compares with an operand, if it does.
+type comparer func(value any, f field) (order int, ordered bool)
+
+func comparerFor(operand any) (comparer, error) {
+	if q, isQuantity, err := quantityOperand(operand); isQuantity {
+		return quantityComparer(q), err
+	}
+	if operators := operatorsOf(operand); operators != nil {
+		name := slices.Min(slices.Collect(maps.Keys(operators)))
+		return nil, fmt.Errorf("needs a value or {$quantity: …}, not %s%s", text.Line(name), text.Suggest(name, []string{"$quantity"}))
+	}
+	return func(value any, _ field) (int, bool) { return compare(value, operand) }, checkOperand(operand, 0)
+}
+
+func oneOf(choices ...any) (_ test, err error) {
+	comparers := make([]comparer, len(choices))
+	for i, choice := range choices {
+		if comparers[i], err = comparerFor(choice); err != nil {
 			return nil, err
 		}
 	}
-	return anyItem(func(value any) (bool, error) {
-		return slices.ContainsFunc(choices, func(choice any) bool { return equal(value, choice) }), nil
+	return anyItem(func(value any, f field) (bool, error) {
+		return slices.ContainsFunc(comparers, func(c comparer) bool {
+			order, ordered := c(value, f)
+			return ordered && order == 0
+		}), nil
 	}), nil
 }
 
@@ -128,43 +178,68 @@ func in(operand any) (test, error) {
 }
 
 func ordering(operand any, accept func(order int) bool) (test, error) {
-	if _, isMap := asMap(operand); isMap {
-		return nil, errors.New("needs a number, a text or a list")
+	if kindOf(operand) == kindMap && operatorsOf(operand) == nil {
+		return nil, errors.New("needs a number, a text, a list or {$quantity: …}")
 	}
-	return anyItem(func(value any) (bool, error) {
-		order, ordered := compare(value, operand)
+	c, err := comparerFor(operand)
+	return anyItem(func(value any, f field) (bool, error) {
+		order, ordered := c(value, f)
 		return ordered && accept(order), nil
-	}), checkOperand(operand, 0)
-}
-
-func exists(operand any) (test, error) {
-	want, isBool := operand.(bool)
-	if n, isNumber := number.Of(operand); isNumber {
-		want = n.Float64() != 0
-	} else if !isBool {
-		return nil, errors.New("needs true or false")
-	}
-	return func(_ any, present bool) (bool, error) { return present == want, nil }, nil
-}
-
-func regex(operand, options any) (test, error) {
-	expr, isText := operand.(string)
-	if !isText {
-		return nil, errors.New("needs text; put the pattern in quotes")
-	}
-	flags, isText := options.(string)
-	if options != nil && !isText || strings.Trim(flags, "imsx") != "" {
-		return nil, errors.New("$options takes the letters i, m, s and x")
-	}
-	if flags != "" {
-		expr = "(?" + flags + ")" + expr
-	}
-	p, err := pattern.Compile(expr, false)
-	return anyItem(func(value any) (bool, error) {
-		s, isText := value.(string)
-		if !isText {
-			return false, nil
-		}
-		return p.Match(s)
 	}), err
+}
+
+func containsAll(operand any, depth int) (_ test, err error) {
+	wanted, isList := asList(operand)
+	if !isList {
+		return nil, errors.New("needs a list")
+	}
+	if len(wanted) == 0 {
+		return oneOf()
+	}
+	tests := make([]test, len(wanted))
+	for i := 0; i < len(tests) && err == nil; i++ {
+		if operators := operatorsOf(wanted[i]); len(operators) == 1 && operators["$elemMatch"] != nil {
+			tests[i], err = compileOperand(operators, depth+1)
+		} else {
+			tests[i], err = oneOf(wanted[i])
+		}
+	}
+	return allOf(tests), err
+}
+
+// elemMatch takes operators for an item, or a filter for an item's fields.
+func elemMatch(operand any, depth int) (test, error) {
+	filter, isMap := asMap(operand)
+	if !isMap {
+		return nil, errors.New("needs a mapping")
+	}
+	var matches func(item any, f field) (bool, error)
+	if operatorsOf(filter) != nil && !slices.ContainsFunc(combinators, func(name string) bool { return filter[name] != nil }) {
+		t, err := compileOperand(filter, depth+1)
+		if err != nil {
+			return nil, err
+		}
+		matches = func(item any, f field) (bool, error) { return t(field{[]any{item}, f.units, true}) }
+	} else {
+		c, err := compileFilter(filter, depth+1)
+		if err == nil && c.cost > cheap {
+			err = errors.New("its filter can only name the fields of an item")
+		}
+		if err != nil {
+			return nil, err
+		}
+		matches = func(item any, _ field) (bool, error) {
+			fields, isMap := index.JSON(item).(map[string]any)
+			if !isMap {
+				return false, nil
+			}
+			return c.holds(&subject{file: &fileState{}, record: &index.Record{Attrs: fields}})
+		}
+	}
+	return func(f field) (bool, error) {
+		return anyOf(f.values, func(value any) (bool, error) {
+			items, _ := asList(index.JSON(value))
+			return anyOf(items, func(item any) (bool, error) { return matches(item, f) })
+		})
+	}, nil
 }

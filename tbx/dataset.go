@@ -84,6 +84,15 @@ func (d *Dataset) info() (info *store.Info, err error) {
 	return info, err
 }
 
+// FillValue returns what the elements hold until they are written, in the types listed at [Attrs].
+func (d *Dataset) FillValue() (value any, err error) {
+	err = d.read(func(node store.Node) error {
+		value, err = node.FillValue()
+		return err
+	})
+	return value, err
+}
+
 // Sel returns a view of the dataset, narrowed by labels.
 func (d *Dataset) Sel(selectors ...Selector) (*DataArray, error) {
 	a, err := d.view()

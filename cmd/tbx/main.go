@@ -50,7 +50,7 @@ Exit status: 0 done, 1 check or diff found something, 2 could not do all that wa
 	}
 	root.PersistentFlags().BoolVar(&a.allowOutside, "allow-outside", false, "follow links and data sources that lead out of a file's folder")
 	root.PersistentFlags().BoolVar(&a.trace, "trace", false, "log every structure that is read to standard error")
-	root.AddCommand(a.dumpCommand(), a.selCommand(), a.findCommand(), a.checkCommand(), a.layoutCommand(), a.exportCommand(),
+	root.AddCommand(a.dumpCommand(), a.selCommand(), a.findCommand(), a.indexCommand(), a.checkCommand(), a.layoutCommand(), a.exportCommand(),
 		a.importCommand(), a.attrCommand(), a.copyCommand(), a.diffCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)

@@ -164,6 +164,25 @@ func (d *dataset) readColumns(ctx context.Context, sel store.Selection, columns 
 	return err
 }
 
+func (o *object) FillValue() (any, error) {
+	d, err := o.dataset()
+	decoder := o.f.decoder()
+	if err == nil {
+		err = decoder.Spend(1, d.typ.Size)
+	}
+	if err != nil {
+		return nil, err
+	}
+	fill, err := d.fillValue()
+	if err != nil {
+		return nil, err
+	}
+	stored, element := make([]byte, d.typ.Size), store.Array{Shape: []int{}, Data: store.MakeSlice(d.info.Type.Elem, 1)}
+	copy(stored, fill)
+	err = decoder.Into(element.Data, d.typ, stored)
+	return element.Nested(), err
+}
+
 // fillValue returns the stored form of an element that was never written, or
 // nothing for zeros.
 func (d *dataset) fillValue() (fill []byte, err error) {

@@ -24,8 +24,8 @@ type Result[T any] struct {
 	Value T
 	// Err is why the file could not be opened.
 	Err error
-
-	skipped bool
+	// Skipped marks a file in a folder that is not HDF5.
+	Skipped bool
 }
 
 // Scan describes the files to work through.
@@ -39,10 +39,11 @@ type Scan struct {
 	Notice func(error)
 }
 
-type candidate struct {
-	name     string
-	inFolder bool
-	err      error
+// Candidate is a file that may be HDF5, or a folder that could not be listed.
+type Candidate struct {
+	Name     string
+	InFolder bool
+	Err      error
 }
 
 // Run calls work on each file, on all cores, and yields the results in the
@@ -50,14 +51,9 @@ type candidate struct {
 // by content and others are passed over. Finding none at all is an error.
 func Run[T any](ctx context.Context, s Scan, work func(context.Context, *tbx.File) T) iter.Seq[Result[T]] {
 	return func(yield func(Result[T]) bool) {
-		candidates, found := s.list(), false
-		for r := range parallel.Ordered(ctx, len(candidates), func(ctx context.Context, i int) Result[T] {
-			return visit(ctx, candidates[i], s.Options, work)
-		}) {
-			if r.skipped {
-				if s.Notice != nil && namedLikeHDF5(r.File) {
-					s.Notice(r.Err)
-				}
+		found := false
+		for r := range Visit(ctx, s, s.List(), work) {
+			if r.Skipped {
 				continue
 			}
 			if found = true; !yield(r) || ctx.Err() != nil && errors.Is(r.Err, ctx.Err()) {
@@ -65,20 +61,38 @@ func Run[T any](ctx context.Context, s Scan, work func(context.Context, *tbx.Fil
 			}
 		}
 		if !found {
-			where := strings.Join(s.Paths, ", ")
-			yield(Result[T]{File: where, Err: fmt.Errorf("no HDF5 file in %q", where)})
+			yield(Result[T]{File: strings.Join(s.Paths, ", "), Err: s.NoneFound()})
 		}
 	}
 }
 
-func visit[T any](ctx context.Context, c candidate, options []tbx.Option, work func(context.Context, *tbx.File) T) Result[T] {
-	r := Result[T]{File: c.name, Err: errors.Join(c.err, ctx.Err())}
+// NoneFound returns the error for paths without any HDF5 file.
+func (s Scan) NoneFound() error { return fmt.Errorf("no HDF5 file in %q", strings.Join(s.Paths, ", ")) }
+
+// Visit is Run for some of the candidates. It also yields those that it skips.
+func Visit[T any](ctx context.Context, s Scan, candidates []Candidate, work func(context.Context, *tbx.File) T) iter.Seq[Result[T]] {
+	return func(yield func(Result[T]) bool) {
+		for r := range parallel.Ordered(ctx, len(candidates), func(ctx context.Context, i int) Result[T] {
+			return visit(ctx, candidates[i], s.Options, work)
+		}) {
+			if r.Skipped && s.Notice != nil && namedLikeHDF5(r.File) {
+				s.Notice(r.Err)
+			}
+			if !yield(r) {
+				return
+			}
+		}
+	}
+}
+
+func visit[T any](ctx context.Context, c Candidate, options []tbx.Option, work func(context.Context, *tbx.File) T) Result[T] {
+	r := Result[T]{File: c.Name, Err: errors.Join(c.Err, ctx.Err())}
 	if r.Err != nil {
 		return r
 	}
-	f, err := tbx.Open(c.name, append([]tbx.Option{tbx.Context(ctx)}, options...)...)
+	f, err := tbx.Open(c.Name, append([]tbx.Option{tbx.Context(ctx)}, options...)...)
 	if err != nil {
-		r.Err, r.skipped = err, c.inFolder && errors.Is(err, tbx.ErrFormat) && !isEmptied(c.name)
+		r.Err, r.Skipped = err, c.InFolder && errors.Is(err, tbx.ErrFormat) && !isEmptied(c.Name)
 		return r
 	}
 	r.Value = work(ctx, f)
@@ -99,16 +113,17 @@ func isEmptied(name string) bool {
 	return err == nil && info.Mode().IsRegular() && info.Size() == 0
 }
 
-func (s Scan) list() (candidates []candidate) {
+// List returns the files at and below the paths, in order.
+func (s Scan) List() (candidates []Candidate) {
 	seen := map[string]bool{}
-	add := func(c candidate) {
-		if key := filepath.Clean(c.name); !seen[key] {
+	add := func(c Candidate) {
+		if key := filepath.Clean(c.Name); !seen[key] {
 			seen[key], candidates = true, append(candidates, c)
 		}
 	}
 	for _, path := range s.Paths {
 		if info, err := os.Stat(path); err != nil || !info.IsDir() {
-			add(candidate{name: path})
+			add(Candidate{Name: path})
 		} else {
 			listFolder(path, add)
 		}
@@ -117,10 +132,10 @@ func (s Scan) list() (candidates []candidate) {
 }
 
 // listFolder follows symbolic links to files, but none to folders, which could loop.
-func listFolder(folder string, add func(candidate)) {
+func listFolder(folder string, add func(Candidate)) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		add(candidate{name: folder, err: &tbx.PathError{Op: "list", File: folder, Err: source.Cause(err)}})
+		add(Candidate{Name: folder, Err: &tbx.PathError{Op: "list", File: folder, Err: source.Cause(err)}})
 	}
 	for _, entry := range entries {
 		name := filepath.Join(folder, entry.Name())
@@ -129,10 +144,10 @@ func listFolder(folder string, add func(candidate)) {
 		case entry.IsDir():
 			listFolder(name, add)
 		case entry.Type().IsRegular():
-			add(candidate{name: name, inFolder: true})
+			add(Candidate{Name: name, InFolder: true})
 		case entry.Type()&fs.ModeSymlink != 0:
 			if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() || err != nil && namedLikeHDF5(name) {
-				add(candidate{name: name, inFolder: true})
+				add(Candidate{Name: name, InFolder: true})
 			}
 		}
 	}

@@ -77,6 +77,8 @@ type Node interface {
 	Open(Link) (Node, error)
 
 	Info() (*Info, error)
+	// FillValue returns the element that stands where none was written.
+	FillValue() (any, error)
 	// Read fills dst, a slice of Info.Type.Elem as long as the selection.
 	// For a compound, dst can also be a []Column.
 	Read(ctx context.Context, sel Selection, dst any) error

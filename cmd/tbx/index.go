@@ -1,0 +1,61 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/go-rdm/toolbox/query"
+	"github.com/go-rdm/toolbox/query/catalog"
+)
+
+type indexFlags struct{ db string }
+
+func (i *indexFlags) register(flags *pflag.FlagSet) {
+	flags.StringVar(&i.db, "db", "", "the catalog `DB`: a SQLite file or a mongodb:// URL")
+}
+
+func (i indexFlags) open(ctx context.Context, create bool) (*query.Index, error) {
+	if create {
+		return catalog.OpenOrCreate(ctx, i.db)
+	}
+	return catalog.Open(ctx, i.db)
+}
+
+func (a *app) withIndex(ctx context.Context, flags indexFlags, create bool, work func(*query.Index) error) error {
+	x, err := flags.open(ctx, create)
+	if err != nil {
+		return err
+	}
+	x.OpenOptions, x.Notice = a.openOptions(), a.notice
+	return errors.Join(work(x), x.Close())
+}
+
+func (a *app) indexCommand() *cobra.Command {
+	var flags indexFlags
+	cmd := &cobra.Command{
+		Use:   "index PATH... --db DB",
+		Short: "Build or refresh a catalog for tbx find",
+		Long: `Build or refresh a catalog for tbx find.
+
+It reads the files that are new or have changed, and forgets those that are gone
+from the PATHs. What the catalog has from other places stays.`,
+		Example: "  tbx index runs/ --db lab.db\n  tbx find '{units: Pa}' --db lab.db",
+		Args:    arguments(1, -1),
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			if flags.db == "" {
+				return fmt.Errorf("usage: %s", cmd.UseLine())
+			}
+			return a.withIndex(cmd.Context(), flags, true, func(x *query.Index) error {
+				c, err := x.Refresh(cmd.Context(), paths...)
+				_, failure := fmt.Fprintf(a.stdout, "%d read, %d unchanged, %d dropped, %d failed\n", c.Read, c.Unchanged, c.Dropped, c.Failed)
+				return errors.Join(err, failure)
+			})
+		},
+	}
+	flags.register(cmd.Flags())
+	return cmd
+}

@@ -1,0 +1,129 @@
+// Package catalog keeps an index of HDF5 files in one SQLite file.
+package catalog
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+
+	_ "modernc.org/sqlite" // the driver
+
+	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/query"
+)
+
+const (
+	applicationID = 0x74627863 // "tbxc"
+	version       = 1
+)
+
+// A lab's files repeat each other, so equal records are kept once. An object
+// is the place of a record in a file, and the root's position is 0.
+const tables = `
+CREATE TABLE files (id INTEGER PRIMARY KEY, key BLOB NOT NULL UNIQUE, path BLOB NOT NULL, given BLOB NOT NULL, stamp TEXT NOT NULL);
+CREATE TABLE records (id INTEGER PRIMARY KEY, hash BLOB NOT NULL UNIQUE, data BLOB NOT NULL);
+CREATE TABLE tokens (token TEXT, record INTEGER, PRIMARY KEY (token, record)) WITHOUT ROWID;
+CREATE TABLE objects (file INTEGER, position INTEGER, record INTEGER NOT NULL, PRIMARY KEY (file, position)) WITHOUT ROWID;
+CREATE INDEX objects_by_record ON objects (record);
+`
+
+// Open opens a catalog that exists.
+func Open(ctx context.Context, name string) (*query.Index, error) { return open(ctx, name, false) }
+
+// OpenOrCreate also makes a new, empty one. It refuses a file that is something else.
+func OpenOrCreate(ctx context.Context, name string) (*query.Index, error) {
+	return open(ctx, name, true)
+}
+
+type store struct {
+	db   *sql.DB
+	name string
+}
+
+func (s *store) fail(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("catalog %s: %w", s.name, err)
+}
+
+func open(ctx context.Context, name string, create bool) (*query.Index, error) {
+	s := &store{name: name}
+	if _, err := os.Stat(name); err != nil && !create {
+		return nil, s.fail(fmt.Errorf("%w; tbx index makes one", source.Cause(err)))
+	}
+	path, err := filepath.Abs(name)
+	if err != nil {
+		return nil, s.fail(err)
+	}
+	if path = filepath.ToSlash(path); path[0] != '/' {
+		path = "/" + path
+	}
+	const settings = "_txlock=immediate&_pragma=busy_timeout(60000)&_pragma=synchronous(NORMAL)&_pragma=cache_size(-65536)"
+	if s.db, err = sql.Open("sqlite", (&url.URL{Scheme: "file", Path: path, RawQuery: settings}).String()); err != nil {
+		return nil, s.fail(err)
+	}
+	if err := s.prepare(ctx, create); err != nil {
+		return nil, s.fail(errors.Join(err, s.db.Close()))
+	}
+	return query.NewIndex(s), nil
+}
+
+type rowReader interface {
+	QueryRowContext(ctx context.Context, query string, args ...any) *sql.Row
+}
+
+// identify reports whether a database is still empty, and fails unless it is that or a catalog.
+func identify(ctx context.Context, db rowReader) (empty bool, err error) {
+	var id, found, parts int
+	err = db.QueryRowContext(ctx, `SELECT *, (SELECT count(*) FROM sqlite_schema) FROM pragma_application_id, pragma_user_version`).Scan(&id, &found, &parts)
+	switch {
+	case err != nil:
+		return false, err
+	case id == 0 && parts == 0:
+		return true, nil
+	case id != applicationID:
+		return false, errors.New("it is another program's database")
+	case found != version:
+		return false, fmt.Errorf("it has version %d, and this tbx reads version %d; use a newer tbx", found, version)
+	}
+	return false, nil
+}
+
+func (s *store) prepare(ctx context.Context, create bool) error {
+	if empty, err := identify(ctx, s.db); !empty {
+		return err
+	}
+	if !create {
+		return errors.New("it is empty; tbx index fills it")
+	}
+	// With a write-ahead log, searches see the last commit while a refresh goes on.
+	if _, err := s.db.ExecContext(ctx, `PRAGMA journal_mode = WAL`); err != nil {
+		return err
+	}
+	return s.change(ctx, func(tx *sql.Tx) error {
+		if empty, err := identify(ctx, tx); !empty { // another program was first
+			return err
+		}
+		_, err := tx.ExecContext(ctx, fmt.Sprintf("%s PRAGMA application_id = %d; PRAGMA user_version = %d", tables, applicationID, version))
+		return err
+	})
+}
+
+func (s *store) change(ctx context.Context, work func(*sql.Tx) error) error {
+	tx, err := s.db.BeginTx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	if err := work(tx); err != nil {
+		_ = tx.Rollback() // a transaction that cannot be rolled back is not committed either
+		return err
+	}
+	return tx.Commit()
+}
+
+func (s *store) Close() error { return s.fail(s.db.Close()) }
