@@ -4,22 +4,33 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/go-rdm/toolbox/query"
 	"github.com/go-rdm/toolbox/query/catalog"
+	"github.com/go-rdm/toolbox/query/mongodb"
 )
 
-type indexFlags struct{ db string }
+type indexFlags struct{ db, collection, host string }
 
 func (i *indexFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&i.db, "db", "", "the catalog `DB`: a SQLite file or a mongodb:// URL")
+	flags.StringVar(&i.collection, "collection", "", "the `NAME` of the MongoDB collection (default objects)")
+	flags.StringVar(&i.host, "host", "", "the `NAME` under which MongoDB has this machine's files (default its own)")
 }
 
 func (i indexFlags) open(ctx context.Context, create bool) (*query.Index, error) {
-	if create {
+	switch scheme, _, _ := strings.Cut(i.db, ":"); {
+	case scheme != i.db && (scheme == "mongodb" || scheme == "mongodb+srv"):
+		return mongodb.Open(ctx, i.db, mongodb.Collection(i.collection), mongodb.Host(i.host))
+	case strings.Contains(i.db, "://"): // the rest can hold a password
+		return nil, fmt.Errorf("--db takes a SQLite file, or a mongodb:// or mongodb+srv:// URL, not %s://", scheme)
+	case i.collection != "" || i.host != "":
+		return nil, errors.New("--collection and --host go only with a MongoDB URL")
+	case create:
 		return catalog.OpenOrCreate(ctx, i.db)
 	}
 	return catalog.Open(ctx, i.db)
