@@ -101,7 +101,7 @@ func (s *subject) text(names ...string) (string, bool) {
 }
 
 // follow adds the values at the end of a path. In a list, a step is a position
-// and also a field of each item.
+// and also a field of each item. A path that leads nowhere adds missing{}.
 func follow(values []any, value any, path []string) []any {
 	if len(path) == 0 {
 		return append(values, value)
@@ -116,12 +116,20 @@ func follow(values []any, value any, path []string) []any {
 	if !isList {
 		return append(values, missing{})
 	}
+	before := len(values)
+	position, err := strconv.Atoi(path[0])
+	isPosition := err == nil && position >= 0 && strconv.Itoa(position) == path[0]
 	for i, item := range items {
-		if strconv.Itoa(i) == path[0] {
+		if isPosition && i == position {
 			values = follow(values, item, path[1:])
-		} else if item = index.JSON(item); kindOf(item) == kindMap {
-			values = follow(values, item, path)
 		}
+		fields, isMap := index.JSON(item).(map[string]any)
+		if _, present := fields[path[0]]; present || isMap && !isPosition {
+			values = follow(values, fields, path)
+		}
+	}
+	if len(values) == before {
+		return append(values, missing{})
 	}
 	return values
 }

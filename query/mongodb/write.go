@@ -52,10 +52,20 @@ func remove(selections []bson.M) (step []mongo.WriteModel) {
 	return step
 }
 
+// createIndexes asks for one at a time, because FerretDB fails on several that exist.
+func (s *store) createIndexes(ctx context.Context) error {
+	for _, model := range indexes {
+		if _, err := s.objects.Indexes().CreateOne(ctx, model); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Put first notes each file without a stamp, and stamps it last. Wherever it is
 // cut short, the next refresh knows of the file, and reads or drops it.
 func (s *store) Put(ctx context.Context, files []index.File) error {
-	if _, err := s.objects.Indexes().CreateMany(ctx, indexes); err != nil {
+	if err := s.createIndexes(ctx); err != nil {
 		return s.fail(err)
 	}
 	var roots, others, stamps []mongo.WriteModel
