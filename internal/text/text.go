@@ -57,7 +57,9 @@ func isControl(r rune) bool {
 }
 
 // Quote returns s in double quotes, as safe as Line.
-func Quote(s string) string { return strings.ReplaceAll(strconv.Quote(Decode(s)), CommandMark, `#\x23[`) }
+func Quote(s string) string {
+	return strings.ReplaceAll(strconv.Quote(Decode(s)), CommandMark, `#\x23[`)
+}
 
 // Cut shortens s to at most n characters, the last of them an ellipsis.
 func Cut(s string, n int) string {
