@@ -15,6 +15,7 @@ func TestWaiverPatterns(t *testing.T) {
 		{Rule: "*"}: true, {Rule: "required:*"}: true, {Rule: "required"}: false,
 		{Path: "/raw/**"}: true, {Path: "raw/*/gr??e"}: true, {Path: "/raw/*"}: false, {Path: "/ra/**"}: false,
 		{Path: "**/größe"}: true, {Path: "/raw/**/cam 1/größe/**"}: true, {Path: "/**"}: true, {Path: "/**/ße"}: false,
+		{Path: "/raw/cam 1/größe/"}: true, {Path: "/raw/cam 1"}: false, {File: "data//old/./run.h5"}: true,
 		{File: "*.h5"}: true, {File: "old/run.h5"}: true, {File: "./data/**"}: true, {File: "un.h5"}: false, {File: "data/*.h5"}: false,
 	} {
 		if w.covers("data/old/run.h5", finding) != want {

@@ -33,15 +33,25 @@ func (w Waiver) String() string {
 }
 
 func (w Waiver) covers(file string, f Finding) bool {
-	file = "/" + strings.TrimPrefix(filepath.ToSlash(filepath.Clean(file)), "/")
-	return (w.Rule == "" || matches(strings.ReplaceAll(w.Rule, "*", "**"), f.Rule)) &&
-		(w.Path == "" || matches("/"+strings.TrimPrefix(w.Path, "/"), f.Path)) &&
-		(w.File == "" || matches("/**/"+strings.TrimPrefix(strings.TrimPrefix(w.File, "./"), "/"), file))
+	return (w.Path == "" || matches("/"+strings.Trim(w.Path, "/"), f.Path)) &&
+		(w.Rule == "" || matches(strings.ReplaceAll(w.Rule, "*", "**"), f.Rule)) &&
+		(w.File == "" || matches("/**"+rooted(w.File), rooted(file)))
+}
+
+func rooted(file string) string {
+	return "/" + strings.TrimPrefix(filepath.ToSlash(filepath.Clean(file)), "/")
 }
 
 // matches takes time in proportion to the product of the lengths, whatever the pattern.
 func matches(pattern, name string) bool {
-	s := []rune(text.Decode(name))
+	name = text.Decode(name)
+	// Most waivers are for another object, which their first letters tell.
+	if i := strings.IndexAny(pattern, "*?"); i < 0 {
+		return pattern == name
+	} else if !strings.HasPrefix(name, strings.TrimSuffix(pattern[:i], "/")) {
+		return false
+	}
+	s := []rune(name)
 	reached := make([]bool, len(s)+1) // where the pattern so far can end
 	reached[0] = true
 	for p := []rune(pattern); len(p) > 0; {
