@@ -8,9 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/jsonout"
 	"github.com/go-rdm/toolbox/internal/number"
-	"github.com/go-rdm/toolbox/internal/schema"
 	"github.com/go-rdm/toolbox/internal/text"
 )
 
@@ -38,33 +36,6 @@ func OneOf(choices ...any) Validator {
 		}
 		return nil, fmt.Errorf("%s is not one of %s%s", show(value), text.Cut(strings.Join(shown, ", "), 400), hint)
 	}
-}
-
-// Schema accepts what a JSON Schema does, which is given as maps, slices and
-// scalars and can refer to nothing outside itself. Text also passes if the JSON
-// in it does, and a single value if a list of it does, since files store them so.
-func Schema(definition any) (Validator, error) {
-	s, err := schema.Compile(definition)
-	if err != nil {
-		return nil, err
-	}
-	return func(value any, _ *Subject) (any, error) {
-		other := any(items(value))
-		encoded, _ := asText(value)
-		decoded, err := schema.Decode(encoded)
-		isJSON := err == nil && strings.IndexAny(encoded, "{[") == 0
-		if isJSON {
-			other = decoded
-		}
-		messages, otherMessages := s.Check(value), s.Check(other)
-		if messages == nil || otherMessages == nil {
-			return value, nil
-		}
-		if isJSON {
-			messages = otherMessages
-		}
-		return nil, errors.New(text.Cut(strings.Join(messages, "; "), 400))
-	}, nil
 }
 
 // items returns the items of a list. A single value is a list of one, since a
@@ -124,21 +95,6 @@ func union(choices []Validator) Validator {
 	}
 }
 
-// asMapping reads a map or a struct, or the JSON text that one is stored as.
-func asMapping(value any) (fields map[string]any, err error) {
-	encoded, isText := asText(value)
-	if kind := reflect.Indirect(reflect.ValueOf(value)).Kind(); kind == reflect.Map {
-		encoded = jsonout.String(value)
-	} else if !isText {
-		data, _ := json.Marshal(value) // what cannot be encoded is no mapping
-		encoded = string(data)
-	}
-	if json.Unmarshal([]byte(encoded), &fields) != nil || fields == nil {
-		return nil, fmt.Errorf("%s is not a mapping", show(value))
-	}
-	return fields, nil
-}
-
 // storable gives a struct as JSON text, which is how a map is stored.
 func storable(value any) (any, error) {
 	if reflect.Indirect(reflect.ValueOf(value)).Kind() != reflect.Struct {
@@ -172,24 +128,47 @@ type field struct {
 	optional bool
 }
 
-// record lets fields pass that it does not know.
+type recordKey struct {
+	fields *[]field
+	value  string
+}
+
+// record lets fields pass that it does not know. It remembers its verdicts on the
+// parts of a value, which nested unions would ask for exponentially often.
 func record(fields []field) Validator {
 	return func(value any, s *Subject) (any, error) {
 		given, err := asMapping(value)
 		if err != nil {
 			return nil, err
 		}
-		for _, f := range fields {
-			item, present := given[f.name]
-			if item == nil && f.optional {
-				continue
-			} else if !present {
-				return nil, fmt.Errorf("field %q is missing", f.name)
-			}
-			if _, err := f.validate(item, s); err != nil {
-				return nil, fmt.Errorf("field %q: %w", f.name, err)
-			}
+		if s.records == nil {
+			s.records = map[recordKey]error{}
+			defer func() { s.records = nil }()
+		}
+		key := recordKey{&fields, fmt.Sprintf("%#v", given)}
+		err, known := s.records[key]
+		if !known {
+			err = checkFields(fields, given, s)
+			s.records[key] = err
+		}
+		if err != nil {
+			return nil, err
 		}
 		return storable(value)
 	}
+}
+
+func checkFields(fields []field, given map[string]any, s *Subject) error {
+	for _, f := range fields {
+		item, present := given[f.name]
+		if item == nil && f.optional {
+			continue
+		} else if !present {
+			return fmt.Errorf("field %q is missing", f.name)
+		}
+		if _, err := f.validate(item, s); err != nil {
+			return fmt.Errorf("field %q: %w", f.name, err)
+		}
+	}
+	return nil
 }

@@ -8,10 +8,12 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/go-rdm/toolbox/convention"
 	. "github.com/go-rdm/toolbox/internal/testenv"
 	"github.com/go-rdm/toolbox/tbx"
+	"github.com/go-rdm/toolbox/units"
 )
 
 const head = "__name__: lab\n__contact__: someone\n"
@@ -77,13 +79,13 @@ func TestValidators(t *testing.T) {
 	const types = "$kind: [a, 2]\n$person: {name: str, orcid: $orcid=None, kind: kind = None}\n"
 	const orcid = "0000-0002-1825-0097"
 	for validator, c := range map[string]struct{ good, bad []any }{
-		"$str":                    {[]any{""}, []any{3, nil}},
+		"$str":                    {[]any{"", time.Unix(0, 0)}, []any{3, nil, (*tbx.Group)(nil)}},
 		"int":                     {[]any{3, "3", 3.0}, []any{3.5, "x"}},
 		"$float":                  {[]any{3, "0.5"}, []any{"x", true}},
-		"$bool":                   {[]any{true, "no", 1}, []any{2}},
+		"$bool":                   {[]any{true, "no", 1, []bool{true}}, []any{2, []bool{true, true}}},
 		"$units":                  {[]any{"", "m/s", "1/s", "kg m-3"}, []any{"3 m", "bananas", 1}},
 		"$quantity":               {[]any{"3.4 m/s", 2}, []any{"3 bananas"}},
-		"$dateFormat":             {[]any{"2024-05-16", "2024-05-16 14:10:48.5", "16 May 2024", "03/04/2024"}, []any{"2024-13-01", "13/13/2024"}},
+		"$dateFormat":             {[]any{"2024-05-16", "2024-05-16 14:10:48.5", "16 May 2024", "2024-05-16T14:10:48+02", "Thu May 16 14:10:48 UTC 2024", "16.05.2024, 14:10:48", "03/04/2024"}, []any{"2024-13-01", "13/13/2024", strings.Repeat("1", 1<<24)}},
 		"$orcid":                  {[]any{orcid, "https://orcid.org/" + orcid}, []any{"0000-0002-1825-0098", "x"}},
 		"$url":                    {[]any{"https://example.org", []string{"http://a.example", "http://b.example"}}, []any{"example.org", []string{}}},
 		"$version":                {[]any{"1.2.0-rc.1+x"}, []any{"v1.2.0", "1.2"}},
@@ -94,8 +96,23 @@ func TestValidators(t *testing.T) {
 		"Literal['a, b', 2]":      {[]any{"a, b", 2}, []any{"a"}},
 		"Tuple[float, float]":     {[]any{[]int{1, 2}}, []any{1, []int{1, 2, 3}}},
 		"Dict[str, List[units]]":  {[]any{map[string]any{"a": []string{"m"}}, struct{ A []string }{[]string{"s"}}}, []any{`{"a": ["mmm"]}`, 1}},
-		"{schema: {type: array, items: {minimum: 0}}}": {[]any{[]int{0, 1}, "[2]"}, []any{[]float64{1, -1}, "[-2]", -1}},
-		"{schema: {type: object, required: [id]}}":     {[]any{map[string]any{"id": 1}}, []any{map[string]any{}, "{}", "x"}},
+		"{schema: {type: array, items: {minimum: 0}}}":          {[]any{[]int{0, 1}, [2]int{0, 1}, "[2]"}, []any{[]float64{1, -1}, [2]int{1, -1}, "[-2]", -1}},
+		"{schema: {type: object, required: [id]}}":              {[]any{map[string]any{"id": 1}}, []any{map[string]any{}, "{}", "x"}},
+		"{schema: {minimum: 0}}":                                {[]any{0}, []any{-1}},
+		"{schema: {pattern: ^a}}":                               {[]any{"ab"}, []any{"b", "[1]"}},
+		"{schema: {required: [id]}}":                            {[]any{`{"id": 1}`}, []any{map[string]any{}, "{}"}},
+		"{schema: {not: {const: x}}}":                           {[]any{"y"}, []any{"x"}},
+		"{schema: {type: string, maxLength: 30}}":               {[]any{"[1]", time.Unix(0, 0)}, []any{1}},
+		"{schema: {oneOf: [{required: [a]}, {required: [b]}]}}": {[]any{`{"a": 1}`}, []any{`{"a": 1, "b": 1}`}},
+		"{schema: {type: array, items: {type: string}}}":        {[]any{[]string{"a"}, []string{}}, []any{1}},
+		"Dict[str, float]":                                      {[]any{`{"a": NaN, "b": -Infinity, "NaN": 1}`}, []any{`{"a": 1NaN}`}},
+		"Dict[str, str]":                                        {[]any{map[string]any{"a": Must(units.Parse("m")), "b": time.Unix(0, 0)}}, []any{`{"a": NaN}`}},
+		"Dict[str, Literal[9007199254740993]]":                  {[]any{`{"a": 9007199254740993}`}, []any{`{"a": 9007199254740992}`}},
+		"List[str]":                                             {[]any{[]string{}, []string{"a"}, []string{"\xb5m", "b"}}, []any{[]int{1}}},
+		"List[bool]":                                            {[]any{[]bool{true}, []int{0, 1}}, []any{[]int{2}}},
+		"List[person]": {[]any{[]map[string]any{{"name": "A"}}, []struct {
+			Name string `json:"name"`
+		}{{"A"}, {"B"}}}, []any{[]string{"{}"}}},
 		"List[int]": {[]any{[]int{1, 2}, []string{"1"}}, []any{[]string{"1", "x"}}},
 		"$person":   {[]any{map[string]any{"name": "A", "more": 1}, `{"name": "A", "kind": "a"}`}, []any{"A", map[string]any{}, `{"name": "A", "orcid": "x"}`}},
 	} {
@@ -116,11 +133,14 @@ func TestValidators(t *testing.T) {
 func TestMistakesInTheFileHaveAPlace(t *testing.T) {
 	const rule = "x:\n  target_method: __init__\n  description: d\n"
 	for text, want := range map[string]string{
-		"__name__: a":                    "__contact__ is missing",
-		head + rule:                      "line 4, column 3: validator is missing",
-		head + rule + "  validatr: $str": `line 6, column 3: unknown key "validatr" (did you mean "validator"?)`,
-		head + "__contakt__: x":          `line 3, column 1: unknown key "__contakt__" (did you mean "__contact__"?)`,
-		head + "__decoders__: [mine]":    `line 3, column 16: decoder "mine"`,
+		"__name__: a":                                             "__contact__ is missing",
+		head + rule:                                               "line 4, column 3: validator is missing",
+		head + rule + "  validatr: $str":                          `line 6, column 3: unknown key "validatr" (did you mean "validator"?)`,
+		head + "units: $units":                                    `line 3, column 8: attribute "units" must be a mapping`,
+		head + "units:\n- target_method: __init__":                `line 4, column 1: attribute "units" must be a mapping`,
+		head + "$" + rule + "  validator: str":                    "line 3, column 1: $x is a type",
+		head + "__contakt__: x":                                   `line 3, column 1: unknown key "__contakt__" (did you mean "__contact__"?)`,
+		head + "__decoders__: [mine]":                             `line 3, column 16: decoder "mine"`,
 		head + rule + "  validator: str\n  requirements: y":       `line 7, column 17: the requirement "y"`,
 		head + rule + "  validator: str\n  severity: fatal":       "line 7, column 13: the severity",
 		head + rule + "  validator: {schema: {type: text}}":       "line 6, column 23: JSON Schema",

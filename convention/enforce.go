@@ -32,6 +32,10 @@ type Subject struct {
 	dependent bool // a validator has looked beyond its value
 	touched   bool // at an attribute that changes
 	failure   error
+
+	overruns  overruns
+	abandoned bool                // a validator was not run because of them
+	records   map[recordKey]error // verdicts within the value being judged
 }
 
 // Attr returns another attribute of the object, or nil.
@@ -191,16 +195,22 @@ func (r *Rule) prepare(change *tbx.Change, s *Subject) error {
 func (c *Convention) Check(start tbx.Object) ([]report.Finding, error) {
 	var findings []report.Finding
 	var failures []error
+	slow := overruns{}
 	for e := range start.Walk() {
 		if failures = append(failures, e.Err); e.Object == nil {
 			continue
 		}
-		s := &Subject{Path: e.Path(), convention: c, file: start.File(), object: e.Object}
+		s := &Subject{Path: e.Path(), convention: c, file: start.File(), object: e.Object, overruns: slow}
 		if s.Path == "/" {
 			findings = c.checkRecord(s)
 		}
 		for _, r := range c.rulesFor(e.Kind, s.Path == "/") {
+			s.abandoned = false
 			invalid, rule := s.judgeStored(r), "invalid:"
+			if invalid != nil && s.abandoned {
+				failures = append(failures, fmt.Errorf("attribute %q: %w", r.Name, errAbandoned))
+				continue
+			}
 			if invalid == nil {
 				if rule = "required:"; !s.lacks(r) || exempt(e.Object) {
 					continue
@@ -216,7 +226,7 @@ func (c *Convention) Check(start tbx.Object) ([]report.Finding, error) {
 func (c *Convention) checkRecord(root *Subject) []report.Finding {
 	hashes := items(root.Attr(attrHash))
 	for i, name := range items(root.Attr(attrName)) {
-		if name == any(c.name) && i < len(hashes) && hashes[i] != any(c.hash) {
+		if name == any(c.name) && i < len(hashes) && !slices.Contains(hashes, any(c.hash)) {
 			return []report.Finding{{
 				Rule: "convention-changed", Severity: report.Info, Path: "/",
 				Message: fmt.Sprintf("the file was written under another version of convention %q", c.name),

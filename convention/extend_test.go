@@ -64,6 +64,7 @@ func TestConventionsBuiltInGo(t *testing.T) {
 	if got := Must(tbx.AttrAs[[]string](both, "CONVENTION_HASH")); !slices.Equal(got, []string{base.Hash(), stricter.Hash()}) {
 		t.Errorf("the file records %q", got)
 	}
+	wantFindings(t, base, both)
 	_, err := convention.New("bad", []convention.Rule{{Name: "x", Type: "$nuits"}})
 	WantError(t, err, `attribute "x"`, `did you mean "units"`)
 }
@@ -95,6 +96,10 @@ func TestStandardNames(t *testing.T) {
 		"local.yaml": head + rules + "relpath(names.yaml)}",
 	})
 	local := Must(convention.Load(filepath.Join(folder, "local.yaml")))
+	Check(os.WriteFile(filepath.Join(folder, "names.yaml"), []byte("version: v1.0.0\ncontact: x\nstandard_names: {pressure: {units: bar, description: P.}}"), 0o600))
+	if Must(convention.Load(filepath.Join(folder, "local.yaml"))).Hash() == local.Hash() {
+		t.Error("the hash does not follow the table")
+	}
 	remote := Must(convention.Parse([]byte(head + rules + "'https://example.org/table'}")))
 	f := under(t, tbx.Use(local))
 	gain := Must(f.CreateDataset("gain", 2, tbx.Attrs{"units": "Pa/V"}))

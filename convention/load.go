@@ -92,6 +92,11 @@ func (l *loader) parse(data []byte, folder string) (*Convention, error) {
 			}
 		}
 	}
+	for i, key := range root.Keys {
+		if n := root.Items[i]; strings.HasPrefix(key.Text, "$") && n.Get("target_method") != nil && n.Get("validator") != nil {
+			return nil, key.Errorf("%s is a type because of its $, but has the keys of an attribute", key.Text)
+		}
+	}
 	if err := f.checkRequirements(root); err != nil {
 		return nil, err
 	}
@@ -173,6 +178,9 @@ func (f file) addRule(key, n *document.Node) error {
 		if slices.Contains(ruleKeys, key.Text) && key.Text != "description" {
 			return key.Errorf("%s must be indented under an attribute", key.Text)
 		}
+		if strings.HasPrefix(n.Text, "$") || slices.ContainsFunc(n.Items, func(item *document.Node) bool { return item.Get("target_method") != nil }) {
+			return n.Errorf("attribute %q must be a mapping with target_method, validator and description", key.Text)
+		}
 		return nil
 	}
 	var r Rule
@@ -209,7 +217,14 @@ func (f file) addRule(key, n *document.Node) error {
 	if err := f.setDefault(&r, n.Get("default_value")); err != nil {
 		return n.Get("default_value").Errorf("default_value: %w", err)
 	}
-	return f.add(r, n)
+	if err := f.add(r, n); err != nil {
+		return err
+	}
+	// The table that a default names is part of the convention.
+	if r.Default != nil && r.Name == attrTable {
+		f.absorb(sortedKeys(f.types.tables.own))
+	}
+	return nil
 }
 
 // schema reads {schema: …}, which holds a JSON Schema or the name of its file.

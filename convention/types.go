@@ -143,13 +143,17 @@ func matching(expr string) (Validator, error) {
 	if err != nil {
 		return nil, err
 	}
-	return textual(func(s string) (string, error) {
-		matches, err := p.Match(s)
-		if err == nil && !matches {
-			err = fmt.Errorf("%s does not match %s", show(s), expr)
-		}
-		return s, err
-	}), nil
+	return func(value any, subject *Subject) (any, error) {
+		return textual(func(s string) (string, error) {
+			return s, subject.limited(p, func() error {
+				matches, err := p.Match(s)
+				if err == nil && !matches {
+					err = fmt.Errorf("%s does not match %s", show(s), expr)
+				}
+				return err
+			})
+		})(value, subject)
+	}, nil
 }
 
 // define builds a type of the file: a list is an enumeration, a mapping a record.

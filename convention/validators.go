@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/go-rdm/toolbox/internal/iri"
 	"github.com/go-rdm/toolbox/internal/number"
@@ -59,8 +60,10 @@ func asText(value any) (string, bool) {
 	switch value := value.(type) { // these are stored as text
 	case units.Unit, units.Quantity:
 		return fmt.Sprint(value), true
-	case *tbx.Dataset:
-		if value != nil {
+	case time.Time:
+		return value.Format(time.RFC3339Nano), true
+	case tbx.Object:
+		if v := reflect.ValueOf(value); v.Kind() != reflect.Pointer || !v.IsNil() {
 			return value.Path(), true
 		}
 	}
@@ -85,12 +88,17 @@ func textual(check func(string) (string, error)) Validator {
 	}
 }
 
-// asNumber takes text that spells a number, as h5RDMtoolbox does, and the
-// array of one in which many programs store a number.
-func asNumber(value any) (number.Number, bool) {
-	if list := items(value); len(list) == 1 {
-		value = list[0]
+// single unwraps the array of one in which many programs store a number.
+func single(value any) any {
+	if v := reflect.ValueOf(value); (v.Kind() == reflect.Slice || v.Kind() == reflect.Array) && v.Len() == 1 {
+		return v.Index(0).Interface()
 	}
+	return value
+}
+
+// asNumber takes text that spells a number, as h5RDMtoolbox does.
+func asNumber(value any) (number.Number, bool) {
+	value = single(value)
 	if s, isText := asText(value); isText {
 		return number.Parse(strings.TrimSpace(s))
 	}
@@ -121,7 +129,7 @@ func validFloat(value any, _ *Subject) (any, error) {
 }
 
 func validBool(value any, _ *Subject) (any, error) {
-	switch word := strings.ToLower(fmt.Sprint(value)); {
+	switch word := strings.ToLower(fmt.Sprint(single(value))); {
 	case slices.Contains([]string{"true", "t", "yes", "y", "on", "1"}, word):
 		return true, nil
 	case slices.Contains([]string{"false", "f", "no", "n", "off", "0"}, word):

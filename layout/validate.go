@@ -19,7 +19,7 @@ func (l *Layout) Validate(ctx context.Context, start tbx.Object) (*Result, error
 	v := validation{
 		Result: &Result{name: l.name}, ctx: ctx, layout: l, missBudget: maxMissCandidates,
 		listings: map[reach]*listing{}, searched: map[searchKey]*searched{},
-		reported: map[report.Finding]bool{}, failed: map[string]bool{},
+		reported: map[report.Finding]bool{}, failed: map[string]bool{}, exhausted: map[*compiled]bool{},
 	}
 	v.runAll(l.specs, start)
 	v.fail(ctx.Err())
@@ -37,6 +37,7 @@ type validation struct {
 	searched   map[searchKey]*searched
 	reported   map[report.Finding]bool
 	failed     map[string]bool
+	exhausted  map[*compiled]bool // their schemas have hit the limit of steps
 	failures   []error
 	missBudget int
 }
@@ -111,7 +112,7 @@ func (v *validation) search(spec *compiled, start tbx.Object) *searched {
 }
 
 func (v *validation) schemaMistakes(spec *compiled, hit tbx.Object) []string {
-	if spec.schema == nil {
+	if spec.schema == nil || v.exhausted[spec] {
 		return nil
 	}
 	attrs, err := hit.Attrs()
@@ -122,7 +123,12 @@ func (v *validation) schemaMistakes(spec *compiled, hit tbx.Object) []string {
 	if attrs == nil {
 		attrs = tbx.Attrs{}
 	}
-	mistakes := spec.schema.Check(attrs)
+	violations, err := spec.schema.Check(attrs)
+	if err != nil {
+		v.exhausted[spec] = true
+		v.fail(fmt.Errorf("specification %s on %s: %w", text.Quote(spec.ID), text.Line(hit.Path()), err))
+	}
+	mistakes := violations.Messages
 	for i, mistake := range mistakes {
 		mistakes[i] = "attributes: " + mistake
 	}
