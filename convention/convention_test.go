@@ -113,8 +113,9 @@ func TestValidators(t *testing.T) {
 		"List[person]": {[]any{[]map[string]any{{"name": "A"}}, []struct {
 			Name string `json:"name"`
 		}{{"A"}, {"B"}}}, []any{[]string{"{}"}}},
-		"List[int]": {[]any{[]int{1, 2}, []string{"1"}}, []any{[]string{"1", "x"}}},
-		"$person":   {[]any{map[string]any{"name": "A", "more": 1}, `{"name": "A", "kind": "a"}`}, []any{"A", map[string]any{}, `{"name": "A", "orcid": "x"}`}},
+		"Dict[str, Literal[1, None]]": {[]any{`{"a": null}`}, []any{`{"a": "None"}`}},
+		"List[int]":                   {[]any{[]int{1, 2}, []string{"1"}}, []any{[]string{"1", "x"}}},
+		"$person":                     {[]any{map[string]any{"name": "A", "more": 1}, `{"name": "A", "kind": "a"}`}, []any{"A", map[string]any{}, `{"name": "A", "orcid": "x"}`}},
 	} {
 		cv := Must(convention.Parse(fmt.Appendf(nil, "%s%sx:\n  target_method: __init__\n  description: d\n  validator: %s\n", head, types, validator)))
 		f := Must(tbx.Create(filepath.Join(t.TempDir(), "run.h5"), tbx.Use(cv), tbx.NoSync()))
@@ -139,6 +140,10 @@ func TestMistakesInTheFileHaveAPlace(t *testing.T) {
 		head + "units: $units":                                    `line 3, column 8: attribute "units" must be a mapping`,
 		head + "units:\n- target_method: __init__":                `line 4, column 1: attribute "units" must be a mapping`,
 		head + "$" + rule + "  validator: str":                    "line 3, column 1: $x is a type",
+		head + "__extends__: [[x]]":                               "line 3, column 15: __extends__ must be",
+		head + rule + "  validator: $a\n$a: {b: [str]}":           `line 7, column 9: field "b" must have a type`,
+		head + rule + "  validator: $a\n$a: []":                   "line 7, column 5: a type must be",
+		head + rule + "  validator: Literal[]":                    "line 6, column 14: the values of a Literal",
 		head + "__contakt__: x":                                   `line 3, column 1: unknown key "__contakt__" (did you mean "__contact__"?)`,
 		head + "__decoders__: [mine]":                             `line 3, column 16: decoder "mine"`,
 		head + rule + "  validator: str\n  requirements: y":       `line 7, column 17: the requirement "y"`,

@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
+	"github.com/go-rdm/toolbox/convention/standardname"
 	"github.com/go-rdm/toolbox/report"
 	"github.com/go-rdm/toolbox/tbx"
 )
@@ -33,6 +35,7 @@ type Subject struct {
 	touched   bool // at an attribute that changes
 	failure   error
 
+	fileTable func() (*standardname.Table, error) // set if the table cannot change
 	overruns  overruns
 	abandoned bool                // a validator was not run because of them
 	records   map[recordKey]error // verdicts within the value being judged
@@ -195,12 +198,13 @@ func (r *Rule) prepare(change *tbx.Change, s *Subject) error {
 func (c *Convention) Check(start tbx.Object) ([]report.Finding, error) {
 	var findings []report.Finding
 	var failures []error
-	slow := overruns{}
+	slow, whole := overruns{}, &Subject{convention: c, file: start.File()}
+	table := sync.OnceValues(whole.table)
 	for e := range start.Walk() {
 		if failures = append(failures, e.Err); e.Object == nil {
 			continue
 		}
-		s := &Subject{Path: e.Path(), convention: c, file: start.File(), object: e.Object, overruns: slow}
+		s := &Subject{Path: e.Path(), convention: c, file: start.File(), object: e.Object, fileTable: table, overruns: slow}
 		if s.Path == "/" {
 			findings = c.checkRecord(s)
 		}
@@ -220,7 +224,7 @@ func (c *Convention) Check(start tbx.Object) ([]report.Finding, error) {
 		}
 		failures = append(failures, s.failure)
 	}
-	return findings, errors.Join(failures...)
+	return findings, errors.Join(append(failures, whole.failure)...)
 }
 
 func (c *Convention) checkRecord(root *Subject) []report.Finding {

@@ -33,3 +33,32 @@ func TestNestedUnionsOfRecordsEnd(t *testing.T) {
 	Check(f.SetAttr("x", good))
 	WantError(t, f.SetAttr("x", bad), `field "a"`)
 }
+
+func TestAFilesTableIsReadOnce(t *testing.T) {
+	cv := Must(convention.New("lab", []convention.Rule{{Name: "standard_name", Target: convention.OnGroup, Type: "$standard_name"}}))
+	f := under(t, tbx.Attrs{"standard_name_table": `{"broken": [` + strings.Repeat("1, ", 10_000)})
+	cost := func() float64 { return testing.AllocsPerRun(1, func() { Must(cv.Check(f)) }) }
+	Must(f.CreateGroup("first", tbx.Attrs{"standard_name": "x"}))
+	one := cost()
+	for i := range 20 {
+		Must(f.CreateGroup(fmt.Sprint(i), tbx.Attrs{"standard_name": "x"}))
+	}
+	if many := cost(); many > 3*one {
+		t.Errorf("one name takes %v allocations, and 21 take %v", one, many)
+	}
+}
+
+func TestFilesAreCheckedConcurrently(t *testing.T) {
+	cv := Must(convention.Parse([]byte(head + "$r: {a: int}\n" +
+		"x: {target_method: __init__, validator: {schema: {minimum: 0}}, description: d}\n" +
+		"y: {target_method: __init__, validator: $r, description: d}\n")))
+	for i := range 8 {
+		t.Run(fmt.Sprint(i), func(t *testing.T) {
+			t.Parallel()
+			f := under(t, tbx.Attrs{"x": -1, "y": `{"a": 1}`})
+			for range 50 {
+				wantFindings(t, cv, f, "error invalid:x /")
+			}
+		})
+	}
+}

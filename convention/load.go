@@ -72,6 +72,9 @@ func (l *loader) parse(data []byte, folder string) (*Convention, error) {
 	}
 	var parents []*Convention
 	for _, n := range listed(root.Get("__extends__")) {
+		if n.Text == "" {
+			return nil, n.Errorf("__extends__ must be the name of a file, or a list of those")
+		}
 		parent, err := l.load(beside(folder, n.Text))
 		if err != nil {
 			return nil, n.Errorf("%w", err)

@@ -98,6 +98,9 @@ func validTable(value any, s *Subject) (any, error) {
 }
 
 func (s *Subject) table() (*standardname.Table, error) {
+	if s.fileTable != nil {
+		return s.fileTable()
+	}
 	t := s.convention.types.tables
 	if t.supplied != nil {
 		return t.supplied, nil

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/document"
@@ -109,8 +110,11 @@ func (t *types) generic(name string, args []string, depth int) (v Validator, err
 	kind := strings.ToLower(name)
 	switch {
 	case kind == "literal":
+		if i := slices.Index(args, "None"); i >= 0 {
+			args[i] = "null"
+		}
 		n, err := document.Parse([]byte("[" + strings.Join(args, ", ") + "]"))
-		if err != nil || n.Kind != document.List {
+		if err != nil || n.Kind != document.List || len(n.Items) == 0 {
 			return nil, errors.New("the values of a Literal cannot be read")
 		}
 		return OneOf(n.Any().([]any)...), nil
@@ -158,7 +162,7 @@ func matching(expr string) (Validator, error) {
 
 // define builds a type of the file: a list is an enumeration, a mapping a record.
 func (t *types) define(n *document.Node, depth int) (Validator, error) {
-	if n.Kind == document.List {
+	if n.Kind == document.List && len(n.Items) > 0 {
 		return OneOf(n.Any().([]any)...), nil
 	}
 	if n.Kind != document.Mapping {
@@ -166,6 +170,9 @@ func (t *types) define(n *document.Node, depth int) (Validator, error) {
 	}
 	fields := make([]field, len(n.Keys))
 	for i, key := range n.Keys {
+		if n.Items[i].Text == "" {
+			return nil, n.Items[i].Errorf("field %q must have a type such as str, List[str] or the name of another $type", key.Text)
+		}
 		parts := split(n.Items[i].Text, '=')
 		validate, err := t.parse(parts[0], depth)
 		if _, placed := errors.AsType[*document.Error](err); placed {

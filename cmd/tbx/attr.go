@@ -1,11 +1,13 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/go-rdm/toolbox/convention"
 	"github.com/go-rdm/toolbox/internal/document"
 	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/tbx"
@@ -37,7 +39,7 @@ as [1, 2], or a JSON list or string. 007 and 1.10 are text.`,
 			if err != nil {
 				return err
 			}
-			return edit(args, func(o tbx.Object) error { return o.SetAttrs(attrs) })
+			return edit(args, func(o tbx.Object) error { return withTextHint(o.SetAttrs(attrs), attrs) })
 		},
 	}
 	set.Flags().BoolVar(&asText, "text", false, "take every VALUE as text")
@@ -59,6 +61,19 @@ as [1, 2], or a JSON list or string. 007 and 1.10 are text.`,
 	rules.register(cmd.PersistentFlags())
 	cmd.AddCommand(set, remove)
 	return cmd
+}
+
+// withTextHint explains a refusal of what was typed as text but taken as a number, as in units=1.
+func withTextHint(err error, attrs tbx.Attrs) error {
+	if refusal, ok := errors.AsType[*convention.Error](err); ok {
+		for _, p := range refusal.Problems {
+			value, given := attrs[p.Attribute]
+			if _, isText := value.(string); given && !isText && strings.HasSuffix(fmt.Sprint(p.Invalid), "is not text") {
+				return fmt.Errorf("%w; --text takes every VALUE as text", err)
+			}
+		}
+	}
+	return err
 }
 
 func parseAttrs(args []string, asText bool) (tbx.Attrs, error) {
