@@ -126,7 +126,7 @@ func (c *Convention) Prepare(change *tbx.Change) error {
 		c.record(change.Attrs)
 	}
 	for _, r := range rules {
-		if isNew && r.Default != nil && !s.has(r.Name) {
+		if isNew && !change.Copied && r.Default != nil && !s.has(r.Name) {
 			change.Attrs[r.Name] = r.Default
 		}
 	}

@@ -58,6 +58,9 @@ func TestConventionsBuiltInGo(t *testing.T) {
 	Check(d.SetAttrs(tbx.Attrs{"low": 6, "high": 7}))
 	wantFindings(t, base, f, "warning required:note /d")
 
+	defaulted := under(t, tbx.Use(Must(convention.New("d", []convention.Rule{{Name: "rig", Target: convention.OnDataset, Required: true, Default: 1}}))))
+	WantError(t, defaulted.Copy("d", d), `missing attribute "rig"`)
+
 	stricter := Must(base.Extend("base", []convention.Rule{{Name: "note", Target: convention.OnDataset, Required: true}}))
 	wantFindings(t, stricter, f, "info convention-changed /", "error required:note /d")
 	both := under(t, tbx.Use(base), tbx.Use(stricter))

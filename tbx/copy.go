@@ -152,7 +152,7 @@ func (f *File) previewCopy(at *store.Trail, original Object) error {
 	if err != nil {
 		return err
 	}
-	c := &Change{File: f, Kind: original.Kind(), Path: at.String(), Attrs: attrs}
+	c := &Change{File: f, Copied: true, Kind: original.Kind(), Path: at.String(), Attrs: attrs}
 	if d, isDataset := original.(*Dataset); isDataset {
 		info, err := d.Info()
 		if c.Shape, c.FixedText = info.Shape, info.Type.Class == "string" && !info.Type.Variable; err != nil {

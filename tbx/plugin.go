@@ -25,6 +25,8 @@ type Change struct {
 	Path string
 	// Implied marks a new group that is made only because a path leads through it.
 	Implied bool
+	// Copied marks a new object that is a true copy, and takes no alterations.
+	Copied bool
 	// Shape is that of a new dataset.
 	Shape []int
 	// FixedText marks a new dataset of text of fixed length, or of times.

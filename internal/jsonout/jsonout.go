@@ -158,7 +158,7 @@ func (w Writer) text(s string) {
 	w.Raw(`"`)
 	start := 0
 	for i, r := range s {
-		if r != '"' && r != '\\' && !unicode.IsControl(r) && (r != '#' || !strings.HasPrefix(s[i:], text.CommandMark)) {
+		if r != '"' && r != '\\' && !unicode.IsControl(r) && (r != '#' || !text.StartsCommand(s[i:])) {
 			continue
 		}
 		w.Raw(s[start:i])

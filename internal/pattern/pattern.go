@@ -27,10 +27,27 @@ type Pattern struct {
 	fast *regexp.Regexp
 }
 
+var pythonForms = regexp.MustCompile(`(?s)\\.|\[\^?\]?(?:\\.|[^\]\\])*\]|\(\?P<|\(\?P=\w+\)|\{,\d*\}`)
+
+// fromPython respells what only Python knows. Escapes and classes are matched so as to be left alone.
+func fromPython(source string) string {
+	return pythonForms.ReplaceAllStringFunc(source, func(form string) string {
+		switch {
+		case form == "(?P<":
+			return "(?<"
+		case strings.HasPrefix(form, "(?P="):
+			return `\k<` + form[len("(?P="):len(form)-1] + ">"
+		case form[0] == '{':
+			return "{0" + form[1:]
+		}
+		return form
+	})
+}
+
 // Compile compiles an expression. With atStart it matches only at the start
 // of a text, like Python's re.match.
 func Compile(source string, atStart bool) (*Pattern, error) {
-	expr := strings.ReplaceAll(source, "(?P<", "(?<")
+	expr := fromPython(source)
 	full, err := regexp2.Compile(expr)
 	if atStart && err == nil {
 		expr = `\A(?:` + expr + ")"

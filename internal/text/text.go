@@ -34,7 +34,7 @@ func Decode(s string) string {
 // Line returns s fit for one line of a terminal: line breaks, escape codes
 // and marks that reorder text are spelled out.
 func Line(s string) string {
-	s = strings.ReplaceAll(Decode(s), CommandMark, `#\x23[`)
+	s = disarm(Decode(s))
 	if !strings.ContainsFunc(s, isControl) {
 		return s
 	}
@@ -49,8 +49,15 @@ func Line(s string) string {
 	return b.String()
 }
 
-// CommandMark starts a command to GitHub's runner anywhere in a line of its log.
-const CommandMark = "##["
+// StartsCommand reports whether a text starts with what the runners of GitHub
+// and Azure take for a command anywhere in a line of their logs.
+func StartsCommand(s string) bool {
+	return strings.HasPrefix(s, "##[") || strings.HasPrefix(s, "##vso[")
+}
+
+func disarm(s string) string {
+	return strings.ReplaceAll(strings.ReplaceAll(s, "##[", `#\x23[`), "##vso[", `#\x23vso[`)
+}
 
 func isControl(r rune) bool {
 	return unicode.IsControl(r) || r > 0xff && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
@@ -58,7 +65,7 @@ func isControl(r rune) bool {
 
 // Quote returns s in double quotes, as safe as Line.
 func Quote(s string) string {
-	return strings.ReplaceAll(strconv.Quote(Decode(s)), CommandMark, `#\x23[`)
+	return disarm(strconv.Quote(Decode(s)))
 }
 
 // Cut shortens s to at most n characters, the last of them an ellipsis.

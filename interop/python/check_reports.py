@@ -13,7 +13,7 @@ import sarif_pydantic
 
 tbx, scratch = sys.argv[1:]
 os.chdir(scratch)
-nasty = '<a>&"]]> %0A\n::error::x ##[error]y \x1b[2J\u009b\ufffe [z](http://a)'
+nasty = '<a>&"]]> %0A\n::error::x ##[error]y ##vso[a] \x1b[2J\u009b\ufffe [z](http://a)'
 odd_file = "::error::a,b #1 ä%.h5"
 for name, datasets in {odd_file: [nasty.replace("/", ""), "raw/x", "v"], "good.h5": []}.items():
     with h5py.File(name, "w") as f:
@@ -34,7 +34,7 @@ def report(form):
     args = [tbx, "check", ".", "--convention", "lab.yaml", "--waivers", "waivers.yaml", "--format", form]
     result = subprocess.run(args, capture_output=True, text=True)
     assert result.returncode == 2, result
-    assert not any(mark in result.stdout for mark in ["\x1b", "\u009b", "##["]), result.stdout
+    assert not any(mark in result.stdout for mark in ["\x1b", "\u009b", "##[", "##vso["]), result.stdout
     return result.stdout
 
 
