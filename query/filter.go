@@ -38,6 +38,9 @@ type Filter map[string]any
 // A list of names, or one name in double quotes, asks that those attributes exist.
 func ParseFilter(s string) (Filter, error) {
 	n, err := document.Parse([]byte(s))
+	if err != nil && strings.Contains(s, "$regex") {
+		err = fmt.Errorf("%w; put a pattern in quotes", err)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("filter %s: %w", text.Quote(text.Cut(s, 80)), err)
 	}

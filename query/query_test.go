@@ -67,7 +67,7 @@ func TestFilters(t *testing.T) {
 		`{rig.pumps.0.id: 1, rig.v: 2, tags.1: y}`:                                     "/a",
 		`{$basename: "[ab]"}`:                                                          "/a /g/b",
 		`{$basename: {$eq: "[ab]"}}`:                                                   "",
-		`{$name: {$regex: ^/gx?/}}`:                                                    "/g/b /g/c",
+		`{$name: {$regex: "^/gx?/"}}`:                                                    "/g/b /g/c",
 		`{$dtype: {$in: [<f4, f8]}}`:                                                   "/g/b /g/c",
 		`{$compression: gzip, $compression_opts: 4, $maxshape: [null], $fillvalue: 9}`: "/a",
 		`{$rdf_type: "foaf:Person", $rdf_object: Pa}`:                                  "/a",

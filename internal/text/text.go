@@ -102,20 +102,21 @@ func Suggest(word string, choices []string) string {
 	return " (did you mean " + Quote(best) + "?)"
 }
 
-// distance counts the insertions, deletions and substitutions between a and b.
+// distance counts the insertions, deletions, substitutions and swaps of neighbours between a and b.
 func distance(a, b string) int {
-	row := make([]int, len(b)+1)
+	older, last, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j
 	}
 	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
+		older, last, row = last, row, older
+		row[0] = i + 1
 		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
+			if row[j+1] = min(last[j], row[j], last[j+1]) + 1; a[i] == b[j] {
+				row[j+1] = last[j]
+			} else if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+				row[j+1] = min(row[j+1], older[j-1]+1)
 			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
 		}
 	}
 	return row[len(b)]
