@@ -3,6 +3,7 @@ package query
 import (
 	"context"
 	"errors"
+	"fmt"
 	"iter"
 	"os"
 	"path/filepath"
@@ -144,7 +145,15 @@ func (s *indexSearch) run(ctx context.Context, under string) bool {
 			return false
 		}
 	}
-	return true
+	return under == "" || s.at != "" || s.checkKnown(ctx, under)
+}
+
+// checkKnown keeps a path that was never indexed from passing for one without hits.
+func (s *indexSearch) checkKnown(ctx context.Context, under string) bool {
+	for _, err := range s.store.Candidates(ctx, index.Request{Under: s.abs(under)}) {
+		return err == nil || s.yield(result{err: err})
+	}
+	return s.yield(result{err: fmt.Errorf("the index has no HDF5 file in %q", under)})
 }
 
 // report tells only once of a file that cannot be opened.
