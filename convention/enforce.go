@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
+	"github.com/go-rdm/toolbox/convention/standardname"
 	"github.com/go-rdm/toolbox/report"
 	"github.com/go-rdm/toolbox/tbx"
 )
@@ -32,6 +34,11 @@ type Subject struct {
 	dependent bool // a validator has looked beyond its value
 	touched   bool // at an attribute that changes
 	failure   error
+
+	fileTable func() (*standardname.Table, error) // set if the table cannot change
+	overruns  overruns
+	abandoned bool                // a validator was not run because of them
+	records   map[recordKey]error // verdicts within the value being judged
 }
 
 // Attr returns another attribute of the object, or nil.
@@ -119,7 +126,7 @@ func (c *Convention) Prepare(change *tbx.Change) error {
 		c.record(change.Attrs)
 	}
 	for _, r := range rules {
-		if isNew && r.Default != nil && !s.has(r.Name) {
+		if isNew && !change.Copied && r.Default != nil && !s.has(r.Name) {
 			change.Attrs[r.Name] = r.Default
 		}
 	}
@@ -191,16 +198,23 @@ func (r *Rule) prepare(change *tbx.Change, s *Subject) error {
 func (c *Convention) Check(start tbx.Object) ([]report.Finding, error) {
 	var findings []report.Finding
 	var failures []error
+	slow, whole := overruns{}, &Subject{convention: c, file: start.File()}
+	table := sync.OnceValues(whole.table)
 	for e := range start.Walk() {
 		if failures = append(failures, e.Err); e.Object == nil {
 			continue
 		}
-		s := &Subject{Path: e.Path(), convention: c, file: start.File(), object: e.Object}
+		s := &Subject{Path: e.Path(), convention: c, file: start.File(), object: e.Object, fileTable: table, overruns: slow}
 		if s.Path == "/" {
 			findings = c.checkRecord(s)
 		}
 		for _, r := range c.rulesFor(e.Kind, s.Path == "/") {
+			s.abandoned = false
 			invalid, rule := s.judgeStored(r), "invalid:"
+			if invalid != nil && s.abandoned {
+				failures = append(failures, fmt.Errorf("attribute %q: %w", r.Name, errAbandoned))
+				continue
+			}
 			if invalid == nil {
 				if rule = "required:"; !s.lacks(r) || exempt(e.Object) {
 					continue
@@ -210,13 +224,13 @@ func (c *Convention) Check(start tbx.Object) ([]report.Finding, error) {
 		}
 		failures = append(failures, s.failure)
 	}
-	return findings, errors.Join(failures...)
+	return findings, errors.Join(append(failures, whole.failure)...)
 }
 
 func (c *Convention) checkRecord(root *Subject) []report.Finding {
 	hashes := items(root.Attr(attrHash))
 	for i, name := range items(root.Attr(attrName)) {
-		if name == any(c.name) && i < len(hashes) && hashes[i] != any(c.hash) {
+		if name == any(c.name) && i < len(hashes) && !slices.Contains(hashes, any(c.hash)) {
 			return []report.Finding{{
 				Rule: "convention-changed", Severity: report.Info, Path: "/",
 				Message: fmt.Sprintf("the file was written under another version of convention %q", c.name),

@@ -58,12 +58,16 @@ func TestConventionsBuiltInGo(t *testing.T) {
 	Check(d.SetAttrs(tbx.Attrs{"low": 6, "high": 7}))
 	wantFindings(t, base, f, "warning required:note /d")
 
+	defaulted := under(t, tbx.Use(Must(convention.New("d", []convention.Rule{{Name: "rig", Target: convention.OnDataset, Required: true, Default: 1}}))))
+	WantError(t, defaulted.Copy("d", d), `missing attribute "rig"`)
+
 	stricter := Must(base.Extend("base", []convention.Rule{{Name: "note", Target: convention.OnDataset, Required: true}}))
 	wantFindings(t, stricter, f, "info convention-changed /", "error required:note /d")
 	both := under(t, tbx.Use(base), tbx.Use(stricter))
 	if got := Must(tbx.AttrAs[[]string](both, "CONVENTION_HASH")); !slices.Equal(got, []string{base.Hash(), stricter.Hash()}) {
 		t.Errorf("the file records %q", got)
 	}
+	wantFindings(t, base, both)
 	_, err := convention.New("bad", []convention.Rule{{Name: "x", Type: "$nuits"}})
 	WantError(t, err, `attribute "x"`, `did you mean "units"`)
 }
@@ -95,6 +99,10 @@ func TestStandardNames(t *testing.T) {
 		"local.yaml": head + rules + "relpath(names.yaml)}",
 	})
 	local := Must(convention.Load(filepath.Join(folder, "local.yaml")))
+	Check(os.WriteFile(filepath.Join(folder, "names.yaml"), []byte("version: v1.0.0\ncontact: x\nstandard_names: {pressure: {units: bar, description: P.}}"), 0o600))
+	if Must(convention.Load(filepath.Join(folder, "local.yaml"))).Hash() == local.Hash() {
+		t.Error("the hash does not follow the table")
+	}
 	remote := Must(convention.Parse([]byte(head + rules + "'https://example.org/table'}")))
 	f := under(t, tbx.Use(local))
 	gain := Must(f.CreateDataset("gain", 2, tbx.Attrs{"units": "Pa/V"}))

@@ -5,8 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"iter"
+	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
@@ -92,7 +94,7 @@ func visit[T any](ctx context.Context, c Candidate, options []tbx.Option, work f
 	}
 	f, err := tbx.Open(c.Name, append([]tbx.Option{tbx.Context(ctx)}, options...)...)
 	if err != nil {
-		r.Err, r.Skipped = err, c.InFolder && errors.Is(err, tbx.ErrFormat) && !isEmptied(c.Name)
+		r.Err, r.Skipped = err, c.InFolder && errors.Is(err, tbx.ErrFormat) && !isDamaged(c.Name)
 		return r
 	}
 	r.Value = work(ctx, f)
@@ -104,13 +106,23 @@ func namedLikeHDF5(name string) bool {
 	return slices.Contains([]string{".h5", ".hdf5", ".hdf", ".he5", ".h5ad", ".nwb", ".nxs"}, strings.ToLower(filepath.Ext(name)))
 }
 
-// isEmptied reports a file that has lost the very content to know it by.
-func isEmptied(name string) bool {
+// isDamaged reports a file that is named like HDF5 and has lost the very content
+// to know it by: one that is empty, a pointer of Git LFS, or bytes of no known format.
+func isDamaged(name string) bool {
 	if !namedLikeHDF5(name) {
 		return false
 	}
-	info, err := os.Stat(name)
-	return err == nil && info.Mode().IsRegular() && info.Size() == 0
+	f, err := os.Open(name)
+	if err != nil {
+		return true
+	}
+	head, err := io.ReadAll(io.LimitReader(f, 512))
+	if errors.Join(err, f.Close()) != nil {
+		return true
+	}
+	const hdf4, netCDF3 = "\x0e\x03\x13\x01", "CDF"
+	starts := func(s string) bool { return strings.HasPrefix(string(head), s) }
+	return len(head) == 0 || starts("version https://git-lfs") || http.DetectContentType(head) == "application/octet-stream" && !starts(hdf4) && !starts(netCDF3)
 }
 
 // List returns the files at and below the paths, in order.

@@ -34,7 +34,7 @@ func Decode(s string) string {
 // Line returns s fit for one line of a terminal: line breaks, escape codes
 // and marks that reorder text are spelled out.
 func Line(s string) string {
-	s = strings.ReplaceAll(Decode(s), CommandMark, `#\x23[`)
+	s = disarm(Decode(s))
 	if !strings.ContainsFunc(s, isControl) {
 		return s
 	}
@@ -49,8 +49,15 @@ func Line(s string) string {
 	return b.String()
 }
 
-// CommandMark starts a command to GitHub's runner anywhere in a line of its log.
-const CommandMark = "##["
+// StartsCommand reports whether a text starts with what the runners of GitHub
+// and Azure take for a command anywhere in a line of their logs.
+func StartsCommand(s string) bool {
+	return strings.HasPrefix(s, "##[") || strings.HasPrefix(s, "##vso[")
+}
+
+func disarm(s string) string {
+	return strings.ReplaceAll(strings.ReplaceAll(s, "##[", `#\x23[`), "##vso[", `#\x23vso[`)
+}
 
 func isControl(r rune) bool {
 	return unicode.IsControl(r) || r > 0xff && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
@@ -58,7 +65,7 @@ func isControl(r rune) bool {
 
 // Quote returns s in double quotes, as safe as Line.
 func Quote(s string) string {
-	return strings.ReplaceAll(strconv.Quote(Decode(s)), CommandMark, `#\x23[`)
+	return disarm(strconv.Quote(Decode(s)))
 }
 
 // Cut shortens s to at most n characters, the last of them an ellipsis.
@@ -95,20 +102,21 @@ func Suggest(word string, choices []string) string {
 	return " (did you mean " + Quote(best) + "?)"
 }
 
-// distance counts the insertions, deletions and substitutions between a and b.
+// distance counts the insertions, deletions, substitutions and swaps of neighbours between a and b.
 func distance(a, b string) int {
-	row := make([]int, len(b)+1)
+	older, last, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
 	for j := range row {
 		row[j] = j
 	}
 	for i := range len(a) {
-		diagonal := row[0]
-		row[0]++
+		older, last, row = last, row, older
+		row[0] = i + 1
 		for j := range len(b) {
-			if a[i] != b[j] {
-				diagonal++
+			if row[j+1] = min(last[j], row[j], last[j+1]) + 1; a[i] == b[j] {
+				row[j+1] = last[j]
+			} else if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+				row[j+1] = min(row[j+1], older[j-1]+1)
 			}
-			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
 		}
 	}
 	return row[len(b)]

@@ -1,0 +1,151 @@
+package query_test
+
+import (
+	"database/sql"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+	"sync/atomic"
+	"testing"
+
+	. "github.com/go-rdm/toolbox/internal/testenv"
+	"github.com/go-rdm/toolbox/query"
+	"github.com/go-rdm/toolbox/query/catalog"
+	"github.com/go-rdm/toolbox/tbx"
+)
+
+func indexed(t *testing.T, paths ...string) *query.Index {
+	x := Must(catalog.OpenOrCreate(t.Context(), filepath.Join(t.TempDir(), "a ?#%.db")))
+	t.Cleanup(func() { Check(x.Close()) })
+	Must(x.Refresh(t.Context(), paths...))
+	return x
+}
+
+func writeRun(name string, attrs tbx.Attrs) {
+	Check(os.MkdirAll(filepath.Dir(name), 0o700))
+	Check(Must(tbx.Create(name, tbx.NoSync(), tbx.Overwrite(), attrs)).Close())
+}
+
+func wantFiles(t *testing.T, db query.DB, want string, filter query.Filter, options ...query.Option) {
+	t.Helper()
+	var got []string
+	for hit, err := range db.Find(t.Context(), filter, options...) {
+		got = append(got, filepath.ToSlash(Must(hit, err).File))
+	}
+	if fmt.Sprint(got) != want {
+		t.Errorf("a %T finds %v, want %s", db, got, want)
+	}
+}
+
+func TestSortLimitAndDistinct(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for name, n := range map[string]any{"a/b": 2, "a.b": []float64{1, 9}, "c": "x", "d": 2.0} {
+		writeRun(name, tbx.Attrs{"n": n})
+	}
+	writeRun("e", nil)
+	for _, db := range []query.DB{query.NewFileDB("."), indexed(t, ".")} {
+		wantFiles(t, db, "[a/b a.b c]", nil, query.Limit(3))
+		wantFiles(t, db, "[e a.b a/b d c]", nil, query.Sort("n"))
+		wantFiles(t, db, "[c]", nil, query.SortDescending("n"), query.Limit(1))
+		wantFiles(t, db, "[a.b a/b d]", query.Filter{"n": func(v any) bool { return v != "x" }}, query.SortDescending("n"))
+		if got := Must(db.Distinct(t.Context(), "n", nil)); !reflect.DeepEqual(got, []any{1.0, int64(2), 9.0, "x"}) {
+			t.Errorf("a %T has %#v", db, got)
+		}
+	}
+}
+
+func TestDataIsReadLast(t *testing.T) {
+	f := write(filepath.Join(t.TempDir(), "f.h5"))
+	Check(f.Close())
+	for _, db := range []query.DB{query.NewFileDB(f.Name()), indexed(t, f.Name())} {
+		var asked atomic.Int32
+		hit := Must(db.FindOne(t.Context(), query.Filter{"on": true, "$where": func(tbx.Object) (bool, error) { return asked.Add(1) > 0, nil }}))
+		a, file, err := hit.Open()
+		if got := Must(tbx.Values[float64](Must(a, err))); got[0] != 1.5 || asked.Load() != 1 {
+			t.Errorf("got %v after %d calls", got, asked.Load())
+		}
+		Check(file.Close())
+	}
+}
+
+func TestAnIndexGivesTheHitsOfAScanOnEveryKindOfAttribute(t *testing.T) {
+	const folder = "../tbx/testdata"
+	x := Must(catalog.OpenOrCreate(t.Context(), filepath.Join(t.TempDir(), "c.db")))
+	defer func() { Check(x.Close()) }()
+	_, _ = x.Refresh(t.Context(), folder) // some of the files are damaged on purpose
+	for _, options := range [][]query.Option{nil, {query.Shallow()}} {
+		var hits [2][]string
+		for i, db := range []query.DB{query.NewFileDB(folder), x.Under(folder)} {
+			for hit, err := range db.Find(t.Context(), nil, options...) {
+				if err == nil {
+					hits[i] = append(hits[i], fmt.Sprintf("%#v", hit))
+				}
+			}
+		}
+		if len(hits[0]) < 20 || !reflect.DeepEqual(hits[0], hits[1]) {
+			t.Errorf("a scan has %d hits, and they differ from the %d of the index", len(hits[0]), len(hits[1]))
+		}
+	}
+}
+
+func TestRefreshFollowsTheFiles(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for i, name := range []string{"runs/a", "runs/b", "runs/c", "runs2/d"} {
+		writeRun(name, tbx.Attrs{"n": i})
+	}
+	Check(os.WriteFile("runs/notes", []byte("text"), 0o600))
+	x := indexed(t, "runs", "runs2")
+	refresh := func(want query.Changes) error {
+		t.Helper()
+		got, err := x.Refresh(t.Context(), "runs")
+		if got != want {
+			t.Errorf("got %+v, want %+v", got, want)
+		}
+		return err
+	}
+	Check(refresh(query.Changes{Unchanged: 3}))
+
+	// A search that is under way neither blocks a refresh nor sees it.
+	var seen []any
+	for hit, err := range x.Find(t.Context(), nil) {
+		if seen = append(seen, Must(hit, err).Attrs["n"]); len(seen) == 1 {
+			writeRun("runs/b", tbx.Attrs{"n": 7})
+			Check(os.Remove("runs/c"))
+			Check(refresh(query.Changes{Read: 1, Unchanged: 1, Dropped: 1}))
+		}
+	}
+	if fmt.Sprint(seen) != "[0 1 2 3]" {
+		t.Errorf("the search saw %v", seen)
+	}
+	wantFiles(t, x, "[runs/b runs2/d]", query.Filter{"n": query.Filter{"$gte": 1}})
+	wantFiles(t, x.Under("runs2", "./runs/b", "runs"), "[runs2/d ./runs/b runs/a]", nil)
+
+	Check(os.Truncate("runs/a", 60))
+	WantError(t, refresh(query.Changes{Unchanged: 1, Failed: 1}), "runs/a", "cut short")
+	Check(os.Rename("runs", "away"))
+	WantError(t, refresh(query.Changes{}), "runs", "no such file")
+	wantFiles(t, x, "[runs/b runs2/d]", nil)
+}
+
+func TestOtherFilesAreNotTakenForCatalogs(t *testing.T) {
+	t.Chdir(t.TempDir())
+	Check(Must(catalog.OpenOrCreate(t.Context(), "newer")).Close())
+	writeRun("run.h5", nil)
+	for name, statement := range map[string]string{"newer": "PRAGMA user_version = 2", "theirs": "CREATE TABLE t (x)"} {
+		db := Must(sql.Open("sqlite", name))
+		Must(db.ExecContext(t.Context(), statement))
+		Check(db.Close())
+	}
+	for name, want := range map[string]string{"newer": "version 2", "theirs": "another program's", "run.h5": "not a database"} {
+		before := Must(os.ReadFile(name))
+		_, err := catalog.OpenOrCreate(t.Context(), name)
+		if WantError(t, err, name, want); !reflect.DeepEqual(before, Must(os.ReadFile(name))) {
+			t.Errorf("%s has changed", name)
+		}
+	}
+	if _, err := catalog.Open(t.Context(), "absent"); !errors.Is(err, os.ErrNotExist) {
+		t.Errorf("got %v", err)
+	}
+}
