@@ -33,7 +33,7 @@ func TestErrorsHidePasswords(t *testing.T) {
 		"mongodb://HOST/?tlsCertificateKeyFilePassword=hun@ter2":                          "percent-encoded",
 		"mongodb://HOST/?tlsCertificateKeyFilePassword=hun%ter2":                          "%25",
 		"mongodb://HOST/lab&tlsCertificateKeyFilePassword=hunter2":                        "options follow a ?",
-		"mongodb://HOST/?tlsCertificateKeyFile=no.pem&tlsCertificateKeyFilePassword=ter2": "no.pem",
+		"mongodb://HOST/?tlsCertificateKeyFile=no.pem&tlsCertificateKeyFilePassword=ter2": "certificate",
 		"mongodb://ada:hunter2":                                                           "must have the form",
 		"mongodb://ada:hunter2@":                                                          "must have the form",
 		"ada:hunter2@HOST":                                                                "must start with",
