@@ -42,13 +42,14 @@ type key struct {
 func compileKey(name string, needsValue bool) (key, error) {
 	k := key{name: name}
 	switch {
-	case !strings.HasPrefix(name, "$"):
-		for i, r := range name + "." {
+	case !strings.HasPrefix(name, "$") || strings.HasPrefix(name, "$$"): // $$ref is the attribute $ref
+		stored := key{name: strings.TrimPrefix(name, "$")}
+		for i, r := range stored.name + "." {
 			if r == '.' && i > 0 {
-				k.indexed = append(k.indexed, name[:i])
+				stored.indexed = append(stored.indexed, stored.name[:i])
 			}
 		}
-		k.get = func(s *subject) (field, error) { return k.attribute(s, needsValue) }
+		k.indexed, k.get = stored.indexed, func(s *subject) (field, error) { return stored.attribute(s, needsValue) }
 	case statistics[name] != nil:
 		k.cost, k.get = ofData, func(s *subject) (field, error) { return s.statistic(statistics[name]) }
 	case name == "$rdf_object":

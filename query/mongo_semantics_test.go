@@ -13,7 +13,7 @@ import (
 // These follow MongoDB's manual, also where FerretDB cannot be the judge.
 func TestMongoDBSemantics(t *testing.T) {
 	f := Must(tbx.Create(filepath.Join(t.TempDir(), "f.h5"), tbx.NoSync(), tbx.Attrs{
-		"list": []float64{-7.5, 4}, "nan": math.NaN(), "inf": math.Inf(1),
+		"list": []float64{-7.5, 4}, "$name": "probe", "nan": math.NaN(), "inf": math.Inf(1),
 		"d": `{"x": {"p": 1}, "none": [], "items": [{"p": 1}, {"p": 5, "q": 2}], "named": [{"0": 3}]}`,
 	}))
 	defer func() { Check(f.Close()) }()
@@ -52,6 +52,9 @@ func TestMongoDBSemantics(t *testing.T) {
 		{"d.items", is{"p": 1}, true},
 		{"d.items", is{"$nin": []any{is{"p": 1.0}}}, false},
 		{"d.x", is{"$ne": is{"p": 2}, "$lt": 0}, false},
+		// An attribute's leading $ is doubled.
+		{"$$name", "probe", true},
+		{"$name", "probe", false},
 		// NaN equals itself, and is neither more nor less than a number.
 		{"nan", math.NaN(), true},
 		{"nan", is{"$gte": math.NaN()}, true},

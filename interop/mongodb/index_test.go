@@ -128,7 +128,7 @@ func TestOddAttributes(t *testing.T) {
 	x := open(t, newCollection(t), "")
 	wantChanges(t, x, folder, query.Changes{Read: 1})
 	for filter, want := range map[string]string{
-		`{a.b: 1}`: "/d00", `{name: probe}`: "/d00", `{_id: 3, tokens: t}`: "/d00", `{units: °C}`: "/d00",
+		`{a.b: 1}`: "/d00", `{$$set: x}`: "/d00", `{name: probe}`: "/d00", `{_id: 3, tokens: t}`: "/d00", `{units: °C}`: "/d00",
 		`{count: 18446744073709551615}`: "/d00", `{count: {$lt: 18446744073709551615}}`: "/d01",
 		`{long: {$regex: xy$}}`: "/d01", `{large: {$size: 2228224}}`: "/d02",
 	} {
