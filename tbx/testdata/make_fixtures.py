@@ -2,6 +2,7 @@
 
 import json
 import zlib
+from typing import Literal
 
 import h5py
 import hdf5plugin
@@ -98,7 +99,8 @@ def write_chunks(name: str) -> None:
         "zstd": (ramp, dict(hdf5plugin.Zstd())),
     }
     cases |= {f"bitshuffle-{c}": (ramp, dict(hdf5plugin.Bitshuffle(64, cname=c))) for c in ("none", "lz4", "zstd")}
-    for i, codec in enumerate(("blosclz", "lz4", "snappy", "zlib", "zstd")):
+    codecs: list[Literal["blosclz", "lz4", "snappy", "zlib", "zstd"]] = ["blosclz", "lz4", "snappy", "zlib", "zstd"]
+    for i, codec in enumerate(codecs):
         cases[f"blosc-{codec}"] = (ramp[:296], dict(hdf5plugin.Blosc(codec, shuffle=(i + 1) % 3)))
     with h5py.File("memory", "w", driver="core", backing_store=False) as f, open(name, "w") as out:
         for case, (values, options) in cases.items():
@@ -117,7 +119,7 @@ def write_chunks(name: str) -> None:
                         "id": filter_id,
                         "params": params,
                         "stored": stored.hex(),
-                        "crc": zlib.crc32(values),
+                        "crc": zlib.crc32(values.tobytes()),
                         "size": values.nbytes,
                     }
                 ),
