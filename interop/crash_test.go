@@ -22,14 +22,14 @@ import (
 	"github.com/go-rdm/toolbox/tbx"
 )
 
-// session runs a workload on the file format alone, which is where storage
+// driver runs a workload on the file format alone, which is where storage
 // can be swapped. The first error ends it.
-type session struct {
+type driver struct {
 	file store.File
 	err  error
 }
 
-func (s *session) do(path string, work func(store.Node) error) {
+func (s *driver) do(path string, work func(store.Node) error) {
 	if s.err == nil {
 		var node store.Node
 		if node, s.err = store.Resolve(s.file.Root(), path); s.err == nil {
@@ -38,13 +38,13 @@ func (s *session) do(path string, work func(store.Node) error) {
 	}
 }
 
-func (s *session) create(parent string, n store.NewNode) {
+func (s *driver) create(parent string, n store.NewNode) {
 	s.do(parent, func(g store.Node) error { return failure(g.Create([]store.NewNode{n})) })
 }
 
 func failure[T any](_ T, err error) error { return err }
 
-func (s *session) setAttr(path, name string, values any) {
+func (s *driver) setAttr(path, name string, values any) {
 	change := store.NamedArray{Name: name}
 	if values != nil {
 		change.Value = &store.Array{Shape: []int{1}, Data: values}
@@ -52,7 +52,7 @@ func (s *session) setAttr(path, name string, values any) {
 	s.do(path, func(n store.Node) error { return n.SetAttrs([]store.NamedArray{change}) })
 }
 
-func (s *session) appendRows(rows int) {
+func (s *driver) appendRows(rows int) {
 	for _, path := range []string{"plain", "packed", "both"} {
 		s.do(path, func(n store.Node) error { return n.Append(rows, ramp[int32](4*rows)) })
 	}
@@ -60,9 +60,9 @@ func (s *session) appendRows(rows int) {
 }
 
 // workload changes what check_crashes.py's base files hold. A flush follows each step.
-var workload = []func(s *session){
-	func(s *session) { s.appendRows(3) },
-	func(s *session) {
+var workload = []func(s *driver){
+	func(s *driver) { s.appendRows(3) },
+	func(s *driver) {
 		s.appendRows(1)
 		s.setAttr("few", "text", []string{"first"})
 		s.do("x", func(x store.Node) error {
@@ -72,20 +72,20 @@ var workload = []func(s *session){
 		})
 		s.create("/", store.NewNode{Name: "bulk", Data: &store.NewData{Array: store.Array{Shape: []int{20_000}, Data: ramp[int32](20_000)}}})
 	},
-	func(s *session) {
+	func(s *driver) {
 		s.appendRows(300)
 		s.create("many", store.NewNode{Name: "added"})
 		s.setAttr("many", "a7", nil)
 		s.setAttr("many", "text", []string{"second"})
 	},
-	func(s *session) { // a move flushes, so it comes before the step's other changes
+	func(s *driver) { // a move flushes, so it comes before the step's other changes
 		s.do("few", func(few store.Node) error {
 			s.create("many", store.NewNode{Name: "moved", From: &store.Member{Group: few, Name: "keep"}})
 			return s.err
 		})
 		s.do("/", func(root store.Node) error { return root.Unlink("bulk") })
 	},
-	func(s *session) {
+	func(s *driver) {
 		s.do("overwritten", func(n store.Node) error { return n.Write(store.Selection{store.Range(50, 300)}, ramp[int32](300)) })
 		s.do("fixed", func(n store.Node) error { return n.Write(store.Selection{store.Range(7, 9)}, ramp[int32](9)) })
 		s.do("notes", func(n store.Node) error {
@@ -97,10 +97,10 @@ var workload = []func(s *session){
 			s.setAttr("few", fmt.Sprint("n", i), []int{i})
 		}
 	},
-	func(s *session) { // the heap is stored and still takes objects
+	func(s *driver) { // the heap is stored and still takes objects
 		s.do("notes", func(n store.Node) error { return n.Write(store.Selection{store.Range(1, 1)}, []string{"again"}) })
 	},
-	func(s *session) {
+	func(s *driver) {
 		s.appendRows(2)
 		s.do("/", func(root store.Node) error {
 			return errors.Join(root.Unlink("x"), root.Unlink("reuse"), root.Unlink("twin"))
@@ -111,7 +111,7 @@ var workload = []func(s *session){
 
 // runWorkload returns how many steps were flushed. Half way it reopens the file.
 func runWorkload(disk *faults.Disk, flushed func()) (steps int, err error) {
-	s := &session{}
+	s := &driver{}
 	for i, step := range workload {
 		if s.file == nil {
 			if s.file, err = hdf5.Edit(disk, int64(len(disk.Bytes)), source.Nowhere{}, hdf5.DefaultConfig()); err != nil {

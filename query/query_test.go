@@ -18,7 +18,7 @@ func write(name string) *tbx.File {
 	Check(os.MkdirAll(filepath.Dir(name), 0o700))
 	f := Must(tbx.Create(name, tbx.NoSync(), tbx.Attrs{"run": 7}))
 	Must(f.CreateDataset("a", []int{1, 2, 3}, tbx.Attrs{"units": "Pa", "n": 1, "tags": []string{"x", "y"}, "limit": "150 kPa",
-		"rig": `{"pumps": [{"id": 1, "rpm": 800}, {"id": 2, "rpm": 1000}]}`, "rig.v": 2},
+		"rig": `{"pumps": [{"id": 1, "rpm": 800}, {"id": 2, "rpm": 1000}]}`, "rig.v": 2, "setup": map[string]any{"gain": []float64{7}}},
 		tbx.Deflate(4), tbx.Unlimited(0), tbx.FillValue(9), tbx.RDF{Types: []string{"foaf:Person"}}))
 	Must(f.CreateDataset("g/b", 1.5, tbx.Attrs{"units": "\xb0C", "n": 2.5, "on": true, "limit": 1500, "limit_units": "hPa"}))
 	Must(f.CreateDataset("g/c", [][]float32{{1, 2, 3}}, tbx.Attrs{"n": "3", "big": uint64(1<<53 + 1), "nan": math.NaN(),
@@ -67,7 +67,7 @@ func TestFilters(t *testing.T) {
 		`{rig.pumps.0.id: 1, rig.v: 2, tags.1: y}`:                                     "/a",
 		`{$basename: "[ab]"}`:                                                          "/a /g/b",
 		`{$basename: {$eq: "[ab]"}}`:                                                   "",
-		`{$name: {$regex: "^/gx?/"}}`:                                                    "/g/b /g/c",
+		`{$name: {$regex: "^/gx?/"}}`:                                                  "/g/b /g/c",
 		`{$dtype: {$in: [<f4, f8]}}`:                                                   "/g/b /g/c",
 		`{$compression: gzip, $compression_opts: 4, $maxshape: [null], $fillvalue: 9}`: "/a",
 		`{$rdf_type: "foaf:Person", $rdf_object: Pa}`:                                  "/a",
@@ -82,6 +82,7 @@ func TestFilters(t *testing.T) {
 		`{$file: {run: {$gte: 7}}, on: true}`:                                          "/g/b",
 		`{$or: [{$file: {run: 8}}, {n: 1}]}`:                                           "/a",
 		`{long: {$regex: end$}, many: 99}`:                                             "/g/c",
+		`{setup.gain: {$type: double}}`:                                                "/a",
 		`{$nor: [{$ndim: {$gte: 0}}]}`:                                                 "/ /g",
 	} {
 		for _, db := range dbs {

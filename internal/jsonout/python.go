@@ -3,6 +3,9 @@ package jsonout
 import (
 	"encoding/json"
 	"fmt"
+	"math"
+	"reflect"
+	"strconv"
 	"strings"
 	"unicode/utf16"
 )
@@ -13,7 +16,7 @@ func Python(v any) (string, error) {
 	var compact, b strings.Builder
 	encoder := json.NewEncoder(&compact)
 	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(v); err != nil {
+	if err := encoder.Encode(keepFloats(v, 0)); err != nil {
 		return "", err
 	}
 	quoted, escaped := false, false
@@ -31,4 +34,30 @@ func Python(v any) (string, error) {
 		quoted, escaped = quoted != (r == '"' && !escaped), r == '\\' && !escaped
 	}
 	return b.String(), nil
+}
+
+// keepFloats spells the whole floats in maps and lists as 7.0, so that they are read back as floats.
+func keepFloats(value any, depth int) any {
+	const deepest = 1000 // further down, the encoder is left to find a cycle
+	v := reflect.ValueOf(value)
+	if _, ownForm := value.(json.Marshaler); ownForm || depth > deepest {
+		return value
+	}
+	switch {
+	case v.CanFloat() && v.Float() == math.Trunc(v.Float()) && math.Abs(v.Float()) < 1e21:
+		return json.Number(strconv.FormatFloat(v.Float(), 'f', 1, 64))
+	case v.Kind() == reflect.Map && v.Type().Key().Kind() == reflect.String && !v.IsNil():
+		fields := make(map[string]any, v.Len())
+		for key, item := range v.Seq2() {
+			fields[key.String()] = keepFloats(item.Interface(), depth+1)
+		}
+		return fields
+	case v.Kind() == reflect.Slice && v.Type().Elem().Kind() != reflect.Uint8 && !v.IsNil():
+		items := make([]any, v.Len())
+		for i := range items {
+			items[i] = keepFloats(v.Index(i).Interface(), depth+1)
+		}
+		return items
+	}
+	return value
 }
