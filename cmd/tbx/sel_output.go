@@ -34,6 +34,12 @@ func (s *selFlags) write(ctx context.Context, stdout io.Writer, array *tbx.DataA
 	case write == nil:
 		return fmt.Errorf("%s: the output's name must end in one of %s", s.output, suffixes())
 	}
+	// A small result is computed first, so that its memory and the writer's do not add up.
+	if array.Size() <= 1<<20 && slices.ContainsFunc(s.reduce[:], func(dims []string) bool { return dims != nil }) {
+		if loaded, err := array.Load(ctx); err == nil { // otherwise the writer meets the failure, if it needs that part
+			array = loaded
+		}
+	}
 	if err := storage.WriteFile(s.output, input, func(w io.Writer) error { return write(ctx, w, array) }); err != nil {
 		return fmt.Errorf("write %s: %w", s.output, err)
 	}
