@@ -149,3 +149,16 @@ func TestOtherFilesAreNotTakenForCatalogs(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestACatalogDoesNotOpenItself(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeRun("run", nil)
+	x := Must(catalog.OpenOrCreate(t.Context(), "lab.db"))
+	Must(x.Refresh(t.Context(), "."))
+	Check(x.Close())
+	db, files := Must(sql.Open("sqlite", "lab.db")), 0
+	Check(errors.Join(db.QueryRowContext(t.Context(), "SELECT count(*) FROM files").Scan(&files), db.Close()))
+	if files != 1 {
+		t.Errorf("it has looked at %d files", files)
+	}
+}

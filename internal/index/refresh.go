@@ -63,6 +63,10 @@ func Refresh(ctx context.Context, store Store, s scan.Scan) (Changes, error) {
 func (r *refresh) compare(all []scan.Candidate, abs func(string) string) (changed []scan.Candidate, stamps map[string]string) {
 	stamps = map[string]string{}
 	seen, newest := map[string]bool{}, time.Time{}
+	var own []fs.FileInfo
+	if local, ok := r.store.(Local); ok {
+		own = local.OwnFiles()
+	}
 	for _, c := range all {
 		path := abs(c.Name)
 		info, err := os.Stat(c.Name)
@@ -76,6 +80,7 @@ func (r *refresh) compare(all []scan.Candidate, abs func(string) string) (change
 			continue
 		}
 		switch stamp := stampOf(info); {
+		case slices.ContainsFunc(own, func(o fs.FileInfo) bool { return os.SameFile(o, info) }):
 		case seen[path] || c.InFolder && r.known[path] == notHDF5+stamp:
 		case r.known[path] == stamp:
 			r.Unchanged++

@@ -7,6 +7,7 @@ package index
 
 import (
 	"context"
+	"io/fs"
 	"iter"
 	"path/filepath"
 	"strings"
@@ -25,6 +26,10 @@ type Store interface {
 	Candidates(ctx context.Context, r Request) iter.Seq2[Entry, error]
 	Close() error
 }
+
+// Local is a Store with files of its own, which a refresh must not open: closing
+// any descriptor of a file takes away the process's POSIX locks on it.
+type Local interface{ OwnFiles() []fs.FileInfo }
 
 // File is what a store knows of a file.
 type File struct {

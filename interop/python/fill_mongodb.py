@@ -2,6 +2,7 @@
 
 import sys
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -12,15 +13,16 @@ from h5rdmtoolbox.database.mongo import MongoDB
 class Collection(pymongo.collection.Collection):
     """Flattens the field slice, because FerretDB stores no list of lists."""
 
-    def insert_many(self, documents, **options):
+    def insert_many(self, documents: Any, *args: Any, **options: Any) -> Any:
         for d in documents:
             if "slice" in d:
                 d["slice"] = [n for axis in d["slice"] for n in axis]
-        return super().insert_many(documents, **options)
+        return super().insert_many(documents, *args, **options)
 
 
 uri, database, collection, folder = sys.argv[1:]
-with pymongo.MongoClient(uri) as client:
+client: pymongo.MongoClient[Any] = pymongo.MongoClient(uri)
+with client:
     db = MongoDB(Collection(client[database], collection))
     for name, run in [("c.h5", 2), ("a.h5", 1)]:
         with h5py.File(Path(folder, name), "w") as f:

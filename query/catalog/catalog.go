@@ -6,6 +6,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -40,8 +41,8 @@ func OpenOrCreate(ctx context.Context, name string) (*query.Index, error) {
 }
 
 type store struct {
-	db   *sql.DB
-	name string
+	db         *sql.DB
+	name, path string
 }
 
 func (s *store) fail(err error) error {
@@ -60,6 +61,7 @@ func open(ctx context.Context, name string, create bool) (*query.Index, error) {
 	if err != nil {
 		return nil, s.fail(err)
 	}
+	s.path = path
 	if path = filepath.ToSlash(path); path[0] != '/' {
 		path = "/" + path
 	}
@@ -124,6 +126,16 @@ func (s *store) change(ctx context.Context, work func(*sql.Tx) error) error {
 		return err
 	}
 	return tx.Commit()
+}
+
+func (s *store) OwnFiles() (files []fs.FileInfo) {
+	name, _ := filepath.EvalSymlinks(s.path) // the log lies beside the file itself
+	for _, suffix := range []string{"", "-wal", "-shm"} {
+		if info, err := os.Stat(name + suffix); err == nil {
+			files = append(files, info)
+		}
+	}
+	return files
 }
 
 func (s *store) Close() error { return s.fail(s.db.Close()) }
