@@ -12,12 +12,13 @@ import (
 	"github.com/go-rdm/toolbox/tbx"
 )
 
-// bookkeeping names the attributes that hold annotations or attach scales.
-// They are no metadata in themselves.
+// bookkeeping names the attributes that hold annotations, attach scales or
+// record a convention. They say nothing about the data in themselves.
 var bookkeeping = []string{
 	"RDF_ID", "RDF_TYPE", "RDF_PREDICATE", "RDF_OBJECT", "ATTR_DEFINITION", "@ID", "@TYPE",
 	"RDF_FILE_ID", "RDF_FILE_TYPE", "RDF_FILE_PREDICATE", "RDF_FILE_OBJECT",
 	"IRI_PREDICATE", "IRI_OBJECT", "IRI_NAME", "IRI_DATA", "DIMENSION_LIST", "REFERENCE_LIST",
+	"CONVENTION_NAME", "CONVENTION_HASH",
 }
 
 func (e *exporter) addHDF(node, property string, object term) { e.add(node, iri.HDF+property, object) }

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import sys
 import tempfile
 
@@ -24,7 +25,9 @@ def with_h5py(path, _):
 
     with h5py.File(path) as f:
         assert f.id.get_create_plist().get_version()[0] == 3
-        assert dict(f.attrs) == {"data_type": "experimental"}
+        attrs = dict(f.attrs)
+        assert re.fullmatch("sha256:[0-9a-f]{64}", attrs.pop("CONVENTION_HASH"))
+        assert attrs == {"data_type": "experimental", "CONVENTION_NAME": "pipe-lab"}
         assert f["time"].is_scale
         for name, values, units in [("time", TIME, "s"), ("vel", VEL, "m/s"), ("subgrp/pressure", PRESSURE, "Pa")]:
             close(f[name][()], values)
