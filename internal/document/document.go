@@ -134,9 +134,10 @@ func ParseAll(data []byte, maxBytes int) ([]*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	for i, line := range bytes.Split(data, []byte("\n")) {
-		if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
-			return nil, fmt.Errorf("line %d is not UTF-8 text; save the file as UTF-8", i+1)
+	for i, r := range string(data) {
+		if r == 0 || r == utf8.RuneError && !bytes.HasPrefix(data[i:], []byte(string(r))) {
+			line, column := position(data, i)
+			return nil, &Error{line, column, errors.New("this is not UTF-8 text; save the file as UTF-8")}
 		}
 	}
 	b := &builder{}
@@ -145,6 +146,12 @@ func ParseAll(data []byte, maxBytes int) ([]*Node, error) {
 		return []*Node{root}, err
 	}
 	return b.parseYAML(data)
+}
+
+// position returns the line and column of a byte, both from 1.
+func position(data []byte, offset int) (line, column int) {
+	before := data[:min(offset, len(data))]
+	return bytes.Count(before, []byte("\n")) + 1, utf8.RuneCount(before[bytes.LastIndexByte(before, '\n')+1:]) + 1
 }
 
 type builder struct{ nodes int }

@@ -8,7 +8,7 @@ import (
 	"regexp"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
+	"go.yaml.in/yaml/v4"
 )
 
 func (b *builder) parseYAML(data []byte) ([]*Node, error) {
@@ -19,7 +19,7 @@ func (b *builder) parseYAML(data []byte) ([]*Node, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
-			return nil, errors.New(strings.TrimPrefix(err.Error(), "yaml: ") + invisibleCause(data))
+			return nil, syntaxError(err, data)
 		}
 		n, err := b.fromYAML(document.Content[0], 0)
 		if err != nil {
@@ -33,6 +33,22 @@ func (b *builder) parseYAML(data []byte) ([]*Node, error) {
 		return nil, errors.New("it is empty")
 	}
 	return roots, nil
+}
+
+// syntaxError gives the parser's complaint a place.
+func syntaxError(err error, data []byte) error {
+	e, ok := errors.AsType[*yaml.LoadError](err)
+	if !ok {
+		return err
+	}
+	line, column, message := e.Mark.Line, e.Mark.Column, e.Message
+	if e.Stage == yaml.ReaderStage { // it counts only bytes
+		line, column = position(data, e.Mark.Index)
+	}
+	if start := e.ContextMark; e.ContextMsg != "" && start.Line > 0 && start != e.Mark {
+		message += fmt.Sprintf(" %s that starts at line %d, column %d", e.ContextMsg, start.Line, start.Column)
+	}
+	return &Error{line, column, errors.New(message + invisibleCause(data))}
 }
 
 // invisibleCause names what the parser's own message leaves people to guess.
