@@ -2,6 +2,7 @@ package tbx
 
 import (
 	"cmp"
+	"maps"
 
 	"github.com/go-rdm/toolbox/internal/store"
 )
@@ -32,7 +33,8 @@ type Change struct {
 	// FixedText marks a new dataset of text of fixed length, or of times.
 	FixedText bool
 
-	// Attrs is the attributes to set. It is never nil.
+	// Attrs is the attributes to set. It is never nil. Those that store the
+	// annotations, such as RDF_TYPE, are among them, but can only be judged.
 	Attrs Attrs
 	// Delete names the attributes to remove.
 	Delete []string
@@ -46,12 +48,37 @@ type Change struct {
 }
 
 func runPlugins(plugins []Plugin, c *Change) error {
+	if len(plugins) > 0 && len(c.RDF)+len(c.FileRDF) > 0 {
+		defer c.previewAnnotations()()
+	}
 	for _, p := range plugins {
 		if err := p.Prepare(c); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// previewAnnotations lets plugins judge the attributes that will store the
+// annotations, and returns what takes them out again. Mistakes are left to encode.
+func (c *Change) previewAnnotations() (undo func()) {
+	view := attrView{set: maps.Clone(c.Attrs)}
+	preview := func(node store.Node) error {
+		view.node = node
+		return view.annotate(&Change{Kind: c.Kind, Path: c.Path, RDF: c.RDF, FileRDF: c.FileRDF})
+	}
+	if c.Object == nil {
+		_ = preview(nil)
+	} else {
+		_ = c.Object.base().read(preview)
+	}
+	maps.DeleteFunc(view.set, func(name string, _ any) bool { _, given := c.Attrs[name]; return given })
+	maps.Copy(c.Attrs, view.set)
+	return func() {
+		for name := range view.set {
+			delete(c.Attrs, name)
+		}
+	}
 }
 
 // prepareNew returns the attributes to store on a new object.
