@@ -180,6 +180,6 @@ func (e *entry) create(tx *transaction, group string, options []tbx.Option) (err
 	if e.dataset == nil {
 		return tx.requireGroup(name, e.attrs, e.order)
 	}
-	_, err = tx.createDataset(name, e.dataset.data, slices.Concat([]tbx.Option{e.attrs}, e.dataset.options, options))
+	_, err = tx.createDataset(name, e.dataset.data, slices.Concat(e.dataset.options, options, []tbx.Option{e.attrs}))
 	return err
 }

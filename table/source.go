@@ -18,7 +18,8 @@ import (
 // Source is something that can be brought into a file.
 type Source interface {
 	// Write adds it to the group at a path from g, which is created if need be.
-	// The options apply to every dataset. If Write fails, it removes what it added.
+	// The options apply to every dataset, whose own attributes win over
+	// theirs. If Write fails, it removes what it added.
 	Write(ctx context.Context, g *tbx.Group, group string, options ...tbx.Option) error
 }
 

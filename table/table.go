@@ -3,6 +3,7 @@ package table
 import (
 	"context"
 	"path"
+	"slices"
 
 	"github.com/go-rdm/toolbox/internal/progress"
 	"github.com/go-rdm/toolbox/tbx"
@@ -36,7 +37,7 @@ func (t *Table) Write(ctx context.Context, g *tbx.Group, group string, options .
 			if c.Units != "" {
 				attrs["units"] = c.Units
 			}
-			if _, err := tx.createDataset(path.Join(group, c.Name), c.Values, append([]tbx.Option{attrs}, options...)); err != nil {
+			if _, err := tx.createDataset(path.Join(group, c.Name), c.Values, append(slices.Clone(options), attrs)); err != nil {
 				return err
 			}
 			meter.Add(1)

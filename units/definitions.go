@@ -122,6 +122,7 @@ Sv | sievert | J/kg
 kat | katal | mol/s
 M | molar | mol/L
 P | poise | 0.1 Pa s
+! | darcy | 1e-3 Pa s cm2/(s atm)
 St | stokes | cm2/s
 bit | bit | 1
 B | byte | 8

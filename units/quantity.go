@@ -26,7 +26,7 @@ func (q Quantity) String() string {
 // moreDigits matches the rest of "1 500 m", "1.500.000 m" and "2 3".
 var moreDigits = regexp.MustCompile(`^(?:\.|\d{3}|(?:[02-9]|\d[\d ]*\d) *$)`)
 
-var leadingNumber = regexp.MustCompile(`^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*\*?`)
+var leadingNumber = regexp.MustCompile(`^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[-+]?(?i:inf)\b|(?i:nan)\b)\s*\*?`)
 
 // ParseQuantity reads a number followed by a unit, such as "2 bar" or "1500ms".
 // Without a number the value is 1.

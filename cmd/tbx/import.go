@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 
@@ -15,7 +16,7 @@ func (a *app) importCommand() *cobra.Command {
 	var rules conventionFlags
 	var reading importFlags
 	var group string
-	var fileAttrs []string
+	var fileAttrs, groupAttrs, dataAttrs []string
 	cmd := &cobra.Command{
 		Use:   "import SOURCE... FILE",
 		Short: "Add a table, a stack of images or a YAML description to a file",
@@ -34,9 +35,11 @@ A failed import changes nothing.`,
 			if err != nil {
 				return err
 			}
-			attrs, err := parseAttrs(fileAttrs, false)
-			if err != nil {
-				return err
+			var attrs [3]tbx.Attrs
+			for i, args := range [][]string{fileAttrs, groupAttrs, dataAttrs} {
+				if attrs[i], err = parseAttrs(args, false); err != nil {
+					return err
+				}
 			}
 			var notices []error // they wait until no progress bar is in their way
 			options.Notice = func(message string) { notices = append(notices, fmt.Errorf("%s: %s", sources[0], message)) }
@@ -47,14 +50,35 @@ A failed import changes nothing.`,
 			if err != nil {
 				return err
 			}
-			return a.withEdit(file, rules, attrs, func(f *tbx.File) error { return source.Write(cmd.Context(), f.Root(), group) })
+			return a.withEdit(file, rules, attrs[0], func(f *tbx.File) error {
+				if err := setGroupAttrs(f, group, attrs[1]); err != nil {
+					return err
+				}
+				return source.Write(cmd.Context(), f.Root(), group, attrs[2])
+			})
 		},
 	}
 	cmd.Flags().StringVar(&group, "group", "/", "the `GROUP` to put the datasets in")
 	cmd.Flags().StringArrayVar(&fileAttrs, "attr", nil, "set the attribute `NAME=VALUE` on the file; can be repeated")
+	cmd.Flags().StringArrayVar(&groupAttrs, "group-attr", nil, "set the attribute `NAME=VALUE` on the --group; can be repeated")
+	cmd.Flags().StringArrayVar(&dataAttrs, "dataset-attr", nil, "set the attribute `NAME=VALUE` on each new dataset that lacks it; can be repeated")
 	reading.register(cmd.Flags())
 	rules.register(cmd.Flags())
 	return cmd
+}
+
+// setGroupAttrs gives attributes to a group, which it creates if need be.
+func setGroupAttrs(f *tbx.File, path string, attrs tbx.Attrs) error {
+	if len(attrs) == 0 {
+		return nil
+	}
+	g, err := f.Group(path)
+	if errors.Is(err, tbx.ErrNotFound) {
+		_, err = f.CreateGroup(path, attrs)
+	} else if err == nil {
+		err = g.SetAttrs(attrs)
+	}
+	return err
 }
 
 type importFlags struct {
