@@ -116,7 +116,7 @@ func (s *indexSearch) abs(name string) string {
 // run searches below one path or everywhere, and reports whether to go on.
 func (s *indexSearch) run(ctx context.Context, under string) bool {
 	c := s.q.condition
-	request := index.Request{Object: c.object, Root: c.root, NeedsRoot: c.needsRoot}
+	request := index.Request{Notice: s.Notice, Object: c.object, Root: c.root, NeedsRoot: c.needsRoot}
 	if s.at = ""; under != "" {
 		request.Under = s.abs(under)
 	}

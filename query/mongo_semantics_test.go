@@ -10,7 +10,9 @@ import (
 	"github.com/go-rdm/toolbox/tbx"
 )
 
-// These follow MongoDB's manual, also where FerretDB cannot be the judge.
+// These hold also where FerretDB cannot be the judge. They follow MongoDB's manual:
+// the pages of the operators, "Query an Array of Embedded Documents", and for null
+// "Compatibility Changes in MongoDB 9.0". NaN follows the server's own matcher.
 func TestMongoDBSemantics(t *testing.T) {
 	f := Must(tbx.Create(filepath.Join(t.TempDir(), "f.h5"), tbx.NoSync(), tbx.Attrs{
 		"list": []float64{-7.5, 4}, "$name": "probe", "nan": math.NaN(), "inf": math.Inf(1),
@@ -28,6 +30,8 @@ func TestMongoDBSemantics(t *testing.T) {
 		{"list.1", nil, false},
 		{"list.2", is{"$ne": nil}, false},
 		{"d.none.p", nil, true},
+		{"list.p", nil, true},
+		{"list.p", is{"$ne": nil}, false},
 		{"d.items.0.p", nil, false},
 		{"d.items.0.q", nil, true},
 		{"d.named.0", 3, true},
@@ -36,6 +40,8 @@ func TestMongoDBSemantics(t *testing.T) {
 		// $mod looks into a list, and rounds towards zero.
 		{"list", is{"$mod": []int{3, -1}}, true},
 		{"list", is{"$mod": []int{3, 2}}, false},
+		{"nan", is{"$mod": []int{1, 0}}, false},
+		{"inf", is{"$mod": []int{1, 0}}, false},
 		// One item must meet all of $elemMatch. Without it, each condition can have its own.
 		{"list", is{"$elemMatch": is{"$gt": 0, "$lt": 1}}, false},
 		{"list", is{"$gt": 0, "$lt": 1}, true},
@@ -43,6 +49,8 @@ func TestMongoDBSemantics(t *testing.T) {
 		{"d.items", is{"$elemMatch": is{"p": 1, "q": 2}}, false},
 		{"d.items.p", is{"$gt": 2, "$lt": 2}, true},
 		{"d.items.p", is{"$all": []int{1, 5}}, true},
+		{"d.items", is{"$all": []any{is{"$elemMatch": is{"p": 1}}, is{"$elemMatch": is{"q": 2}}}}, true},
+		{"list", is{"$all": [][]float64{{-7.5, 4}}}, true},
 		// A negation holds only if no item matches.
 		{"d.items.p", is{"$ne": 1}, false},
 		{"d.items.p", is{"$nin": []int{5}}, false},

@@ -56,6 +56,8 @@ type Request struct {
 	NeedsRoot bool
 	// Under, if set, keeps only this host's files at or below an absolute path.
 	Under string
+	// Notice, if set, is told of what the store has to pass over.
+	Notice func(error)
 }
 
 // Entry is a candidate.

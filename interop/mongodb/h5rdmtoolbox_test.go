@@ -18,7 +18,7 @@ func TestCollectionOfH5RDMtoolbox(t *testing.T) {
 	folder, c := t.TempDir(), newCollection(t)
 	Run(t, Python(t), Root("interop/python/fill_mongodb.py"), uri, database.Name(), c.Name(), folder)
 	theirs := func() (documents []bson.D) {
-		Check(Must(c.Find(t.Context(), bson.M{"hdfobj": bson.M{"$exists": true}})).All(t.Context(), &documents))
+		Check(Must(c.Find(t.Context(), bson.M{"file_creation_time": bson.M{"$exists": true}})).All(t.Context(), &documents))
 		return documents
 	}
 	before, x := theirs(), open(t, c, "")
@@ -35,7 +35,10 @@ func TestCollectionOfH5RDMtoolbox(t *testing.T) {
 			}
 		}
 	}
+	var notice error
+	x.Notice = func(err error) { notice = err }
 	compare()
+	WantError(t, notice, "passed over 1 of h5RDMtoolbox's documents")
 	wantHits(t, x, `{time: 0.5}`, ":c.h5:/flow/p")
 	wantHits(t, x.Under(filepath.Join(folder, "c.h5")), `{units: Pa}`, ":c.h5:/flow/p")
 
@@ -43,10 +46,10 @@ func TestCollectionOfH5RDMtoolbox(t *testing.T) {
 	write(own, tbx.Attrs{"run": 2}, tbx.Attrs{"units": "Pa"})
 	Must(x.Refresh(t.Context(), own))
 	compare()
-	wantChanges(t, x, folder, query.Changes{Read: 2, Unchanged: 1})
+	wantChanges(t, x, folder, query.Changes{Read: 3, Unchanged: 1})
 	compare()
 	Check(os.Remove(filepath.Join(folder, "a.h5")))
-	wantChanges(t, x, folder, query.Changes{Unchanged: 2, Dropped: 1})
+	wantChanges(t, x, folder, query.Changes{Unchanged: 3, Dropped: 1})
 	if !reflect.DeepEqual(theirs(), before) {
 		t.Error("h5RDMtoolbox's documents have changed")
 	}

@@ -1,10 +1,11 @@
-"""Write two files into a folder, and have h5RDMtoolbox insert them into a collection."""
+"""Write three files into a folder, and have h5RDMtoolbox insert them into a collection."""
 
 import sys
 from pathlib import Path
 from typing import Any
 
 import h5py
+import h5rdmtoolbox as h5tbx
 import numpy as np
 import pymongo
 from h5rdmtoolbox.database.mongo import MongoDB
@@ -35,3 +36,9 @@ with client:
             db.insert_group(f, recursive=True, update=run == 1)
             if run == 2:
                 db.insert_dataset(p, axis=0, dims=[time], update=False)
+    with h5tbx.File(Path(folder, "tree.h5"), "w") as f:
+        f.create_dataset("rig/p", data=[1.0, 2.0], attrs={"units": "Pa", "gain": 3.0})
+        f.create_group("rig/valve", attrs={"name": "probe"})
+        db.insert_group(f, recursive=False, flatten_tree=False)
+        db.insert_group(f["rig"], recursive=True, flatten_tree=False)
+    client[database][collection].insert_one({"filename": "an attribute's value", "file_creation_time": 0, "hdfobj": "group"})

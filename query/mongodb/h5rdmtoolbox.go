@@ -3,6 +3,7 @@ package mongodb
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -19,7 +20,8 @@ import (
 // foreignEntries returns, in order, the objects that h5RDMtoolbox has inserted.
 // They name no host, so they count as this one's, unless it has indexed their file itself.
 func (s *store) foreignEntries(ctx context.Context, r index.Request) (entries []index.Entry, err error) {
-	theirs := bson.M{formatField: nil, "hdfobj": bson.M{"$in": []string{"group", "dataset"}}}
+	theirs := bson.M{formatField: nil, "file_creation_time": bson.M{"$exists": true}}
+	unplaced := 0
 	within, roots := index.Within(r.Under), map[string]*index.Record{}
 	for d, err := range find[bson.D](ctx, s, theirs, driver.Find()) {
 		if err != nil {
@@ -27,10 +29,14 @@ func (s *store) foreignEntries(ctx context.Context, r index.Request) (entries []
 		}
 		fields, _ := plain(d).(map[string]any)
 		file, given := foreignFile(fields)
-		if key := index.SortKey(file); file == "" || r.Under != "" && (key < within.Lo || key > within.Hi) {
+		if key := index.SortKey(file); file != "" && r.Under != "" && (key < within.Lo || key > within.Hi) {
 			continue
 		}
-		for _, record := range foreignRecords(ctx, file, fields) {
+		records := foreignRecords(ctx, file, fields)
+		if records == nil {
+			unplaced++
+		}
+		for _, record := range records {
 			if record.Path == "/" {
 				roots[file] = record
 			}
@@ -38,6 +44,9 @@ func (s *store) foreignEntries(ctx context.Context, r index.Request) (entries []
 				entries = append(entries, index.Entry{File: file, Given: given, Record: record})
 			}
 		}
+	}
+	if unplaced > 0 && r.Notice != nil {
+		r.Notice(fmt.Errorf("passed over %d of h5RDMtoolbox's documents, whose file or object cannot be found; tbx index reads the files anew", unplaced))
 	}
 	if entries == nil {
 		return nil, nil
@@ -110,9 +119,17 @@ func foreignFile(fields map[string]any) (path, given string) {
 	return path, given
 }
 
-// foreignRecords takes the fields apart. There is one record, unless an
-// attribute called name has replaced the object's path.
+// foreignRecords takes the fields apart. There is one record, unless they are a
+// tree, or an attribute has replaced one that places the object.
 func foreignRecords(ctx context.Context, file string, fields map[string]any) (records []*index.Record) {
+	switch _, isTree := fields["/"].(map[string]any); {
+	case file == "":
+		return nil
+	case isTree:
+		return treeRecords(ctx, file, fields)
+	case fields["hdfobj"] != "dataset" && fields["hdfobj"] != "group":
+		return nil
+	}
 	kind, properties := tbx.KindGroup, map[string]any{}
 	if fields["hdfobj"] == "dataset" {
 		kind, properties = tbx.KindDataset, takeShape(fields)
@@ -129,17 +146,21 @@ func foreignRecords(ctx context.Context, file string, fields map[string]any) (re
 		delete(fields, fixed)
 	}
 	for _, path := range paths {
-		r := &index.Record{Path: path, Kind: kind, Attrs: fields, Properties: map[string]any{"$name": path, "$basename": base}}
-		for _, property := range index.PropertyNames {
-			if value, known := properties[property]; known {
-				r.Properties[property] = value
-			} else if r.Properties[property] == nil && (kind == tbx.KindDataset || strings.HasPrefix(property, "$rdf_")) {
-				r.Omitted = append(r.Omitted, property)
-			}
-		}
-		records = append(records, r)
+		records = append(records, foreignRecord(path, kind, fields, properties))
 	}
 	return records
+}
+
+func foreignRecord(at string, kind tbx.Kind, attrs, properties map[string]any) *index.Record {
+	r := &index.Record{Path: at, Kind: kind, Attrs: attrs, Properties: map[string]any{"$name": at, "$basename": at[strings.LastIndex(at, "/")+1:]}}
+	for _, property := range index.PropertyNames {
+		if value, known := properties[property]; known {
+			r.Properties[property] = value
+		} else if r.Properties[property] == nil && (kind == tbx.KindDataset || strings.HasPrefix(property, "$rdf_")) {
+			r.Omitted = append(r.Omitted, property)
+		}
+	}
+	return r
 }
 
 // takeShape removes the fields that only a dataset has, and returns the properties among them.
