@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/document"
+	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/report"
 )
@@ -21,31 +23,42 @@ type loader struct {
 	files   int
 }
 
-// Load reads a convention from a YAML or JSON file.
+// Load reads a convention from a YAML or JSON file, or with [WithResolver] from a DOI or a URL.
 func Load(name string, options ...Option) (*Convention, error) {
-	return (&loader{options: options}).load(name)
+	return (&loader{options: options}).load(name, folder{})
 }
 
 // Parse is [Load] for the content of a file. The files that it names are
 // relative to the current folder.
 func Parse(data []byte, options ...Option) (*Convention, error) {
-	c, err := (&loader{options: options}).parse(data, ".")
+	c, err := (&loader{options: options}).parse(data, folder{path: "."})
 	if err != nil {
 		return nil, fmt.Errorf("convention: %w", err)
 	}
 	return c, nil
 }
 
-func (l *loader) load(name string) (c *Convention, err error) {
-	data, err := document.ReadFile(name)
-	if l.files++; slices.Contains(l.open, filepath.Clean(name)) {
+// load reads a file that is named from within a folder.
+func (l *loader) load(name string, from folder) (c *Convention, err error) {
+	var path string
+	if iri.IsRemote(name) {
+		path, err = l.download(name)
+		name, from.fetched = source.Redact(name), true
+	} else if path, err = from.find(name); err == nil {
+		name = path
+	}
+	var data []byte
+	if err == nil {
+		data, err = document.ReadFile(path)
+	}
+	if l.files++; slices.Contains(l.open, filepath.Clean(path)) {
 		err = errors.New("it extends itself")
 	} else if l.files > maxFiles {
 		err = fmt.Errorf("more than %d files are extended", maxFiles)
 	}
 	if err == nil {
-		l.open = append(l.open, filepath.Clean(name))
-		c, err = l.parse(data, filepath.Dir(name))
+		l.open = append(l.open, filepath.Clean(path))
+		c, err = l.parse(data, folder{filepath.Dir(path), from.fetched})
 		l.open = l.open[:len(l.open)-1]
 	}
 	if err != nil {
@@ -54,14 +67,7 @@ func (l *loader) load(name string) (c *Convention, err error) {
 	return c, nil
 }
 
-func beside(folder, name string) string {
-	if filepath.IsAbs(name) {
-		return name
-	}
-	return filepath.Join(folder, name)
-}
-
-func (l *loader) parse(data []byte, folder string) (*Convention, error) {
+func (l *loader) parse(data []byte, folder folder) (*Convention, error) {
 	root, err := document.Parse(data)
 	if err != nil {
 		return nil, err
@@ -75,7 +81,7 @@ func (l *loader) parse(data []byte, folder string) (*Convention, error) {
 		if n.Text == "" {
 			return nil, n.Errorf("__extends__ must be the name of a file, or a list of those")
 		}
-		parent, err := l.load(beside(folder, n.Text))
+		parent, err := l.load(n.Text, folder)
 		if err != nil {
 			return nil, n.Errorf("%w", err)
 		}
@@ -165,7 +171,7 @@ func requiredText(n *document.Node, key string) (string, error) {
 // file is a convention while it is being read.
 type file struct {
 	*Convention
-	folder  string
+	folder  folder
 	defined map[string]bool // by target and name
 }
 
@@ -239,7 +245,11 @@ func (f file) schema(n *document.Node) (Validator, error) {
 	var err error
 	if name, isName := definition.Value.(string); isName {
 		var data []byte
-		if data, err = document.ReadFile(beside(f.folder, name)); err == nil {
+		var path string
+		if path, err = f.folder.find(name); err == nil {
+			data, err = document.ReadFile(path)
+		}
+		if err == nil {
 			definition, err = document.Parse(data)
 		}
 		if err != nil {
@@ -265,11 +275,22 @@ func (f file) setDefault(r *Rule, n *document.Node) (err error) {
 	case strings.HasPrefix(word, "$"):
 		err = errors.New("the keywords are $EMPTY for required and $NONE for optional")
 	case strings.HasPrefix(n.Text, "relpath(") && strings.HasSuffix(n.Text, ")"):
-		r.Default, err = filepath.Abs(beside(f.folder, n.Text[len("relpath("):len(n.Text)-1]))
+		r.Default, err = f.absolute(n.Text[len("relpath(") : len(n.Text)-1])
+	case f.folder.fetched && strings.Contains(r.Type, attrTable) && n.Kind == document.Scalar && n.Value != nil &&
+		!iri.IsRemote(n.Text) && !strings.HasPrefix(n.Text, "{"):
+		r.Default, err = f.absolute(n.Text)
 	default:
 		r.Default = n.Any()
 	}
 	return err
+}
+
+func (f file) absolute(name string) (string, error) {
+	path, err := f.folder.find(name)
+	if err != nil {
+		return "", err
+	}
+	return filepath.Abs(path)
 }
 
 // checkRequirements makes sure that the attributes which a rule builds on are defined.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 	"sync"
 
@@ -19,24 +18,36 @@ const (
 	maxInline = 256 << 10
 )
 
-var doi = regexp.MustCompile(`^10\.\d{4,9}/\S+$`)
-
 // tables finds the standard name table that a file's attribute stands for. It
-// makes no request, and opens no path that a data file names.
+// opens no path that a data file names, and downloads nothing for one.
 type tables struct {
 	supplied *standardname.Table
+	resolve  func(name string, download bool) (string, error)
 
 	mu sync.Mutex
 	// own are those that a convention or a caller has named, by what a file stores for them.
 	own map[string]*standardname.Table
 	// inline are the last few that files have carried.
 	inline map[string]*standardname.Table
+	// remote are the last few that were resolved, or whose download failed.
+	remote map[string]resolved
 }
+
+type resolved struct {
+	table *standardname.Table
+	err   error
+}
+
+// kept is the number of tables from data files that stay in memory.
+const kept = 16
 
 func (t *tables) inherit(parent *tables) {
 	parent.mu.Lock()
 	defer parent.mu.Unlock()
 	t.supplied = cmp.Or(parent.supplied, t.supplied)
+	if parent.resolve != nil {
+		t.resolve = parent.resolve
+	}
 	for stored, table := range parent.own {
 		t.keep(stored, table)
 	}
@@ -70,12 +81,32 @@ func (t *tables) find(stored string) (*standardname.Table, error) {
 		return table, nil
 	}
 	table, err := standardname.Parse([]byte(stored))
-	const most = 16
-	if t.inline == nil || len(t.inline) >= most {
+	if t.inline == nil || len(t.inline) >= kept {
 		t.inline = map[string]*standardname.Table{}
 	}
 	t.inline[stored] = table
 	return table, err
+}
+
+// fetch returns the table at a DOI or a URL.
+func (t *tables) fetch(name string, download bool) (*standardname.Table, error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	r, known := t.remote[name]
+	if known {
+		return r.table, r.err
+	}
+	var path string
+	if path, r.err = t.resolve(name, download); r.err == nil {
+		r.table, r.err = standardname.Load(path)
+	} else if !download {
+		return nil, fmt.Errorf("a data file alone starts no download, so get its table with tbx fetch: %w", r.err)
+	}
+	if t.remote == nil || len(t.remote) >= kept {
+		t.remote = map[string]resolved{}
+	}
+	t.remote[name] = r
+	return r.table, r.err
 }
 
 func validTable(value any, s *Subject) (any, error) {
@@ -87,7 +118,8 @@ func validTable(value any, s *Subject) (any, error) {
 	if !isText || stored == "" {
 		return nil, fmt.Errorf("%s does not name a standard name table", show(value))
 	}
-	if table, err := t.find(stored); table != nil || err != nil || iri.IsWeb(stored) || doi.MatchString(stored) || !s.writing {
+	_, isDOI := iri.DOI(stored)
+	if table, err := t.find(stored); table != nil || err != nil || iri.IsWeb(stored) || isDOI || !s.writing {
 		return value, err
 	}
 	table, err := standardname.Load(stored)
@@ -105,16 +137,28 @@ func (s *Subject) table() (*standardname.Table, error) {
 	if t.supplied != nil {
 		return t.supplied, nil
 	}
-	named := s.AttrOf("/", attrTable)
+	var byDefault any
 	for _, r := range s.convention.rules[OnFile] {
-		if named == nil && r.Name == attrTable {
-			named = r.Default
+		if r.Name == attrTable {
+			byDefault = r.Default
 		}
+	}
+	named := s.AttrOf("/", attrTable)
+	if named == nil {
+		named = byDefault
 	}
 	const remedy = "give one with --standard-names or convention.WithStandardNames"
 	stored, isText := asText(named)
 	if !isText {
 		return nil, errors.New("the file names no standard name table; " + remedy)
+	}
+	if t.resolve != nil && iri.IsRemote(stored) {
+		own, _ := asText(byDefault)
+		table, err := t.fetch(stored, stored == own)
+		if err != nil {
+			err = fmt.Errorf("the standard name table is not at hand: %w; or %s", err, remedy)
+		}
+		return table, err
 	}
 	table, err := t.find(stored)
 	if table == nil && err == nil {

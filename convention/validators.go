@@ -166,11 +166,7 @@ func validORCID(s string) (string, error) {
 	if !orcidForm.MatchString(id) {
 		return "", fmt.Errorf("%s is not an ORCID such as %s0000-0002-1825-0097", show(s), orcidHost)
 	}
-	digits, sum := strings.ReplaceAll(id, "-", ""), 0
-	for _, d := range digits[:15] {
-		sum = (sum + int(d-'0')) * 2 % 11
-	}
-	if "0123456789X"[(12-sum)%11] != digits[15] {
+	if !iri.IsORCID(id) {
 		return "", fmt.Errorf("ORCID %s has a wrong check digit", show(s))
 	}
 	return orcidHost + id, nil

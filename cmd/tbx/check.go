@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/go-rdm/toolbox/internal/scan"
 	"github.com/go-rdm/toolbox/internal/source"
@@ -53,13 +54,17 @@ With neither, it checks that every object and attribute can be read.`,
 		Args:    arguments(1, -1),
 		RunE:    func(cmd *cobra.Command, paths []string) error { return a.check(cmd.Context(), flags, paths) },
 	}
-	flags.conventions.register(cmd.Flags())
-	cmd.Flags().StringArrayVar(&flags.layouts, "layout", nil, "the layout in `FILE`; can be repeated")
+	flags.registerRules(cmd.Flags())
 	cmd.Flags().StringVar(&flags.format, "format", "text", "`FORMAT` of the report: text, json, junit, sarif or github")
 	cmd.Flags().StringVar(&flags.failOn, "fail-on", "error", "the least `SEVERITY` that fails a file: error, warning or info")
-	cmd.Flags().StringArrayVar(&flags.waivers, "waivers", nil, "excuse the findings that `FILE` lists; can be repeated")
 	cmd.Flags().BoolVar(&flags.summary, "summary", false, "before the text report, print a table of every search that a layout ran")
 	return cmd
+}
+
+func (flags *checkFlags) registerRules(set *pflag.FlagSet) {
+	flags.conventions.register(set)
+	set.StringArrayVar(&flags.layouts, "layout", nil, "the layout in `FILE`; can be repeated")
+	set.StringArrayVar(&flags.waivers, "waivers", nil, "excuse the findings that `FILE` lists; can be repeated")
 }
 
 func (a *app) check(ctx context.Context, flags checkFlags, paths []string) error {
@@ -67,7 +72,7 @@ func (a *app) check(ctx context.Context, flags checkFlags, paths []string) error
 	if err != nil {
 		return err
 	}
-	checkers, err := flags.load()
+	checkers, err := flags.load(a.resolver(ctx, serverFlags{}))
 	if err != nil {
 		return err
 	}
@@ -119,8 +124,8 @@ func (flags checkFlags) policy() (report.Policy, error) {
 	return p, nil
 }
 
-func (flags checkFlags) load() (checkers []checker, err error) {
-	conventions, err := flags.conventions.load()
+func (flags checkFlags) load(resolve resolver) (checkers []checker, err error) {
+	conventions, err := flags.conventions.load(resolve)
 	if err != nil {
 		return nil, err
 	}

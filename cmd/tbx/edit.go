@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-rdm/toolbox/convention"
 	"github.com/go-rdm/toolbox/convention/standardname"
+	"github.com/go-rdm/toolbox/internal/iri"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -20,15 +21,20 @@ type conventionFlags struct {
 }
 
 func (c *conventionFlags) register(flags *pflag.FlagSet) {
-	flags.StringArrayVar(&c.files, "convention", nil, "the convention in `FILE`; can be repeated")
-	flags.StringVar(&c.names, "standard-names", "", "the standard name table in `FILE`, in place of the one that a file names")
+	flags.StringArrayVar(&c.files, "convention", nil, "the convention in `FILE`, or at a DOI; can be repeated")
+	flags.StringVar(&c.names, "standard-names", "", "the standard name table in `FILE` or at a DOI, in place of the one that a file names")
 	flags.StringSliceVar(&c.skip, "skip-validator", nil, "accept any value where a convention asks for the validator `NAME`")
 }
 
-func (c conventionFlags) load() (conventions []*convention.Convention, err error) {
-	var options []convention.Option
+func (c conventionFlags) load(resolve resolver) (conventions []*convention.Convention, err error) {
+	options := []convention.Option{convention.WithResolver(resolve)}
 	if c.files == nil && (c.names != "" || c.skip != nil) {
 		return nil, errors.New("--standard-names and --skip-validator need a --convention")
+	}
+	if iri.IsRemote(c.names) {
+		if c.names, err = resolve(c.names, true); err != nil {
+			return nil, err
+		}
 	}
 	if c.names != "" {
 		table, err := standardname.Load(c.names)
@@ -53,7 +59,7 @@ func (c conventionFlags) load() (conventions []*convention.Convention, err error
 // withEdit runs work on a file that is open for changes, and keeps them only if
 // it succeeds. If attrs is not nil, the file gets them, and is made if need be.
 func (a *app) withEdit(name string, rules conventionFlags, attrs tbx.Attrs, work func(*tbx.File) error) error {
-	conventions, err := rules.load()
+	conventions, err := rules.load(a.resolver(a.ctx, serverFlags{}))
 	if err != nil {
 		return err
 	}

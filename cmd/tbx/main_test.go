@@ -11,13 +11,15 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	. "github.com/go-rdm/toolbox/internal/testenv"
+	"github.com/go-rdm/toolbox/repository/zenodo/zenodotest"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"tbx": main}) }
 
 // TestScripts runs testdata/*.txtar. Each finds the fixtures in the folder h5
-// and a small run in run.h5. "exits N COMMAND" expects that exit status.
+// and a small run in run.h5, and has a fake Zenodo of its own.
+// "exits N COMMAND" expects that exit status.
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Dir:   "testdata",
@@ -28,6 +30,9 @@ func TestScripts(t *testing.T) {
 
 func setUp(env *testscript.Env) error {
 	env.Setenv("GORACE", "atexit_sleep_ms=0")
+	server := zenodotest.NewServer()
+	env.Defer(server.Close)
+	env.Vars = append(env.Vars, serverEnv(server, env.WorkDir)...)
 	Check(os.CopyFS(filepath.Join(env.WorkDir, "h5"), os.DirFS(Root("tbx/testdata"))))
 	f := Must(tbx.Create(filepath.Join(env.WorkDir, "run.h5"), tbx.NoSync(), tbx.Attrs{"data_type": "experimental"}))
 	time := Must(f.CreateDataset("time", []float64{0, 0.5, 1}, tbx.Attrs{"units": "s"}, tbx.AsScale()))

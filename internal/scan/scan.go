@@ -77,7 +77,7 @@ func Visit[T any](ctx context.Context, s Scan, candidates []Candidate, work func
 		for r := range parallel.Ordered(ctx, len(candidates), func(ctx context.Context, i int) Result[T] {
 			return visit(ctx, candidates[i], s.Options, work)
 		}) {
-			if r.Skipped && s.Notice != nil && namedLikeHDF5(r.File) {
+			if r.Skipped && s.Notice != nil && NamedLikeHDF5(r.File) {
 				s.Notice(r.Err)
 			}
 			if !yield(r) {
@@ -102,14 +102,15 @@ func visit[T any](ctx context.Context, c Candidate, options []tbx.Option, work f
 	return r
 }
 
-func namedLikeHDF5(name string) bool {
+// NamedLikeHDF5 reports whether a name has a suffix that HDF5 files have.
+func NamedLikeHDF5(name string) bool {
 	return slices.Contains([]string{".h5", ".hdf5", ".hdf", ".he5", ".h5ad", ".nwb", ".nxs"}, strings.ToLower(filepath.Ext(name)))
 }
 
 // isDamaged reports a file that is named like HDF5 and has lost the very content
 // to know it by: one that is empty, a pointer of Git LFS, or bytes of no known format.
 func isDamaged(name string) bool {
-	if !namedLikeHDF5(name) {
+	if !NamedLikeHDF5(name) {
 		return false
 	}
 	f, err := os.Open(name)
@@ -158,7 +159,7 @@ func listFolder(folder string, add func(Candidate)) {
 		case entry.Type().IsRegular():
 			add(Candidate{Name: name, InFolder: true})
 		case entry.Type()&fs.ModeSymlink != 0:
-			if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() || err != nil && namedLikeHDF5(name) {
+			if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() || err != nil && NamedLikeHDF5(name) {
 				add(Candidate{Name: name, InFolder: true})
 			}
 		}

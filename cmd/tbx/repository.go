@@ -1,0 +1,77 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/pflag"
+
+	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/repository/zenodo"
+)
+
+type serverFlags struct {
+	address          string
+	sandbox, offline bool
+}
+
+func (s *serverFlags) register(flags *pflag.FlagSet) {
+	flags.BoolVar(&s.sandbox, "sandbox", false, "use Zenodo's sandbox")
+	flags.StringVar(&s.address, "server", "", "use the InvenioRDM server at `URL`, with the token in INVENIO_API_TOKEN")
+}
+
+// client makes no request.
+func (a *app) client(s serverFlags) (*zenodo.Client, error) {
+	if s.sandbox && s.address != "" {
+		return nil, errors.New("give --sandbox or --server, not both")
+	} else if s.sandbox {
+		s.address = zenodo.Sandbox
+	}
+	address := cmp.Or(s.address, os.Getenv("INVENIO_URL"), zenodo.Production)
+	options := []zenodo.Option{zenodo.Notify(a.say)}
+	if s.offline || os.Getenv("TBX_OFFLINE") != "" {
+		options = append(options, zenodo.Offline())
+	}
+	c, err := zenodo.New(address, options...)
+	if err != nil || isZenodo(c) {
+		return c, err
+	}
+	return zenodo.New(address, append(options, zenodo.Token(os.Getenv("INVENIO_API_TOKEN")))...)
+}
+
+func isZenodo(c *zenodo.Client) bool {
+	return c.Server() == zenodo.Production || c.Server() == zenodo.Sandbox
+}
+
+func (a *app) say(line string) {
+	_, _ = fmt.Fprintf(a.stderr, "tbx: %s\n", text.Line(line)) // there is nowhere else to report to
+}
+
+// resolver finds a convention or a table that is named by a DOI or a URL.
+type resolver = func(name string, download bool) (string, error)
+
+func (a *app) resolver(ctx context.Context, s serverFlags) resolver {
+	return func(name string, download bool) (string, error) {
+		c, err := a.client(s)
+		if err != nil {
+			return "", err
+		}
+		return c.Resolve(ctx, name, download)
+	}
+}
+
+// interruptible lets work clean up after Ctrl-C. A second one ends the process at once.
+func interruptible(ctx context.Context, work func(context.Context) error) error {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop)
+	if err := work(ctx); err == nil || ctx.Err() == nil {
+		return err
+	}
+	return errors.New("interrupted; the same command goes on from here")
+}
