@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"math"
-	"strings"
 
 	"github.com/go-rdm/toolbox/internal/number"
 	"github.com/go-rdm/toolbox/internal/text"
@@ -32,17 +31,13 @@ func quantityOperand(operand any) (q units.Quantity, isQuantity bool, err error)
 	fields, _ := asMap(operand)
 	given, isQuantity := fields["$quantity"]
 	s, isText := given.(string)
-	if isQuantity && (!isText || len(fields) > 1 || !startsWithNumber(s)) {
+	if isQuantity && (!isText || len(fields) > 1 || !number.Starts(s)) {
 		return q, true, errors.New(`$quantity stands alone, with a number and its unit, such as "2 bar"`)
 	}
 	if isQuantity {
 		q, err = units.ParseQuantity(s)
 	}
 	return q, isQuantity, err
-}
-
-func startsWithNumber(s string) bool {
-	return strings.IndexAny(strings.TrimLeft(s, " +-."), "0123456789") == 0
 }
 
 // quantityComparer takes text such as "150 kPa", and numbers whose units are known.
@@ -65,7 +60,7 @@ func quantityComparer(operand units.Quantity) comparer {
 func quantityOf(value any, f field) (units.Quantity, bool) {
 	if s, isText := value.(string); isText {
 		q, err := units.ParseQuantity(text.Decode(s))
-		return q, err == nil && startsWithNumber(s)
+		return q, err == nil && number.Starts(s)
 	}
 	n, isNumber := number.Of(value)
 	if !isNumber || n.IsNaN() || f.units == nil {

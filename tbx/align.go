@@ -190,7 +190,7 @@ func quantityOf(value any) (q units.Quantity, ok bool, err error) {
 		q.Unit, err = units.Parse("s")
 		return q, true, err
 	case string:
-		if startsWithNumber(value) {
+		if number.Starts(value) {
 			q, err = units.ParseQuantity(value)
 			return q, err == nil, err
 		}

@@ -161,10 +161,6 @@ type ruler struct {
 	elem reflect.Type
 }
 
-func startsWithNumber(s string) bool {
-	return strings.IndexAny(strings.TrimLeft(s, " +-."), "0123456789") == 0
-}
-
 // label returns a quantity as a number, and any other label as it is.
 func (r ruler) label(label any) (any, error) {
 	units, known := r.units()

@@ -7,6 +7,7 @@ import (
 	"math"
 	"reflect"
 	"strconv"
+	"strings"
 )
 
 // Number is an integer from -2⁶³ to 2⁶⁴-1, or a float64.
@@ -57,6 +58,11 @@ func Parse(s string) (Number, bool) {
 	}
 	v, err := strconv.ParseFloat(s, 64)
 	return Float(v), err == nil
+}
+
+// Starts reports whether a text starts with a number, as "-.5 bar" does and "bar" does not.
+func Starts(s string) bool {
+	return strings.IndexAny(strings.TrimLeft(s, " +-."), "0123456789") == 0
 }
 
 // Float64 returns the nearest float64.
