@@ -31,7 +31,8 @@ import (
 // Values of different kinds, such as a number and a text, neither match nor fail.
 //
 // In Go, a value can also be a func(value any) bool, and the key $where takes a
-// func(tbx.Object) (bool, error). They are called from several goroutines.
+// func(tbx.Object) (bool, error). They are called from several goroutines, and
+// must not change the value.
 type Filter map[string]any
 
 // ParseFilter reads a filter in JSON or in YAML's flow style, as in {units: Pa}.

@@ -162,3 +162,21 @@ func TestACatalogDoesNotOpenItself(t *testing.T) {
 		t.Errorf("it has looked at %d files", files)
 	}
 }
+
+func TestAHitOwnsItsAttributes(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, name := range []string{"a", "b"} {
+		writeRun(name, tbx.Attrs{"list": []float64{1, 2}, "rows": [][]float64{{1, 2}}})
+	}
+	for _, db := range []query.DB{query.NewFileDB("."), indexed(t, ".")} {
+		var got []string
+		for hit, err := range db.Find(t.Context(), query.Filter{"list": 1}) {
+			a := Must(hit, err).Attrs
+			got = append(got, fmt.Sprint(a))
+			a["list"].([]float64)[0], a["rows"].([][]float64)[0][0] = 9, 9
+		}
+		if len(got) != 2 || got[0] != got[1] {
+			t.Errorf("a %T finds %q", db, got)
+		}
+	}
+}

@@ -2,7 +2,6 @@ package query
 
 import (
 	"context"
-	"maps"
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/index"
@@ -110,11 +109,11 @@ func (s *subject) property(name string) (any, bool, error) {
 func (s *subject) attrs() (tbx.Attrs, error) {
 	r := s.record
 	if r != nil && !r.Incomplete && !slices.ContainsFunc(r.Omitted, func(name string) bool { return !slices.Contains(index.PropertyNames, name) }) {
-		return maps.Clone(r.Attrs), nil
+		return r.CopyAttrs(), nil
 	}
 	o, err := s.object()
 	if err != nil {
-		return maps.Clone(r.Attrs), err
+		return r.CopyAttrs(), err
 	}
 	return o.Attrs()
 }

@@ -2,6 +2,7 @@ package index
 
 import (
 	"errors"
+	"reflect"
 	"slices"
 
 	"github.com/go-rdm/toolbox/tbx"
@@ -21,6 +22,46 @@ type Record struct {
 	// Alias marks a member of the root that a walk first meets further down. It
 	// counts only in a search of the root's members.
 	Alias bool
+}
+
+// CopyAttrs returns attributes that share no memory with the record, which a
+// store can hand out for many objects.
+func (r *Record) CopyAttrs() tbx.Attrs {
+	return unshared(reflect.ValueOf(r.Attrs)).Interface().(tbx.Attrs)
+}
+
+// unshare replaces the slices and maps within a settable value by copies.
+func unshare(v reflect.Value) {
+	switch v.Kind() {
+	case reflect.Interface:
+		if !v.IsNil() && !v.Elem().Comparable() {
+			v.Set(unshared(v.Elem()))
+		}
+	case reflect.Struct:
+		for i := range v.NumField() {
+			unshare(v.Field(i))
+		}
+	case reflect.Slice:
+		if !v.IsNil() {
+			v.Set(reflect.AppendSlice(reflect.MakeSlice(v.Type(), 0, v.Len()), v))
+		}
+		for i := range v.Len() {
+			unshare(v.Index(i))
+		}
+	case reflect.Map:
+		fields := reflect.MakeMapWithSize(v.Type(), v.Len())
+		for name, value := range v.Seq2() {
+			fields.SetMapIndex(name, unshared(value))
+		}
+		v.Set(fields)
+	}
+}
+
+func unshared(v reflect.Value) reflect.Value {
+	copied := reflect.New(v.Type()).Elem()
+	copied.Set(v)
+	unshare(copied)
+	return copied
 }
 
 const (
