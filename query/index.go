@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"os"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -77,7 +76,7 @@ func (x *Index) Distinct(ctx context.Context, key string, filter Filter, options
 
 func (x *Index) results(ctx context.Context, q *Query) iter.Seq[result] {
 	return func(yield func(result) bool) {
-		folder, err := os.Getwd()
+		folder, err := scan.CurrentFolder()
 		if err != nil {
 			yield(result{err: err})
 			return
@@ -96,7 +95,7 @@ func (x *Index) results(ctx context.Context, q *Query) iter.Seq[result] {
 type indexSearch struct {
 	*Index
 	q      *Query
-	folder string // the current one
+	folder scan.Folder
 	yield  func(result) bool
 	seen   map[string]bool // files, which several paths can lead to
 
@@ -106,19 +105,12 @@ type indexSearch struct {
 	failed error // to open it
 }
 
-func (s *indexSearch) abs(name string) string {
-	if filepath.IsAbs(name) {
-		return filepath.Clean(name)
-	}
-	return filepath.Join(s.folder, name)
-}
-
 // run searches below one path or everywhere, and reports whether to go on.
 func (s *indexSearch) run(ctx context.Context, under string) bool {
 	c := s.q.condition
 	request := index.Request{Object: c.object, Root: c.root, NeedsRoot: c.needsRoot}
 	if s.at = ""; under != "" {
-		request.Under = s.abs(under)
+		request.Under = s.folder.Abs(under)
 	}
 	var last *index.Record // the last hit, which a store can have twice
 	for e, err := range s.store.Candidates(ctx, request) {
@@ -150,7 +142,7 @@ func (s *indexSearch) run(ctx context.Context, under string) bool {
 
 // checkKnown keeps a path that was never indexed from passing for one without hits.
 func (s *indexSearch) checkKnown(ctx context.Context, under string) bool {
-	for _, err := range s.store.Candidates(ctx, index.Request{Under: s.abs(under)}) {
+	for _, err := range s.store.Candidates(ctx, index.Request{Under: s.folder.Abs(under)}) {
 		return err == nil || s.yield(result{err: err})
 	}
 	return s.yield(result{err: fmt.Errorf("the index has no HDF5 file in %q", under)})
@@ -171,11 +163,11 @@ func (s *indexSearch) report(host string, results []result, failedBefore bool) b
 
 func (s *indexSearch) nameOf(e index.Entry, under string) string {
 	switch {
-	case under != "" && s.abs(under) == e.File:
+	case under != "" && s.folder.Abs(under) == e.File:
 		return under
 	case under != "":
-		return filepath.Join(under, strings.TrimPrefix(e.File, s.abs(under)))
-	case e.Host == "" && e.Given != "" && s.abs(e.Given) == e.File:
+		return filepath.Join(under, strings.TrimPrefix(e.File, s.folder.Abs(under)))
+	case e.Host == "" && e.Given != "" && s.folder.Abs(e.Given) == e.File:
 		return e.Given
 	}
 	return e.File

@@ -180,3 +180,29 @@ func TestAHitOwnsItsAttributes(t *testing.T) {
 		}
 	}
 }
+
+func TestAFileIsSearchedOnceHoweverItIsNamed(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeRun("runs/a", nil)
+	paths := []string{"runs", Must(filepath.Abs("runs"))}
+	wantFiles(t, query.NewFileDB(paths...), "[runs/a]", nil)
+	wantFiles(t, indexed(t, paths...).Under(paths...), "[runs/a]", nil)
+}
+
+func TestNamesLeadUpFromAFolderEnteredByALink(t *testing.T) {
+	top := Must(filepath.EvalSymlinks(t.TempDir()))
+	t.Chdir(top)
+	writeRun("lab/runs/a", nil)
+	Check(os.Mkdir("lab/work", 0o700))
+	if err := os.Symlink(filepath.Join("lab", "work"), "link"); err != nil {
+		t.Skip(err)
+	}
+	t.Chdir(filepath.Join(top, "link"))
+	x := Must(catalog.OpenOrCreate(t.Context(), "../lab.db"))
+	defer func() { Check(x.Close()) }()
+	Must(x.Refresh(t.Context(), "../runs"))
+	wantFiles(t, x, "[../runs/a]", nil)
+	t.Chdir(top)
+	Must(os.Stat("lab/lab.db"))
+	wantFiles(t, x.Under("lab"), "[lab/runs/a]", nil)
+}

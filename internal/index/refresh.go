@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 	"syscall"
 	"time"
@@ -38,16 +37,11 @@ func Refresh(ctx context.Context, store Store, s scan.Scan) (Changes, error) {
 	if err != nil {
 		return Changes{}, err
 	}
-	folder, err := os.Getwd()
+	folder, err := scan.CurrentFolder()
 	if err != nil {
 		return Changes{}, err
 	}
-	abs := func(name string) string {
-		if filepath.IsAbs(name) {
-			return filepath.Clean(name)
-		}
-		return filepath.Join(folder, name)
-	}
+	abs := folder.Abs
 	r := &refresh{store: store, known: known}
 	changed, stamps := r.compare(s.List(), abs)
 	err = r.read(ctx, s, changed, func(name string) File { return File{Path: abs(name), Given: name, Stamp: stamps[name]} })
@@ -62,7 +56,7 @@ func Refresh(ctx context.Context, store Store, s scan.Scan) (Changes, error) {
 
 func (r *refresh) compare(all []scan.Candidate, abs func(string) string) (changed []scan.Candidate, stamps map[string]string) {
 	stamps = map[string]string{}
-	seen, newest := map[string]bool{}, time.Time{}
+	var newest time.Time
 	var own []fs.FileInfo
 	if local, ok := r.store.(Local); ok {
 		own = local.OwnFiles()
@@ -81,7 +75,7 @@ func (r *refresh) compare(all []scan.Candidate, abs func(string) string) (change
 		}
 		switch stamp := stampOf(info); {
 		case slices.ContainsFunc(own, func(o fs.FileInfo) bool { return os.SameFile(o, info) }):
-		case seen[path] || c.InFolder && r.known[path] == notHDF5+stamp:
+		case c.InFolder && r.known[path] == notHDF5+stamp:
 		case r.known[path] == stamp:
 			r.Unchanged++
 		default:
@@ -89,7 +83,6 @@ func (r *refresh) compare(all []scan.Candidate, abs func(string) string) (change
 				newest = info.ModTime()
 			}
 		}
-		seen[path] = true
 		delete(r.known, path)
 	}
 	// File times advance in ticks. A change within the tick of the last one

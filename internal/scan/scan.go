@@ -125,11 +125,12 @@ func isDamaged(name string) bool {
 	return len(head) == 0 || starts("version https://git-lfs") || http.DetectContentType(head) == "application/octet-stream" && !starts(hdf4) && !starts(netCDF3)
 }
 
-// List returns the files at and below the paths, in order.
+// List returns the files at and below the paths, in order and each once.
 func (s Scan) List() (candidates []Candidate) {
 	seen := map[string]bool{}
+	folder, _ := CurrentFolder() // without one, names are compared as they are
 	add := func(c Candidate) {
-		if key := filepath.Clean(c.Name); !seen[key] {
+		if key := folder.Abs(c.Name); !seen[key] {
 			seen[key], candidates = true, append(candidates, c)
 		}
 	}

@@ -13,6 +13,7 @@ import (
 
 	_ "modernc.org/sqlite" // the driver
 
+	"github.com/go-rdm/toolbox/internal/scan"
 	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/query"
 )
@@ -57,10 +58,11 @@ func open(ctx context.Context, name string, create bool) (*query.Index, error) {
 	if _, err := os.Stat(name); err != nil && !create {
 		return nil, s.fail(fmt.Errorf("%w; tbx index makes one", source.Cause(err)))
 	}
-	path, err := filepath.Abs(name)
-	if err != nil {
+	folder, err := scan.CurrentFolder()
+	if err != nil && !filepath.IsAbs(name) {
 		return nil, s.fail(err)
 	}
+	path := folder.Abs(name)
 	s.path = path
 	if path = filepath.ToSlash(path); path[0] != '/' {
 		path = "/" + path
