@@ -206,3 +206,13 @@ func TestNamesLeadUpFromAFolderEnteredByALink(t *testing.T) {
 	Must(os.Stat("lab/lab.db"))
 	wantFiles(t, x.Under("lab"), "[lab/runs/a]", nil)
 }
+
+func TestJSONTextIsOneDistinctValue(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeRun("a", tbx.Attrs{"rig": `{"id": 1}`})
+	for _, db := range []query.DB{query.NewFileDB("."), indexed(t, ".")} {
+		if got := Must(db.Distinct(t.Context(), "rig", nil)); !reflect.DeepEqual(got, []any{`{"id": 1}`}) {
+			t.Errorf("a %T has %#v", db, got)
+		}
+	}
+}

@@ -19,6 +19,8 @@ type field struct {
 	units func() (string, bool)
 	// isItem keeps tests from looking into a value that is a list.
 	isItem bool
+	// isDocument says that the last value is the one before it, read as JSON.
+	isDocument bool
 }
 
 type missing struct{}
@@ -78,7 +80,7 @@ func (k *key) attribute(s *subject, needsValue bool) (field, error) {
 		case name == k.name:
 			f.values, found = append(f.values, value), true
 			if document, isMap := index.JSON(value).(map[string]any); isMap && kindOf(value) == kindText {
-				f.values = append(f.values, document)
+				f.values, f.isDocument = append(f.values, document), true
 			}
 		default:
 			f.values, found = follow(f.values, value, strings.Split(k.name[len(name)+1:], ".")), true

@@ -219,7 +219,9 @@ func elemMatch(operand any, depth int) (test, error) {
 		if err != nil {
 			return nil, err
 		}
-		matches = func(item any, f field) (bool, error) { return t(field{[]any{item}, f.units, true}) }
+		matches = func(item any, f field) (bool, error) {
+			return t(field{values: []any{item}, units: f.units, isItem: true})
+		}
 	} else {
 		c, err := compileFilter(filter, depth+1)
 		if err == nil && c.cost > cheap {

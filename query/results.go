@@ -88,6 +88,9 @@ func (q *Query) results(s *subject, err error) []result {
 	for _, k := range q.order {
 		f, failure := k.get(s)
 		var values []any
+		if f.isDocument {
+			f.values = f.values[:len(f.values)-1]
+		}
 		for _, value := range f.values {
 			if items, isList := asList(value); isList && k.name != "$shape" && k.name != "$chunks" && k.name != "$maxshape" {
 				values = append(values, items...)
