@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -214,5 +215,19 @@ func TestJSONTextIsOneDistinctValue(t *testing.T) {
 		if got := Must(db.Distinct(t.Context(), "rig", nil)); !reflect.DeepEqual(got, []any{`{"id": 1}`}) {
 			t.Errorf("a %T has %#v", db, got)
 		}
+	}
+}
+
+func TestALimitDoesNotHideThatAttributesAreMissing(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeRun("a", tbx.Attrs{"long": strings.Repeat("x", 300_000)})
+	x := indexed(t, ".")
+	Check(os.Remove("a"))
+	var failures []error
+	for _, err := range x.Find(t.Context(), nil, query.Limit(1)) {
+		failures = append(failures, err)
+	}
+	if len(failures) != 2 || !errors.Is(errors.Join(failures...), os.ErrNotExist) {
+		t.Errorf("got %v, want an error and a hit", failures)
 	}
 }

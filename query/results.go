@@ -76,7 +76,7 @@ type result struct {
 }
 
 // results returns what there is to say of a match. A hit whose attributes
-// cannot all be read is followed by the error.
+// cannot all be read comes after the error, which a limit would otherwise cut off.
 func (q *Query) results(s *subject, err error) []result {
 	if err != nil {
 		return []result{{err: err}}
@@ -102,7 +102,7 @@ func (q *Query) results(s *subject, err error) []result {
 		r.values, err = append(r.values, values), errors.Join(err, failure)
 	}
 	if err != nil {
-		return []result{r, {err: err}}
+		return []result{{err: err}, r}
 	}
 	return []result{r}
 }
