@@ -192,6 +192,11 @@ func compileWhere(_ string, operand any, _ int) (*condition, error) {
 }
 
 func compileField(name string, operand any, depth int) (*condition, error) {
+	if slices.Contains(combinators, "$"+name) {
+		if _, err := subFilters(operand); err == nil {
+			return nil, errors.New("the operator lacks its $; to match an attribute of this name, use $eq")
+		}
+	}
 	operators, _ := asMap(operand)
 	k, err := compileKey(name, len(operators) != 1 || operators["$exists"] == nil)
 	if err != nil {

@@ -37,10 +37,8 @@ func compileOperand(operand any, depth int) (test, error) {
 		return userDefined(operand)
 	}
 	if fields, _ := asMap(operand); operators == nil {
-		for name := range fields {
-			if len(fields) == 1 && slices.Contains(operatorNames[:10], "$"+name) && name != "type" {
-				return nil, fmt.Errorf("operator %q lacks its $; to match a compound with this field, use $eq", name)
-			}
+		if name := bareOperator(fields); name != "" {
+			return nil, fmt.Errorf("operator %q lacks its $; to match a compound with this field, use $eq", name)
 		}
 		return oneOf(operand)
 	}
@@ -59,6 +57,20 @@ func compileOperand(operand any, depth int) (test, error) {
 		all = append(all, t)
 	}
 	return allOf(all), nil
+}
+
+// bareOperator names a field of a mapping that has only operators without their
+// $, unless all of them are everyday names of fields.
+func bareOperator(fields map[string]any) (found string) {
+	for _, name := range slices.Sorted(maps.Keys(fields)) {
+		if !slices.Contains(operatorNames, "$"+name) {
+			return ""
+		}
+		if found == "" && !slices.Contains([]string{"type", "size", "options", "quantity", "basename", "mod", "all"}, name) {
+			found = name
+		}
+	}
+	return found
 }
 
 func compileOperator(name string, operators map[string]any, depth int) (test, error) {

@@ -54,6 +54,9 @@ func ofType(operand any) (test, error) {
 	if !isList {
 		wanted = []any{operand}
 	}
+	if len(wanted) == 0 {
+		return nil, errors.New("needs at least one type")
+	}
 	var names []string
 	for _, w := range wanted {
 		name, _ := w.(string)
