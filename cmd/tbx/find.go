@@ -78,7 +78,7 @@ func (a *app) find(ctx context.Context, flags findFlags, filterText string, path
 	if err != nil {
 		return err
 	}
-	if flags.index.db != "" {
+	if flags.index != (indexFlags{}) {
 		return a.withIndex(ctx, flags.index, false, func(x *query.Index) error { return a.search(ctx, flags, x.Under(paths...), filter) })
 	}
 	if len(paths) == 0 {

@@ -55,8 +55,15 @@ func (s *store) fail(err error) error {
 
 func open(ctx context.Context, name string, create bool) (*query.Index, error) {
 	s := &store{name: name}
-	if _, err := os.Stat(name); err != nil && !create {
+	switch info, err := os.Stat(name); {
+	case err == nil && info.IsDir():
+		return nil, s.fail(errors.New("it is a folder, and a catalog is one file"))
+	case err != nil && !create:
 		return nil, s.fail(fmt.Errorf("%w; tbx index makes one", source.Cause(err)))
+	case err != nil:
+		if _, err := os.Stat(filepath.Dir(name)); err != nil {
+			return nil, s.fail(fmt.Errorf("its folder: %w", source.Cause(err)))
+		}
 	}
 	folder, err := scan.CurrentFolder()
 	if err != nil && !filepath.IsAbs(name) {
