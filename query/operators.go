@@ -173,12 +173,27 @@ func oneOf(choices ...any) (_ test, err error) {
 			return nil, err
 		}
 	}
-	return anyItem(func(value any, f field) (bool, error) {
+	isChoice := anyItem(func(value any, f field) (bool, error) {
 		return slices.ContainsFunc(comparers, func(c comparer) bool {
 			order, ordered := c(value, f)
 			return ordered && order == 0
 		}), nil
-	}), nil
+	})
+	// An attribute that was written as a list of one text reads as that text.
+	var texts []any
+	for _, choice := range choices {
+		if items, _ := asList(choice); len(items) == 1 && kindOf(items[0]) == kindText {
+			texts = append(texts, items[0])
+		}
+	}
+	return func(f field) (bool, error) {
+		for _, s := range texts {
+			if !f.isItem && slices.ContainsFunc(f.values, func(value any) bool { return equal(value, s) }) {
+				return true, nil
+			}
+		}
+		return isChoice(f)
+	}, nil
 }
 
 func in(operand any) (test, error) {

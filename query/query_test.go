@@ -20,7 +20,7 @@ func write(name string) *tbx.File {
 	Must(f.CreateDataset("a", []int{1, 2, 3}, tbx.Attrs{"units": "Pa", "n": 1, "tags": []string{"x", "y"}, "limit": "150 kPa",
 		"rig": `{"pumps": [{"id": 1, "rpm": 800}, {"id": 2, "rpm": 1000}]}`, "rig.v": 2, "setup": map[string]any{"gain": []float64{7}}},
 		tbx.Deflate(4), tbx.Unlimited(0), tbx.FillValue(9), tbx.RDF{Types: []string{"foaf:Person"}}))
-	Must(f.CreateDataset("g/b", 1.5, tbx.Attrs{"units": "\xb0C", "n": 2.5, "on": true, "limit": 1500, "limit_units": "hPa"}))
+	Must(f.CreateDataset("g/b", 1.5, tbx.Attrs{"units": "\xb0C", "n": 2.5, "on": true, "tags": []string{"z"}, "limit": 1500, "limit_units": "hPa"}))
 	Must(f.CreateDataset("g/c", [][]float32{{1, 2, 3}}, tbx.Attrs{"n": "3", "big": uint64(1<<53 + 1), "nan": math.NaN(),
 		"long": strings.Repeat("x", 300_000) + "end", "many": append(make([]int, 500), 99)}))
 	return f
@@ -49,6 +49,8 @@ func TestFilters(t *testing.T) {
 		`{big: 9007199254740992}`:            "",
 		`{big: {$gt: 9007199254740992.0}}`:   "/g/c",
 		`{nan: {$lt: 0}}`:                    "",
+		`{tags: [z]}`:                        "/g/b",
+		`{tags: {$in: [[z], [x]]}}`:          "/g/b",
 		`{tags: y}`:                          "/a",
 		`{tags: [y, x]}`:                     "",
 		`{units: {$regex: ^p, $options: i}}`: "/a",
