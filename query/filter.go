@@ -31,7 +31,8 @@ import (
 // Values of different kinds, such as a number and a text, neither match nor fail.
 //
 // In Go, a value can also be a func(value any) bool, and the key $where takes a
-// func(tbx.Object) (bool, error). They are called from several goroutines.
+// func(tbx.Object) (bool, error). They are called from several goroutines, and
+// must not change the value.
 type Filter map[string]any
 
 // ParseFilter reads a filter in JSON or in YAML's flow style, as in {units: Pa}.
@@ -191,6 +192,11 @@ func compileWhere(_ string, operand any, _ int) (*condition, error) {
 }
 
 func compileField(name string, operand any, depth int) (*condition, error) {
+	if slices.Contains(combinators, "$"+name) {
+		if _, err := subFilters(operand); err == nil {
+			return nil, errors.New("the operator lacks its $; to match an attribute of this name, use $eq")
+		}
+	}
 	operators, _ := asMap(operand)
 	k, err := compileKey(name, len(operators) != 1 || operators["$exists"] == nil)
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"strings"
 	"sync/atomic"
 	"testing"
 
@@ -160,5 +161,73 @@ func TestACatalogDoesNotOpenItself(t *testing.T) {
 	Check(errors.Join(db.QueryRowContext(t.Context(), "SELECT count(*) FROM files").Scan(&files), db.Close()))
 	if files != 1 {
 		t.Errorf("it has looked at %d files", files)
+	}
+}
+
+func TestAHitOwnsItsAttributes(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, name := range []string{"a", "b"} {
+		writeRun(name, tbx.Attrs{"list": []float64{1, 2}, "rows": [][]float64{{1, 2}}})
+	}
+	for _, db := range []query.DB{query.NewFileDB("."), indexed(t, ".")} {
+		var got []string
+		for hit, err := range db.Find(t.Context(), query.Filter{"list": 1}) {
+			a := Must(hit, err).Attrs
+			got = append(got, fmt.Sprint(a))
+			a["list"].([]float64)[0], a["rows"].([][]float64)[0][0] = 9, 9
+		}
+		if len(got) != 2 || got[0] != got[1] {
+			t.Errorf("a %T finds %q", db, got)
+		}
+	}
+}
+
+func TestAFileIsSearchedOnceHoweverItIsNamed(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeRun("runs/a", nil)
+	paths := []string{"runs", Must(filepath.Abs("runs"))}
+	wantFiles(t, query.NewFileDB(paths...), "[runs/a]", nil)
+	wantFiles(t, indexed(t, paths...).Under(paths...), "[runs/a]", nil)
+}
+
+func TestNamesLeadUpFromAFolderEnteredByALink(t *testing.T) {
+	top := Must(filepath.EvalSymlinks(t.TempDir()))
+	t.Chdir(top)
+	writeRun("lab/runs/a", nil)
+	Check(os.Mkdir("lab/work", 0o700))
+	if err := os.Symlink(filepath.Join("lab", "work"), "link"); err != nil {
+		t.Skip(err)
+	}
+	t.Chdir(filepath.Join(top, "link"))
+	x := Must(catalog.OpenOrCreate(t.Context(), "../lab.db"))
+	defer func() { Check(x.Close()) }()
+	Must(x.Refresh(t.Context(), "../runs"))
+	wantFiles(t, x, "[../runs/a]", nil)
+	t.Chdir(top)
+	Must(os.Stat("lab/lab.db"))
+	wantFiles(t, x.Under("lab"), "[lab/runs/a]", nil)
+}
+
+func TestJSONTextIsOneDistinctValue(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeRun("a", tbx.Attrs{"rig": `{"id": 1}`})
+	for _, db := range []query.DB{query.NewFileDB("."), indexed(t, ".")} {
+		if got := Must(db.Distinct(t.Context(), "rig", nil)); !reflect.DeepEqual(got, []any{`{"id": 1}`}) {
+			t.Errorf("a %T has %#v", db, got)
+		}
+	}
+}
+
+func TestALimitDoesNotHideThatAttributesAreMissing(t *testing.T) {
+	t.Chdir(t.TempDir())
+	writeRun("a", tbx.Attrs{"long": strings.Repeat("x", 300_000)})
+	x := indexed(t, ".")
+	Check(os.Remove("a"))
+	var failures []error
+	for _, err := range x.Find(t.Context(), nil, query.Limit(1)) {
+		failures = append(failures, err)
+	}
+	if len(failures) != 2 || !errors.Is(errors.Join(failures...), os.ErrNotExist) {
+		t.Errorf("got %v, want an error and a hit", failures)
 	}
 }

@@ -37,10 +37,8 @@ func compileOperand(operand any, depth int) (test, error) {
 		return userDefined(operand)
 	}
 	if fields, _ := asMap(operand); operators == nil {
-		for name := range fields {
-			if len(fields) == 1 && slices.Contains(operatorNames[:10], "$"+name) && name != "type" {
-				return nil, fmt.Errorf("operator %q lacks its $; to match a compound with this field, use $eq", name)
-			}
+		if name := bareOperator(fields); name != "" {
+			return nil, fmt.Errorf("operator %q lacks its $; to match a compound with this field, use $eq", name)
 		}
 		return oneOf(operand)
 	}
@@ -59,6 +57,20 @@ func compileOperand(operand any, depth int) (test, error) {
 		all = append(all, t)
 	}
 	return allOf(all), nil
+}
+
+// bareOperator names a field of a mapping that has only operators without their
+// $, unless all of them are everyday names of fields.
+func bareOperator(fields map[string]any) (found string) {
+	for _, name := range slices.Sorted(maps.Keys(fields)) {
+		if !slices.Contains(operatorNames, "$"+name) {
+			return ""
+		}
+		if found == "" && !slices.Contains([]string{"type", "size", "options", "quantity", "basename", "mod", "all"}, name) {
+			found = name
+		}
+	}
+	return found
 }
 
 func compileOperator(name string, operators map[string]any, depth int) (test, error) {
@@ -161,12 +173,27 @@ func oneOf(choices ...any) (_ test, err error) {
 			return nil, err
 		}
 	}
-	return anyItem(func(value any, f field) (bool, error) {
+	isChoice := anyItem(func(value any, f field) (bool, error) {
 		return slices.ContainsFunc(comparers, func(c comparer) bool {
 			order, ordered := c(value, f)
 			return ordered && order == 0
 		}), nil
-	}), nil
+	})
+	// An attribute that was written as a list of one text reads as that text.
+	var texts []any
+	for _, choice := range choices {
+		if items, _ := asList(choice); len(items) == 1 && kindOf(items[0]) == kindText {
+			texts = append(texts, items[0])
+		}
+	}
+	return func(f field) (bool, error) {
+		for _, s := range texts {
+			if !f.isItem && slices.ContainsFunc(f.values, func(value any) bool { return equal(value, s) }) {
+				return true, nil
+			}
+		}
+		return isChoice(f)
+	}, nil
 }
 
 func in(operand any) (test, error) {
@@ -219,7 +246,9 @@ func elemMatch(operand any, depth int) (test, error) {
 		if err != nil {
 			return nil, err
 		}
-		matches = func(item any, f field) (bool, error) { return t(field{[]any{item}, f.units, true}) }
+		matches = func(item any, f field) (bool, error) {
+			return t(field{values: []any{item}, units: f.units, isItem: true})
+		}
 	} else {
 		c, err := compileFilter(filter, depth+1)
 		if err == nil && c.cost > cheap {

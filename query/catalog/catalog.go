@@ -13,6 +13,7 @@ import (
 
 	_ "modernc.org/sqlite" // the driver
 
+	"github.com/go-rdm/toolbox/internal/scan"
 	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/query"
 )
@@ -54,13 +55,21 @@ func (s *store) fail(err error) error {
 
 func open(ctx context.Context, name string, create bool) (*query.Index, error) {
 	s := &store{name: name}
-	if _, err := os.Stat(name); err != nil && !create {
+	switch info, err := os.Stat(name); {
+	case err == nil && info.IsDir():
+		return nil, s.fail(errors.New("it is a folder, and a catalog is one file"))
+	case err != nil && !create:
 		return nil, s.fail(fmt.Errorf("%w; tbx index makes one", source.Cause(err)))
+	case err != nil:
+		if _, err := os.Stat(filepath.Dir(name)); err != nil {
+			return nil, s.fail(fmt.Errorf("its folder: %w", source.Cause(err)))
+		}
 	}
-	path, err := filepath.Abs(name)
-	if err != nil {
+	folder, err := scan.CurrentFolder()
+	if err != nil && !filepath.IsAbs(name) {
 		return nil, s.fail(err)
 	}
+	path := folder.Abs(name)
 	s.path = path
 	if path = filepath.ToSlash(path); path[0] != '/' {
 		path = "/" + path
