@@ -14,6 +14,7 @@ import (
 	driver "go.mongodb.org/mongo-driver/v2/mongo/options"
 
 	"github.com/go-rdm/toolbox/internal/index"
+	"github.com/go-rdm/toolbox/internal/scan"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -114,7 +115,9 @@ func foreignFile(fields map[string]any) (path, given string) {
 		return filepath.Clean(given), given
 	}
 	if info, err := os.Stat(given); err == nil && !info.IsDir() {
-		path, _ = filepath.Abs(given)
+		if folder, err := scan.CurrentFolder(); err == nil {
+			path = folder.Abs(given)
+		}
 	}
 	return path, given
 }
