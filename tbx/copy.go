@@ -110,7 +110,7 @@ func (g *Group) planCopy(target string, from Object) (outside []scaleUse, err er
 			return nil, err
 		}
 		if d, isDataset := e.Object.(*Dataset); isDataset {
-			scales, err := d.scales()
+			scales, err := d.Scales()
 			if err != nil {
 				return nil, err
 			}
@@ -160,20 +160,6 @@ func (f *File) previewCopy(at *store.Trail, original Object) error {
 		}
 	}
 	return pathError("copy to", f.name, at, runPlugins(f.plugins, c))
-}
-
-func (d *Dataset) scales() (scales [][]*Dataset, err error) {
-	err = d.read(func(node store.Node) error {
-		axes, err := node.Axes(d.trail)
-		scales = make([][]*Dataset, len(axes))
-		for i, axis := range axes {
-			for _, s := range axis.Scales {
-				scales[i] = append(scales[i], &Dataset{d.file.newObject(d.trail.Join(s.Path), s.Node)})
-			}
-		}
-		return err
-	})
-	return scales, err
 }
 
 // besidePath is, like target, absolute or relative to the group that takes the

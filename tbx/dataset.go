@@ -111,3 +111,18 @@ func (d *Dataset) Isel(indexers ...Indexer) (*DataArray, error) {
 	}
 	return a.Isel(indexers...)
 }
+
+// Scales returns the dimension scales that are attached to each axis.
+func (d *Dataset) Scales() (scales [][]*Dataset, err error) {
+	err = d.read(func(node store.Node) error {
+		axes, err := node.Axes(d.trail)
+		scales = make([][]*Dataset, len(axes))
+		for i, axis := range axes {
+			for _, s := range axis.Scales {
+				scales[i] = append(scales[i], &Dataset{d.file.newObject(d.trail.Join(s.Path), s.Node)})
+			}
+		}
+		return err
+	})
+	return scales, err
+}

@@ -107,30 +107,53 @@ func (ds *Dataset) summary() (string, error) {
 func shortValue(value any) string { return text.Cut(text.Value(value), 200) }
 
 func (d *dumper) attributes(o *object) {
-	attrs, err := o.labelledAttrs()
-	// Annotations that cannot be decoded stay visible as the attributes they are.
-	r, undecoded := o.RDF()
-	if undecoded == nil {
-		for _, name := range slices.Concat(objectRDF.subject, objectRDF.types, objectRDF.predicates, objectRDF.objects, []string{attrDefinitions}) {
-			delete(attrs, name)
-		}
-	}
+	attrs, r, file, err := o.annotatedAttrs()
+	d.annotations("file subject", file.Subject)
+	d.annotations("file type", file.Types...)
 	d.annotations("subject", r.Subject)
 	d.annotations("type", r.Types...)
 	d.annotations("predicate", r.Predicate)
 	d.annotations("data predicate", r.DataPredicate)
+	d.annotations("file predicate", r.FilePredicate)
 	for _, name := range sortedKeys(attrs) {
 		d.detail("@" + text.Line(name) + " = " + shortValue(attrs[name]))
 		d.depth++
-		a := r.Attrs[name]
-		d.annotations("predicate", a.Predicate)
-		for _, term := range a.Objects {
-			d.annotations("object", term.IRI+term.Text+string(term.Node)+strings.TrimSuffix("@"+term.Lang, "@"))
-		}
-		d.annotations("definition", a.Definition)
+		d.attrAnnotations("file ", file.Attrs[name])
+		d.attrAnnotations("", r.Attrs[name])
 		d.depth--
 	}
 	d.fail(err)
+}
+
+// annotatedAttrs returns the attributes to show, and their annotations in place
+// of those that store them. What cannot be decoded stays visible as attributes.
+func (o *object) annotatedAttrs() (attrs Attrs, r, file RDF, err error) {
+	attrs, err = o.labelledAttrs()
+	hide := func(names *rdfNames, more ...string) {
+		for _, name := range slices.Concat(names.subject, names.types, names.predicates, names.objects, more) {
+			delete(attrs, name)
+		}
+	}
+	r, undecoded := o.RDF()
+	if undecoded == nil {
+		hide(&objectRDF, attrDefinitions)
+	}
+	if o.trail == nil {
+		if file, undecoded = o.file.FileRDF(); undecoded == nil {
+			hide(&fileRDF)
+		}
+	} else if r.FilePredicate != "" {
+		delete(attrs, attrFilePredicate)
+	}
+	return attrs, r, file, err
+}
+
+func (d *dumper) attrAnnotations(prefix string, a AttrRDF) {
+	d.annotations(prefix+"predicate", a.Predicate)
+	for _, term := range a.Objects {
+		d.annotations(prefix+"object", term.String())
+	}
+	d.annotations("definition", a.Definition)
 }
 
 func (d *dumper) annotations(role string, values ...string) {

@@ -3,6 +3,7 @@ package tbx
 import (
 	"cmp"
 	"maps"
+	"slices"
 
 	"github.com/go-rdm/toolbox/internal/store"
 )
@@ -125,6 +126,11 @@ func (c *Change) encode(node store.Node) ([]store.NamedArray, error) {
 			return nil, attrError(c.renamedTo, cmp.Or(err, ErrExists))
 		}
 	}
+	if node != nil && c.renamedTo == "" {
+		if err := view.dropStale(sortedKeys(c.Attrs)); err != nil {
+			return nil, err
+		}
+	}
 	if err := view.annotate(c); err != nil {
 		return nil, err
 	}
@@ -152,7 +158,7 @@ type attrView struct {
 }
 
 func (v *attrView) has(name string) (bool, error) {
-	if _, ok := v.set[name]; ok || v.node == nil {
+	if _, ok := v.set[name]; ok || v.node == nil || slices.Contains(v.removed, name) {
 		return ok, nil
 	}
 	attr, err := v.node.Attr(name)
@@ -161,7 +167,7 @@ func (v *attrView) has(name string) (bool, error) {
 
 // get returns nil for an attribute that is absent.
 func (v *attrView) get(name string) (any, error) {
-	if value, ok := v.set[name]; ok || v.node == nil {
+	if value, ok := v.set[name]; ok || v.node == nil || slices.Contains(v.removed, name) {
 		return value, nil
 	}
 	value, _, err := attrOf(v.node, name)

@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/iri"
 	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
 )
@@ -18,7 +18,8 @@ import (
 // annotates a new object.
 //
 // An IRI is an http(s) URL, or a name with a common prefix such as
-// "foaf:Person". Subjects and objects can also be blank nodes, "_:label".
+// "foaf:Person". One of another scheme, which h5RDMtoolbox may refuse, is given
+// in angle brackets. Subjects and objects can also be blank nodes, "_:label".
 type RDF struct {
 	// Subject is the thing that the object describes.
 	Subject string
@@ -32,6 +33,8 @@ type RDF struct {
 	FilePredicate string
 	// Attrs annotates attributes, which must exist, by name.
 	Attrs map[string]AttrRDF
+	// Replace first removes what the object has of the fields before Attrs.
+	Replace bool
 }
 
 // AttrRDF says what an attribute means.
@@ -42,23 +45,42 @@ type AttrRDF struct {
 	Objects []Term
 	// Definition explains the attribute in prose.
 	Definition string
+	// Replace first removes the attribute's annotations.
+	Replace bool
 }
 
-// Term is the object of a statement: an IRI, a text with an optional
-// language tag, or a JSON-LD node.
+// Term is the object of a statement: an IRI, a text with an optional language
+// tag or datatype, or a JSON-LD node or list.
+//
+// A text with a Datatype spells the attribute's own value, so setting the
+// attribute anew removes it.
 type Term struct {
-	IRI        string
-	Text, Lang string
-	Node       json.RawMessage
+	IRI                  string
+	Text, Lang, Datatype string
+	Node                 json.RawMessage
+}
+
+// String returns the IRI, the JSON of the node, or the text in quotes as Turtle has it.
+func (t Term) String() string {
+	switch {
+	case t.IRI != "" || t.Node != nil:
+		return t.IRI + string(t.Node)
+	case t.Lang != "":
+		return text.Quote(t.Text) + "@" + t.Lang
+	case t.Datatype != "":
+		return text.Quote(t.Text) + "^^" + t.Datatype
+	}
+	return text.Quote(t.Text)
 }
 
 // rdfNames are the attributes that hold annotations. Of each list the first is
-// written; the others are what older versions of h5RDMtoolbox wrote.
+// written; the others are what older versions of h5RDMtoolbox wrote. Its
+// IRI_SUBJECT held a class.
 type rdfNames struct{ subject, types, predicates, objects []string }
 
 var (
 	objectRDF = rdfNames{
-		subject: []string{"RDF_ID", "@ID"}, types: []string{"RDF_TYPE", "@TYPE"},
+		subject: []string{"RDF_ID", "@ID"}, types: []string{"RDF_TYPE", "@TYPE", "IRI_SUBJECT"},
 		predicates: []string{"RDF_PREDICATE", "IRI_PREDICATE", "IRI_NAME"}, objects: []string{"RDF_OBJECT", "IRI_OBJECT", "IRI_DATA"},
 	}
 	fileRDF = rdfNames{
@@ -77,11 +99,12 @@ const (
 	literalType = "rdflib.term.Literal"
 )
 
-// literal is the stored form of a text with a language.
+// literal is the stored form of a text that a bare string would not give back.
 type literal struct {
-	Text any    `json:"lexical_or_value"`
-	Lang string `json:"lang"`
-	Type string `json:"$type"`
+	Text     any    `json:"lexical_or_value"`
+	Lang     string `json:"lang,omitempty"`
+	Datatype string `json:"datatype,omitempty"`
+	Type     string `json:"$type"`
 }
 
 // RDF implements [Object].
@@ -135,15 +158,33 @@ func (v *attrView) texts(names ...string) (texts []string, err error) {
 	return texts, nil
 }
 
-// table reads an attribute that holds a JSON object.
-func (v *attrView) table(names ...string) (map[string]json.RawMessage, error) {
-	name, value, err := v.first(names)
-	if err != nil || value == nil || value == "" {
-		return nil, err
+// types joins those of every spelling, since a file that several versions have
+// written can have them side by side.
+func (v *attrView) types(names *rdfNames) (types []string, err error) {
+	for _, name := range names.types {
+		more, err := v.texts(name)
+		if err != nil {
+			return types, err
+		}
+		for _, t := range more {
+			if !slices.Contains(types, t) {
+				types = append(types, t)
+			}
+		}
 	}
-	var table map[string]json.RawMessage
-	if s, isText := value.(string); !isText || json.Unmarshal([]byte(text.Decode(s)), &table) != nil {
-		return nil, attrError(name, errors.New("is not a JSON object"))
+	return types, nil
+}
+
+// table reads attributes that hold JSON objects, as one. The first that has a key wins.
+func (v *attrView) table(names ...string) (table map[string]json.RawMessage, err error) {
+	for _, name := range slices.Backward(names) {
+		value, err := v.get(name)
+		if err != nil {
+			return nil, err
+		}
+		if s, isText := value.(string); value != nil && (!isText || s != "" && json.Unmarshal([]byte(text.Decode(s)), &table) != nil) {
+			return nil, attrError(name, errors.New("is not a JSON object"))
+		}
 	}
 	return table, nil
 }
@@ -180,7 +221,7 @@ func (v *attrView) readRDF(names *rdfNames) (r RDF, err error) {
 	}
 
 	r.Subject = single(names.subject...)
-	types, failure := v.texts(names.types...)
+	types, failure := v.types(names)
 	r.Types = types
 	note(failure)
 	entries(names.predicates, func(key string, raw json.RawMessage, a *AttrRDF) error {
@@ -218,16 +259,19 @@ func jsonItems(raw json.RawMessage) (items []json.RawMessage) {
 func decodeTerm(raw json.RawMessage) Term {
 	var s string
 	var l literal
+	var reference map[string]string
 	switch {
 	case json.Unmarshal(raw, &s) == nil:
-		if iri.IsWeb(s) || iri.IsBlank(s) {
+		if standsForIRI(s) {
 			return Term{IRI: s}
 		}
 		return Term{Text: s}
 	case json.Unmarshal(raw, &l) != nil:
 		return Term{Text: string(raw)}
 	case l.Type == literalType:
-		return Term{Text: fmt.Sprint(l.Text), Lang: l.Lang}
+		return Term{Text: fmt.Sprint(l.Text), Lang: l.Lang, Datatype: l.Datatype}
+	case json.Unmarshal(raw, &reference) == nil && len(reference) == 1 && reference["@id"] != "":
+		return Term{IRI: reference["@id"]}
 	}
 	return Term{Node: raw}
 }

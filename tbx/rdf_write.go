@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"maps"
 	"reflect"
-	"regexp"
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/iri"
@@ -29,6 +28,11 @@ func (v *attrView) annotate(c *Change) error {
 		case r.FilePredicate != "" && (c.Kind != KindGroup || c.Path == "/"):
 			return errors.New("only a group below the root can have a FilePredicate")
 		}
+		if r.Replace && c.Path != "/" {
+			if err := v.remove(attrFilePredicate); err != nil {
+				return err
+			}
+		}
 		if err := v.addRDF(&objectRDF, r); err != nil {
 			return err
 		}
@@ -42,14 +46,40 @@ func (v *attrView) annotate(c *Change) error {
 		}
 	}
 	for _, name := range c.Delete {
-		for _, names := range [][]string{objectRDF.predicates, objectRDF.objects, fileRDF.predicates, fileRDF.objects, {attrDefinitions}} {
-			// A table that cannot be read has no entry to drop.
-			if table, _ := v.table(names...); table[name] != nil {
-				if c.renamedTo != "" {
-					table[c.renamedTo] = table[name]
-				}
-				delete(table, name)
-				if err := v.setTable(names, table); err != nil {
+		if err := v.moveEntries(name, c.renamedTo, objectRDF.predicates, objectRDF.objects, fileRDF.predicates, fileRDF.objects, []string{attrDefinitions}); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// moveEntries gives an entry of some tables a new key, or with an empty one drops it.
+func (v *attrView) moveEntries(from, to string, tables ...[]string) error {
+	for _, names := range tables {
+		// A table that cannot be read has no entry to drop.
+		if table, _ := v.table(names...); table[from] != nil {
+			if to != "" {
+				table[to] = table[from]
+			}
+			delete(table, from)
+			if err := v.setTable(names, table); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// dropStale removes the typed literals of the attributes that get new values.
+func (v *attrView) dropStale(changed []string) error {
+	for _, names := range [][]string{objectRDF.objects[:1], fileRDF.objects} {
+		if slices.Contains(changed, names[0]) {
+			continue
+		}
+		table, _ := v.table(names...) // one that cannot be read has nothing to drop
+		for _, name := range changed {
+			if slices.ContainsFunc(jsonItems(table[name]), func(item json.RawMessage) bool { return decodeTerm(item).Datatype != "" }) {
+				if err := v.moveEntries(name, "", names); err != nil {
 					return err
 				}
 			}
@@ -58,20 +88,30 @@ func (v *attrView) annotate(c *Change) error {
 	return nil
 }
 
-// replace sets the current spelling of an attribute and removes the older ones.
-func (v *attrView) replace(names []string, value any) error {
-	v.set[names[0]] = value
-	for _, old := range names[1:] {
-		if has, err := v.has(old); err != nil {
+// remove deletes those of some attributes that exist.
+func (v *attrView) remove(names ...string) error {
+	for _, name := range names {
+		delete(v.set, name)
+		if has, err := v.has(name); err != nil {
 			return err
 		} else if has {
-			v.removed = append(v.removed, old)
+			v.removed = append(v.removed, name)
 		}
 	}
 	return nil
 }
 
+// replace sets the current spelling of an attribute and removes the older ones.
+func (v *attrView) replace(names []string, value any) error {
+	v.set[names[0]] = value
+	v.removed = slices.DeleteFunc(v.removed, func(name string) bool { return name == names[0] })
+	return v.remove(names[1:]...)
+}
+
 func (v *attrView) setTable(names []string, table map[string]json.RawMessage) error {
+	if len(table) == 0 {
+		return v.remove(names...)
+	}
 	encoded, err := jsonout.Python(table)
 	if err != nil {
 		return err
@@ -124,6 +164,11 @@ func parseNode(s string) (string, error) {
 }
 
 func (v *attrView) addRDF(names *rdfNames, r RDF) error {
+	if r.Replace {
+		if err := cmp.Or(v.remove(names.subject...), v.remove(names.types...), v.moveEntries(keySelf, "", names.predicates), v.moveEntries(keyData, "", names.predicates)); err != nil {
+			return err
+		}
+	}
 	err := cmp.Or(
 		v.setIRI(names.subject, r.Subject, parseNode),
 		v.setIRI([]string{attrFilePredicate}, r.FilePredicate, iri.Parse),
@@ -146,7 +191,7 @@ func (v *attrView) addTypes(names *rdfNames, more []string) error {
 	if len(more) == 0 {
 		return nil
 	}
-	types, err := v.texts(names.types...)
+	types, err := v.types(names)
 	if err != nil {
 		return err
 	}
@@ -177,6 +222,10 @@ func (v *attrView) addAttrRDF(names *rdfNames, name string, a AttrRDF) error {
 		return fmt.Errorf("%w, so it cannot be annotated", ErrNotFound)
 	case name == keySelf || name == keyData:
 		return errors.New("the name is reserved in annotations")
+	case a.Replace:
+		if err := v.moveEntries(name, "", names.predicates, names.objects, []string{attrDefinitions}); err != nil {
+			return err
+		}
 	}
 	if err = v.setPredicate(names, name, a.Predicate); err == nil && a.Definition != "" {
 		err = v.setEntry([]string{attrDefinitions}, name, func(json.RawMessage) (any, error) { return a.Definition, nil })
@@ -204,29 +253,45 @@ func sameJSON(a, b json.RawMessage) bool {
 	return json.Unmarshal(a, &x) == nil && json.Unmarshal(b, &y) == nil && reflect.DeepEqual(x, y)
 }
 
-var languageTag = regexp.MustCompile(`^[A-Za-z]+(-[A-Za-z0-9]+)*$`)
-
 func encodeTerm(t Term) (json.RawMessage, error) {
-	isText := t.Text != "" || t.Lang != ""
+	isText := t.Text != "" || t.Lang != "" || t.Datatype != ""
 	switch {
 	case t.IRI != "" && !isText && t.Node == nil:
 		full, err := parseNode(t.IRI)
 		if err != nil {
 			return nil, err
 		}
+		if !standsForIRI(full) {
+			return json.Marshal(map[string]string{"@id": full})
+		}
 		return json.Marshal(full)
 	case t.Node != nil && !isText && t.IRI == "":
 		var node map[string]any
-		if json.Unmarshal(t.Node, &node) != nil || node["@type"] == nil {
-			return nil, errors.New("a Node must be a JSON object with an @type")
+		if json.Unmarshal(t.Node, &node) != nil || node["@type"] == nil && node["@list"] == nil {
+			return nil, errors.New("a Node must be a JSON object with an @type or an @list")
 		}
 		return t.Node, nil
 	case !isText || t.IRI != "" || t.Node != nil:
 		return nil, errors.New("a Term needs exactly one of IRI, Text and Node")
-	case t.Lang == "":
-		return json.Marshal(t.Text)
-	case !languageTag.MatchString(t.Lang):
-		return nil, fmt.Errorf("%q is not a language tag", t.Lang)
 	}
-	return json.Marshal(literal{t.Text, t.Lang, literalType})
+	return encodeText(t)
 }
+
+func encodeText(t Term) (encoded json.RawMessage, err error) {
+	switch {
+	case t.Lang != "" && t.Datatype != "":
+		return nil, errors.New("a text has a language or a datatype, and not both")
+	case t.Lang != "" && !iri.IsLanguage(t.Lang):
+		return nil, fmt.Errorf("%q is not a language tag", t.Lang)
+	case t.Datatype != "":
+		if t.Datatype, err = iri.Parse(t.Datatype); err != nil {
+			return nil, err
+		}
+	case t.Lang == "" && !standsForIRI(t.Text):
+		return json.Marshal(t.Text)
+	}
+	return json.Marshal(literal{t.Text, t.Lang, t.Datatype, literalType})
+}
+
+// standsForIRI reports whether a bare string among the objects is read as an IRI.
+func standsForIRI(s string) bool { return iri.IsWeb(s) || iri.IsBlank(s) }

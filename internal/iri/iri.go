@@ -26,7 +26,7 @@ const (
 var prefixes = map[string]string{
 	"dcat": "http://www.w3.org/ns/dcat#", "dct": DCTerms, "dcterms": DCTerms, "foaf": "http://xmlns.com/foaf/0.1/",
 	"hdf": HDF, "hdf5": HDF, "m4i": "http://w3id.org/nfdi4ing/metadata4ing#", "owl": "http://www.w3.org/2002/07/owl#",
-	"prov": "http://www.w3.org/ns/prov#", "qudt": "http://qudt.org/schema/qudt/", "rdf": RDF, "rdfs": RDFS,
+	"piv": "https://matthiasprobst.github.io/pivmeta#", "prov": "http://www.w3.org/ns/prov#", "qudt": "http://qudt.org/schema/qudt/", "rdf": RDF, "rdfs": RDFS,
 	"schema": Schema, "skos": SKOS, "ssno": "https://matthiasprobst.github.io/ssno#",
 	"vann": "http://purl.org/vocab/vann/", "xml": "http://www.w3.org/XML/1998/namespace", "xsd": XSD,
 }
@@ -37,6 +37,21 @@ func Prefixes() map[string]string {
 	delete(all, "dct")
 	delete(all, "hdf5")
 	return all
+}
+
+// PrefixNames returns every known prefix, in order.
+func PrefixNames() []string { return slices.Sorted(maps.Keys(prefixes)) }
+
+// IsLanguage reports whether s has the form of a language tag, such as de-CH.
+func IsLanguage(s string) bool {
+	allowed := "abcdefghijklmnopqrstuvwxyz"
+	for part := range strings.SplitSeq(strings.ToLower(s), "-") {
+		if part == "" || strings.Trim(part, allowed) != "" || len(strings.ToLower(s)) != len(s) {
+			return false
+		}
+		allowed = "abcdefghijklmnopqrstuvwxyz0123456789"
+	}
+	return true
 }
 
 // IsBlank reports whether s is the label of a blank node.
@@ -66,14 +81,17 @@ func Expand(s string) string {
 }
 
 // Parse is Expand for what a user gives, which must come out as an http(s)
-// IRI: h5RDMtoolbox accepts no others.
+// IRI: h5RDMtoolbox accepts no others, and a mistyped prefix looks like a
+// scheme. Any absolute IRI can be given in angle brackets.
 func Parse(s string) (string, error) {
+	if len(s) > 2 && s[0] == '<' && s[len(s)-1] == '>' && IsAbsolute(s[1:len(s)-1]) {
+		return s[1 : len(s)-1], nil
+	}
 	if full := Expand(s); IsWeb(full) {
 		return full, nil
 	}
 	prefix, _, _ := strings.Cut(s, ":")
-	return "", fmt.Errorf("%q is neither an http(s) IRI nor a name with a known prefix%s", s,
-		text.Suggest(prefix, slices.Sorted(maps.Keys(prefixes))))
+	return "", fmt.Errorf("%q is neither an http(s) IRI nor a name with a known prefix%s", s, text.Suggest(prefix, PrefixNames()))
 }
 
 var pathFixes = strings.NewReplacer("+", "%20", "%2F", "/")
