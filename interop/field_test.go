@@ -1,6 +1,7 @@
 package interop
 
 import (
+	"fmt"
 	"testing"
 
 	. "github.com/go-rdm/toolbox/internal/testenv"
@@ -18,4 +19,14 @@ func TestCommandsAgreeWithH5pyOnFieldFiles(t *testing.T) {
 func TestExportHasH5RDMtoolboxStatements(t *testing.T) {
 	t.Parallel()
 	python(t, "check_graph.py", program(t, "tbx"), t.TempDir())
+}
+
+func TestRdflibAndRocrateReadEveryExport(t *testing.T) {
+	t.Parallel()
+	python(t, "check_linked.py", "syntaxes", program(t, "tbx"), t.TempDir(), Shared(t, "corpus/hdf5/field"))
+}
+
+func TestImportedStatementsAreExportedAgain(t *testing.T) {
+	t.Parallel()
+	python(t, "check_linked.py", "imports", program(t, "tbx"), t.TempDir(), fmt.Sprint(seeds(60)))
 }

@@ -2,27 +2,27 @@ package jsonld
 
 import (
 	"cmp"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
-	"time"
-
-	"github.com/piprate/json-gold/ld"
 
 	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/rdf"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
 // addContext adds what an object's annotations state, and returns its subject.
-func (e *exporter) addContext(o tbx.Object, node, parentSubject string, attrs tbx.Attrs) string {
+// With whole, attrs is known to be all of its attributes.
+func (e *exporter) addContext(o tbx.Object, node, parentSubject string, attrs tbx.Attrs, whole bool) string {
+	if whole && !slices.ContainsFunc(annotationAttrs, func(name string) bool { return attrs[name] != nil }) {
+		return node
+	}
 	r, err := o.RDF()
 	e.fail(err)
 	subject := cmp.Or(e.resource(o, r.Subject), node)
 	if subject != node {
-		e.add(node, iri.Schema+"about", link(subject))
+		e.Add(node, iri.Schema+"about", rdf.Link(subject))
 	}
 	e.addTypes(o, r.Types, subject)
 	if d, isDataset := o.(*tbx.Dataset); isDataset {
@@ -32,30 +32,26 @@ func (e *exporter) addContext(o tbx.Object, node, parentSubject string, attrs tb
 		}
 	}
 	if predicate := e.predicate(o, r.Predicate); predicate != "" && parentSubject != "" {
-		e.add(parentSubject, predicate, link(subject))
+		e.Add(parentSubject, predicate, rdf.Link(subject))
 	}
 	if predicate := e.predicate(o, r.FilePredicate); predicate != "" {
-		e.add(e.fileNode, predicate, link(subject))
+		e.Add(e.fileNode, predicate, rdf.Link(subject))
 	}
 	e.addAttrStatements(o, subject, r, attrs)
 	for _, name := range slices.Sorted(maps.Keys(r.Attrs)) {
 		if _, exists := attrs[name]; exists && r.Attrs[name].Definition != "" {
-			e.add(strings.TrimSuffix(node, "/")+"@"+iri.EscapePath(name), iri.SKOS+"definition", plain(r.Attrs[name].Definition))
+			e.Add(attrNode(node, name), iri.SKOS+"definition", plain(r.Attrs[name].Definition))
 		}
 	}
 	return subject
 }
 
 func (e *exporter) addData(d *tbx.Dataset, node, predicate string) {
-	if info, err := d.Info(); err == nil && info.Size() == 1 {
-		if value, ok := e.scalar(d); ok {
-			e.add(node, predicate, literal(value, "float"))
+	if info, err := d.Info(); err == nil {
+		if value, ok := e.values(d, info.Shape); ok {
+			e.Add(node, predicate, literal(value, xsdFloat))
 		}
 	}
-}
-
-func (e *exporter) failOn(o tbx.Object, err error) {
-	e.fail(&tbx.PathError{Op: "export", File: e.file.Name(), Path: o.Path(), Err: err})
 }
 
 // resource returns the node that a stored IRI names, or nothing if it is
@@ -70,8 +66,8 @@ func (e *exporter) resource(o tbx.Object, stored string) string {
 // predicate is resource for a place where no blank node can stand.
 func (e *exporter) predicate(o tbx.Object, stored string) string {
 	full := strings.ReplaceAll(iri.Expand(stored), " ", "%20")
-	if stored != "" && !iri.IsAbsolute(full) {
-		e.failOn(o, fmt.Errorf("the annotation %q is not an IRI", stored))
+	if stored != "" && !rdf.IsIRI(full) {
+		e.failOn(o, fmt.Errorf("the annotation %q is not an IRI", strings.TrimPrefix(stored, rdf.Undefined)))
 		return ""
 	}
 	return full
@@ -80,7 +76,7 @@ func (e *exporter) predicate(o tbx.Object, stored string) string {
 func (e *exporter) addTypes(o tbx.Object, types []string, subject string) {
 	for _, t := range types {
 		if class := e.resource(o, t); class != "" {
-			e.add(subject, rdfType, link(class))
+			e.Add(subject, rdf.Type, rdf.Link(class))
 		}
 	}
 }
@@ -97,95 +93,33 @@ func (e *exporter) addAttrStatements(o tbx.Object, subject string, r tbx.RDF, at
 			object, err := e.object(o, t)
 			if err != nil {
 				e.failOn(o, fmt.Errorf("the object of attribute %q: %w", name, err))
-			} else if object.id != "" {
-				e.add(subject, cmp.Or(predicate, iri.DCTerms+"relation"), object)
+			} else if object.ID != "" {
+				e.Add(subject, cmp.Or(predicate, iri.DCTerms+"relation"), object)
 			} else {
-				e.add(subject, cmp.Or(predicate, iri.RDF+"value"), object)
+				e.Add(subject, cmp.Or(predicate, iri.RDF+"value"), object)
 			}
 		}
 		if predicate != "" && len(a.Objects) == 0 {
 			for _, item := range items(value) {
-				e.add(subject, predicate, interpret(item))
+				e.Add(subject, predicate, interpret(item))
 			}
 		}
 	}
 }
 
-// interpret takes text for an IRI or an ISO 8601 date if it has that form.
-func interpret(value any) term {
-	s, _ := value.(string)
-	if iri.IsWeb(s) {
-		return link(s)
-	}
-	if _, err := time.Parse(time.DateOnly, s); err == nil {
-		return term{value: s, datatype: iri.XSD + "date"}
-	}
-	stamp := strings.Replace(s, " ", "T", 1)
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05"} {
-		if _, err := time.Parse(layout, stamp); err == nil {
-			return term{value: stamp, datatype: iri.XSD + "dateTime"}
-		}
-	}
-	return literal(value, "float")
-}
-
-func (e *exporter) object(o tbx.Object, t tbx.Term) (term, error) {
+func (e *exporter) object(o tbx.Object, t tbx.Term) (rdf.Term, error) {
 	switch {
 	case t.Node != nil:
-		return e.merge(t.Node)
+		return e.merge(o, t.Node)
 	case t.IRI != "":
-		return link(e.resource(o, t.IRI)), nil
+		return e.link(o, t.IRI)
 	}
-	return term{value: t.Text, lang: t.Lang}, nil
+	return rdf.Literal(map[string]any{"@value": t.Text, "@language": t.Lang, "@type": iri.Expand(t.Datatype)})
 }
 
-// merge adds the statements of a JSON-LD node and returns the node.
-func (e *exporter) merge(raw json.RawMessage) (term, error) {
-	var document any
-	if err := json.Unmarshal(raw, &document); err != nil {
-		return term{}, err
+func (e *exporter) link(o tbx.Object, stored string) (rdf.Term, error) {
+	if !iri.IsBlank(stored) && !rdf.IsIRI(strings.ReplaceAll(stored, " ", "%20")) {
+		return rdf.Term{}, fmt.Errorf("%q is not an IRI", stored)
 	}
-	options, context := offline(), map[string]any{}
-	for prefix, namespace := range iri.Prefixes() {
-		context[prefix] = namespace
-	}
-	options.ExpandContext = context
-	nodes, err := ld.NewJsonLdProcessor().Expand(document, options)
-	if err != nil {
-		return term{}, err
-	}
-	if len(nodes) != 1 {
-		return term{}, errors.New("it is not one JSON-LD node with a type or properties")
-	}
-	// The marker finds the node among the statements, whatever it is called there.
-	const marker = "urn:tbx:node"
-	dataset, err := ld.NewJsonLdApi().ToRDF([]any{map[string]any{"@id": marker, marker: nodes}}, options)
-	if err != nil {
-		return term{}, err
-	}
-	scope := fmt.Sprint("_:inline", len(e.statements), "-")
-	convert := func(n ld.Node) term {
-		switch n := n.(type) {
-		case ld.BlankNode:
-			return link(scope + strings.TrimPrefix(n.Attribute, "_:"))
-		case ld.Literal:
-			if n.Language != "" || n.Datatype == ld.XSDString {
-				n.Datatype = ""
-			}
-			return term{value: n.Value, datatype: n.Datatype, lang: n.Language}
-		}
-		return link(n.GetValue())
-	}
-	var top term
-	for _, q := range dataset.GetQuads("@default") {
-		if q.Subject.GetValue() == marker {
-			top = convert(q.Object)
-		} else {
-			e.add(convert(q.Subject).id, q.Predicate.GetValue(), convert(q.Object))
-		}
-	}
-	if top.id == "" {
-		return top, errors.New("its @id is not an IRI")
-	}
-	return top, nil
+	return rdf.Link(e.resource(o, stored)), nil
 }

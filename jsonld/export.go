@@ -1,10 +1,3 @@
-// Package jsonld exports a file's metadata as linked data.
-//
-// The graph has two parts. The structure (groups, datasets, attributes) is in
-// the Allotrope HDF5 vocabulary. The context is the statements that the file's
-// [tbx.RDF] annotations make. Both use the same terms and node IRIs as
-// h5RDMtoolbox 2.8. The same file always gives the same bytes, and no network
-// is used.
 package jsonld
 
 import (
@@ -12,56 +5,68 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/rdf"
 	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
-// Option adjusts an export.
-type Option struct{ apply func(*exporter) }
-
-// Base names the nodes by IRIs that start with base, which must end in "/" or
-// "#". Without it they are blank nodes.
-func Base(base string) Option { return Option{func(e *exporter) { e.base = base }} }
-
 type exporter struct {
-	graph
-	file     *tbx.File
-	base     string
-	stem     string // of the IRIs of the file's objects
-	fileNode string
-	failures []error
+	rdf.Graph
+	settings
+	expander  rdf.Expander
+	file      *tbx.File
+	name      string // of the file, without its folder
+	stem      string // of the IRIs of the file's objects
+	fileNode  string
+	anonymous int // the number of nodes that had no label
+	variables []variable
+	failures  []error
 }
 
 // place is an object's node, and the subject that its annotations are about.
 type place struct{ node, subject string }
 
-// Export writes a file's graph as compacted JSON-LD. It leaves out what cannot
-// be read, and returns those errors joined.
+// fileTree nests a graph as its file is nested.
+var fileTree = rdf.Frame{
+	Owns:  []string{hdfRootGroup, hdfMember, hdfAttribute, hdfDataspace, hdfChunk, hdfDimension, hdfFilter},
+	Lists: []string{hdfMember, hdfAttribute, hdfDimension},
+}
+
+// Export writes a file's metadata. It leaves out what cannot be read, and
+// returns those errors joined.
 func Export(w io.Writer, f *tbx.File, options ...Option) error {
-	e := &exporter{file: f}
-	for _, o := range options {
-		if o.apply != nil {
-			o.apply(e)
-		}
+	e := &exporter{settings: newSettings(options), file: f, name: filepath.Base(source.Redact(f.Name()))}
+	write := map[Format]func(io.Writer) error{
+		Compacted: func(w io.Writer) error { return e.WriteJSONLD(w, nil) },
+		Framed:    func(w io.Writer) error { return e.WriteJSONLD(w, &fileTree) },
+		Turtle:    e.WriteTurtle, NQuads: e.WriteNQuads, ROCrate: e.writeCrate, SchemaOrg: e.writeSchemaOrg,
+	}[e.format]
+	if write == nil {
+		return fmt.Errorf("the format is jsonld, framed, turtle, nquads, ro-crate or schema-org, and not %q", e.format)
 	}
-	if e.base != "" && (!iri.IsAbsolute(e.base) || !strings.ContainsAny(e.base[len(e.base)-1:], "/#")) {
-		return fmt.Errorf("the base %q must be an absolute IRI that ends in / or #", e.base)
+	if err := errors.Join(e.checkExport(), e.about.check()); err != nil {
+		return err
 	}
-	e.stem = e.local(iri.EscapePath(filepath.Base(source.Redact(f.Name()))))
+	if e.summarises() {
+		e.part = Context
+	}
+	e.expander.Client, e.stem = e.client, e.local(iri.EscapePath(e.name))
 	e.describeFile()
 	var parents []place
 	for entry := range f.Walk() {
 		parents = append(parents[:entry.Depth], e.describe(entry, parents[:entry.Depth]))
 	}
-	if err := e.writeJSONLD(w); err != nil {
-		e.failures = append(e.failures, &tbx.PathError{Op: "export", File: f.Name(), Err: err})
+	if err := write(w); err != nil {
+		e.fail(&tbx.PathError{Op: "export", File: f.Name(), Err: err})
 	}
 	return errors.Join(e.failures...)
 }
+
+func (e *exporter) summarises() bool { return e.format == ROCrate || e.format == SchemaOrg }
 
 // local returns the node for a label that has meaning only within the file.
 func (e *exporter) local(label string) string {
@@ -71,14 +76,20 @@ func (e *exporter) local(label string) string {
 	return e.base + label
 }
 
-// partSuffix matches how the nodes for the parts of a dataset end.
-var partSuffix = regexp.MustCompile(`__((?:filter|dataspace|chunk_dimension)[s_a-z0-9]*)$`)
-
+// nodeOf keeps an object apart from the nodes for the parts of a dataset, such as x__filter.
 func (e *exporter) nodeOf(path string) string {
-	if path = iri.EscapePath(path); strings.Contains(path, "__") {
-		path = partSuffix.ReplaceAllString(path, "_%5F$1")
+	path = iri.EscapePath(path)
+	if i := strings.LastIndex(path, "__"); i >= 0 && slices.ContainsFunc([]string{"filter", "dataspace", "chunk_dimension"}, func(part string) bool {
+		rest, found := strings.CutPrefix(path[i+2:], part)
+		return found && strings.Trim(rest, "_abcdefghijklmnopqrstuvwxyz0123456789") == ""
+	}) {
+		path = path[:i] + "_%5F" + path[i+2:]
 	}
 	return e.stem + path
+}
+
+func attrNode(owner, name string) string {
+	return strings.TrimSuffix(owner, "/") + "@" + iri.EscapePath(name)
 }
 
 func (e *exporter) fail(err error) {
@@ -87,17 +98,26 @@ func (e *exporter) fail(err error) {
 	}
 }
 
+func (e *exporter) failOn(o tbx.Object, err error) {
+	e.fail(&tbx.PathError{Op: "export", File: e.file.Name(), Path: o.Path(), Err: err})
+}
+
 func (e *exporter) describeFile() {
 	r, err := e.file.FileRDF()
 	e.fail(err)
 	if e.fileNode = e.resource(e.file, r.Subject); e.fileNode == "" {
 		e.fileNode = e.stem
 	}
-	e.add(e.fileNode, rdfType, link(iri.HDF+"File"))
-	e.add(e.fileNode, iri.HDF+"rootGroup", link(e.nodeOf("/")))
-	e.addTypes(e.file, r.Types, e.fileNode)
-	attrs, _ := e.file.Attrs() // the walk reports what cannot be read
-	e.addAttrStatements(e.file, e.fileNode, r, attrs)
+	if e.part != Context {
+		e.Add(e.fileNode, rdf.Type, rdf.Link(iri.HDF+"File"))
+		e.Add(e.fileNode, hdfRootGroup, rdf.Link(e.nodeOf("/")))
+	}
+	if e.part != Structure {
+		attrs, _ := e.file.Attrs() // the walk reports what cannot be read
+		e.addTypes(e.file, r.Types, e.fileNode)
+		e.addAttrStatements(e.file, e.fileNode, r, attrs)
+		e.addMappings(e.file, e.fileNode, attrs)
+	}
 }
 
 // describe adds one entry of the walk.
@@ -108,17 +128,27 @@ func (e *exporter) describe(entry tbx.Entry, parents []place) place {
 	if len(parents) > 0 {
 		parent = parents[len(parents)-1]
 	}
-	if entry.Object == nil {
-		e.addLink(entry, parent.node, p.node)
-		return p
-	}
 	o := entry.Object
-	if parent.node != "" {
-		e.add(parent.node, iri.HDF+"member", link(p.node))
+	if o == nil {
+		if e.part != Context && parent.node != "" {
+			e.addLink(entry, parent.node, p.node)
+		}
+		return p
 	}
 	attrs, err := o.Attrs()
 	e.fail(err)
-	e.addStructure(o, p.node, attrs)
-	p.subject = e.addContext(o, p.node, parent.subject, attrs)
+	if e.part != Context {
+		if parent.node != "" {
+			e.Add(parent.node, hdfMember, rdf.Link(p.node))
+		}
+		e.addStructure(o, p.node, attrs)
+	}
+	if e.part != Structure {
+		p.subject = e.addContext(o, p.node, parent.subject, attrs, err == nil)
+		e.addMappings(o, p.node, attrs)
+	}
+	if d, isDataset := o.(*tbx.Dataset); isDataset && e.summarises() {
+		e.variables = append(e.variables, e.variableOf(d, p, attrs))
+	}
 	return p
 }

@@ -3,6 +3,8 @@ package jsonld_test
 import (
 	"bytes"
 	"encoding/json"
+	"fmt"
+	"io"
 	"math"
 	"path/filepath"
 	"strings"
@@ -21,6 +23,32 @@ func create(t *testing.T) *tbx.File {
 	return f
 }
 
+// quads has json-gold read an export, and abbreviates its statements.
+func quads(t *testing.T, f *tbx.File, options ...jsonld.Option) string {
+	var first, second bytes.Buffer
+	options = append(options, jsonld.Base("https://e.org/"))
+	Check(jsonld.Export(&first, f, options...))
+	Check(jsonld.Export(&second, f, options...))
+	if first.String() != second.String() {
+		t.Error("two exports differ")
+	}
+	reading := ld.NewJsonLdOptions("")
+	reading.Format = "application/n-quads"
+	return strings.NewReplacer(
+		"https://e.org/a%20b.h5", "F", "http://purl.allotrope.org/ontologies/hdf5/1.8#", "hdf:", "http://xmlns.com/foaf/0.1/", "foaf:",
+		"http://www.w3.org/2001/XMLSchema#", "xsd:", "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>", "a",
+	).Replace(Must(ld.NewJsonLdProcessor().ToRDF(Must(ld.DocumentFromReader(&first)), reading)).(string))
+}
+
+func wantQuads(t *testing.T, quads string, statements ...string) {
+	t.Helper()
+	for _, want := range statements {
+		if !strings.Contains(quads, want+" .\n") {
+			t.Errorf("no statement %s in\n%s", want, quads)
+		}
+	}
+}
+
 func TestStatements(t *testing.T) {
 	f := create(t)
 	Must(f.CreateDataset("x", 1, tbx.Attrs{"DOI": "<a> \"b\"", "big": uint64(math.MaxUint64), "inf": math.Inf(-1)}))
@@ -32,19 +60,7 @@ func TestStatements(t *testing.T) {
 			"org":  {Predicate: "foaf:member", Objects: []tbx.Term{{Node: json.RawMessage(`{"@type": "foaf:Group", "foaf:name": "Lab"}`)}}},
 		},
 	}))
-	var first, second bytes.Buffer
-	Check(jsonld.Export(&first, f, jsonld.Base("https://e.org/")))
-	Check(jsonld.Export(&second, f, jsonld.Base("https://e.org/")))
-	if first.String() != second.String() {
-		t.Error("two exports differ")
-	}
-	options := ld.NewJsonLdOptions("")
-	options.Format = "application/n-quads"
-	quads := strings.NewReplacer(
-		"https://e.org/a%20b.h5", "F", "http://purl.allotrope.org/ontologies/hdf5/1.8#", "hdf:", "http://xmlns.com/foaf/0.1/", "foaf:",
-		"http://www.w3.org/2001/XMLSchema#", "xsd:", "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>", "a",
-	).Replace(Must(ld.NewJsonLdProcessor().ToRDF(Must(ld.DocumentFromReader(&first)), options)).(string))
-	for _, want := range []string{
+	wantQuads(t, quads(t, f),
 		`<F> <hdf:rootGroup> <F/>`,
 		`<F/> <hdf:member> <F/x>`,
 		`<F/x_%5Fdataspace> a <hdf:Group>`,
@@ -57,11 +73,7 @@ func TestStatements(t *testing.T) {
 		`<https://e.org/a> <foaf:name> "A"`,
 		`<https://e.org/a> <foaf:member> _:b0`,
 		`_:b0 <foaf:name> "Lab"`,
-	} {
-		if !strings.Contains(quads, want+" .\n") {
-			t.Errorf("no statement %s in\n%s", want, quads)
-		}
-	}
+	)
 }
 
 func TestBadAnnotationsAreReportedAndTheRestIsExported(t *testing.T) {
@@ -74,4 +86,85 @@ func TestBadAnnotationsAreReportedAndTheRestIsExported(t *testing.T) {
 		t.Errorf("got %s", out.String())
 	}
 	WantError(t, jsonld.Export(&out, f, jsonld.Base("https://e.org/x")), "ends in / or #")
+}
+
+func TestFramedIsNestedAsTheFile(t *testing.T) {
+	f := create(t)
+	scale := Must(f.CreateDataset("z/time", []int{1, 2}, tbx.AsScale()))
+	Must(f.CreateDataset("a/x", []int{1, 2}, tbx.Scales(scale)))
+	Check(f.SoftLink("a/link", "/z"))
+	var out bytes.Buffer
+	Check(jsonld.Export(&out, f, jsonld.Framed))
+	type node struct {
+		Name    string `json:"hdf:name"`
+		Members []node `json:"hdf:member"`
+	}
+	var file struct {
+		Root node `json:"hdf:rootGroup"`
+	}
+	Check(json.Unmarshal(out.Bytes(), &file))
+	if got := fmt.Sprint(file.Root); got != "{/ [{/a [{/a/link []} {/a/x []}]} {/z [{/z/time []}]}]}" {
+		t.Errorf("got %s", got)
+	}
+	wantQuads(t, quads(t, f, jsonld.Framed), `<F/a/x__dataspace_dimension_0> <http://purl.org/dc/terms/references> <F/z/time>`)
+}
+
+func TestMappingsAndValues(t *testing.T) {
+	f := create(t)
+	Must(f.CreateDataset("g/x", []float32{0.5, 2}, tbx.Attrs{"kind": []string{"a", "skip"}, "n": 1}))
+	mappings := jsonld.Mappings{"n": {Type: "foaf:Thing"}, "kind": {Predicate: "foaf:topic", Object: func(value any, attrs tbx.Attrs) string {
+		return map[any]string{"a": fmt.Sprint("foaf:A", attrs["n"])}[value]
+	}}}
+	if got := quads(t, f, mappings, jsonld.Context); got != "<F/g/x> a <foaf:Thing> .\n<F/g/x> <foaf:topic> <foaf:A1> .\n" {
+		t.Errorf("got %s", got)
+	}
+	wantQuads(t, quads(t, f, jsonld.MaxRank(1)), `<F/g/x> <hdf:value> "[0.5, 2.0]"`)
+	WantError(t, jsonld.Export(io.Discard, f, jsonld.Mappings{"n": {Predicate: "fof:x"}}), `mapping of "n"`, `"foaf"`)
+	Must(f.CreateDataset("huge", tbx.Blank[int8](1<<40, 0)))
+	WantError(t, jsonld.Export(io.Discard, f, jsonld.MaxRank(2)), "a b.h5:/huge", "limit")
+}
+
+func TestSummariesPreferAnnotations(t *testing.T) {
+	f := create(t)
+	Check(f.SetAttrs(tbx.Attrs{"title": "passed over", "heading": "</script>", "Keywords": "flow, pipe", "licence": "Ask us."}))
+	Check(f.AnnotateFile(tbx.RDF{Attrs: map[string]tbx.AttrRDF{"heading": {Predicate: "dcterms:title"}}}))
+	Must(f.CreateGroup("lab", tbx.Attrs{"n": "Pipe lab"}, tbx.RDF{
+		Subject: "https://e.org/lab", Types: []string{"foaf:Organization"}, Predicate: "schema:author", Attrs: map[string]tbx.AttrRDF{"n": {Predicate: "foaf:name"}},
+	}))
+	Must(f.CreateDataset("u", 1, tbx.Attrs{"units": "m s-1", "long_name": "Speed"}))
+	var out, compact bytes.Buffer
+	Check(jsonld.Export(&out, f, jsonld.SchemaOrg, jsonld.About{Description: "Given."}))
+	Check(json.Compact(&compact, out.Bytes()))
+	for _, want := range []string{
+		`"name":"\u003c/script>","description":"Given."`, `"keywords":"flow, pipe","license":"Ask us."`,
+		`"creator":[{"@id":"https://e.org/lab","@type":"Organization","name":"Pipe lab"}]`,
+		`"name":"u","description":"Speed","unitText":"m s-1","unitCode":"http://qudt.org/vocab/unit/M-PER-SEC"`,
+	} {
+		if !strings.Contains(compact.String(), want) {
+			t.Errorf("no %s in %s", want, &compact)
+		}
+	}
+}
+
+// BenchmarkExport shows that time and memory grow as the file does.
+func BenchmarkExport(b *testing.B) {
+	for _, n := range []int{5000, 50000} {
+		f := Must(tbx.CreateImage())
+		scale := Must(f.CreateDataset("time", []int{1, 2}, tbx.AsScale()))
+		for i := range n {
+			options := []tbx.Option{tbx.Attrs{"units": "m", "gain": 1.5}, tbx.RDF{Predicate: "schema:hasPart", Types: []string{"qudt:Quantity"}}}
+			if i%100 == 0 {
+				options = append(options, tbx.Scales(scale))
+			}
+			Must(f.CreateDataset(fmt.Sprint("d", i), []int{1, 2}, options...))
+		}
+		f = Must(tbx.OpenImage(Must(f.Image())))
+		for _, format := range []jsonld.Format{jsonld.Compacted, jsonld.Framed, jsonld.Turtle, jsonld.NQuads, jsonld.ROCrate} {
+			b.Run(fmt.Sprint(format, "/", n), func(b *testing.B) {
+				for b.ReportAllocs(); b.Loop(); {
+					Check(jsonld.Export(io.Discard, f, format))
+				}
+			})
+		}
+	}
 }

@@ -6,135 +6,172 @@ import (
 	"path"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/rdf"
+	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
-// bookkeeping names the attributes that hold annotations, attach scales or
-// record a convention. They say nothing about the data in themselves.
-var bookkeeping = []string{
+// The properties that nest the structure, and those of nearly every node.
+const (
+	hdfRootGroup = iri.HDF + "rootGroup"
+	hdfMember    = iri.HDF + "member"
+	hdfAttribute = iri.HDF + "attribute"
+	hdfDataspace = iri.HDF + "dataspace"
+	hdfChunk     = iri.HDF + "chunk"
+	hdfDimension = iri.HDF + "dimension"
+	hdfFilter    = iri.HDF + "filter"
+	hdfName      = iri.HDF + "name"
+	hdfSize      = iri.HDF + "size"
+)
+
+// annotationAttrs names the attributes that hold annotations.
+var annotationAttrs = []string{
 	"RDF_ID", "RDF_TYPE", "RDF_PREDICATE", "RDF_OBJECT", "ATTR_DEFINITION", "@ID", "@TYPE",
 	"RDF_FILE_ID", "RDF_FILE_TYPE", "RDF_FILE_PREDICATE", "RDF_FILE_OBJECT",
-	"IRI_PREDICATE", "IRI_OBJECT", "IRI_NAME", "IRI_DATA", "DIMENSION_LIST", "REFERENCE_LIST",
-	"CONVENTION_NAME", "CONVENTION_HASH",
+	"IRI_SUBJECT", "IRI_PREDICATE", "IRI_OBJECT", "IRI_NAME", "IRI_DATA",
 }
 
-func (e *exporter) addHDF(node, property string, object term) { e.add(node, iri.HDF+property, object) }
+// isBookkeeping is true of the attributes that hold annotations, attach scales
+// or record a convention. They say nothing about the data in themselves.
+func isBookkeeping(name string) bool {
+	return slices.Contains(annotationAttrs, name) || slices.Contains([]string{"DIMENSION_LIST", "REFERENCE_LIST", "CONVENTION_NAME", "CONVENTION_HASH"}, name)
+}
 
-func (e *exporter) addClass(node, class string) { e.add(node, rdfType, link(iri.HDF+class)) }
+// typed returns a node that is of a class.
+func (e *exporter) typed(id, class string) *rdf.Node {
+	n := e.Node(id)
+	n.Add(rdf.Type, rdf.Link(class))
+	return n
+}
 
-func integer(n int) term { return literal(n, "") }
-
-func (e *exporter) addStructure(o tbx.Object, node string, attrs tbx.Attrs) {
-	e.addHDF(node, "name", plain(o.Path()))
-	switch o := o.(type) {
-	case *tbx.Dataset:
-		e.addClass(node, "Dataset")
-		e.addDataset(o, node)
-	case *tbx.Datatype:
-		e.addClass(node, "NamedDatatype")
-	default:
-		e.addClass(node, "Group")
+func (e *exporter) addStructure(o tbx.Object, id string, attrs tbx.Attrs) {
+	class := iri.HDF + "Group"
+	if o.Kind() == tbx.KindDataset {
+		class = iri.HDF + "Dataset"
+	} else if o.Kind() == tbx.KindDatatype {
+		class = iri.HDF + "NamedDatatype"
+	}
+	node := e.typed(id, class)
+	node.Add(hdfName, plain(o.Path()))
+	if d, isDataset := o.(*tbx.Dataset); isDataset {
+		e.addDataset(d, id, attrs["DIMENSION_LIST"] != nil)
 	}
 	for _, name := range slices.Sorted(maps.Keys(attrs)) {
-		if slices.Contains(bookkeeping, name) || attrs["CLASS"] == "DIMENSION_SCALE" && (name == "CLASS" || name == "NAME") {
-			continue
-		}
-		attr := strings.TrimSuffix(node, "/") + "@" + iri.EscapePath(name)
-		e.addHDF(node, "attribute", link(attr))
-		e.addClass(attr, attributeClass(attrs[name]))
-		e.addHDF(attr, "name", plain(name))
-		for _, item := range items(attrs[name]) {
-			e.addHDF(attr, "data", literal(item, "float"))
+		if !isBookkeeping(name) {
+			attr := attrNode(id, name)
+			node.Add(hdfAttribute, rdf.Link(attr))
+			e.addAttribute(attr, name, items(attrs[name]))
 		}
 	}
 }
 
-// items returns the values of a list of simple values, or else the value itself.
-func items(value any) (list []any) {
-	v := reflect.ValueOf(value)
-	if !v.IsValid() {
-		return nil
+func (e *exporter) addAttribute(id, name string, values []any) {
+	// h5RDMtoolbox gives the general class to text in arrays, which can be arrays of one.
+	node := e.typed(id, iri.HDF+"Attribute")
+	if len(values) > 0 {
+		switch v := reflect.ValueOf(values[0]); {
+		case v.Kind() == reflect.String:
+			node.Add(rdf.Type, rdf.Link(iri.HDF+"StringAttribute"))
+		case v.CanInt() || v.CanUint():
+			node.Add(rdf.Type, rdf.Link(iri.HDF+"IntegerAttribute"))
+		case v.CanFloat():
+			node.Add(rdf.Type, rdf.Link(iri.HDF+"FloatAttribute"))
+		}
 	}
-	if _, opaque := value.(tbx.Opaque); opaque || v.Kind() != reflect.Slice ||
-		v.Type().Elem().Kind() > reflect.Float64 && v.Type().Elem().Kind() != reflect.String {
-		return []any{value}
+	node.Add(hdfName, plain(name))
+	terms := make([]rdf.Term, len(values))
+	for i, value := range values {
+		terms[i] = literal(value, xsdFloat)
+		node.Add(iri.HDF+"data", terms[i])
 	}
-	for i := range v.Len() {
-		list = append(list, v.Index(i).Interface())
+	if len(terms) > 1 {
+		node.Add(iri.RDF+"value", rdf.List(terms))
 	}
-	return list
 }
 
-func attributeClass(value any) string {
-	var v reflect.Value
-	if list := items(value); len(list) > 0 {
-		v = reflect.ValueOf(list[0])
-	}
-	switch {
-	case v.Kind() == reflect.String:
-		return "StringAttribute"
-	case v.CanInt() || v.CanUint():
-		return "IntegerAttribute"
-	case v.CanFloat():
-		return "FloatAttribute"
-	}
-	return "Attribute"
-}
-
-func (e *exporter) addDataset(d *tbx.Dataset, node string) {
+func (e *exporter) addDataset(d *tbx.Dataset, id string, hasScales bool) {
 	info, err := d.Info()
 	if e.fail(err); err != nil {
 		return
 	}
 	maximum := -1
-	if len(info.MaxShape) > 0 && slices.Min(info.MaxShape) >= 0 {
+	if len(info.MaxShape) > 0 && slices.Min(info.MaxShape) > 0 {
 		maximum = tbx.Info{Shape: info.MaxShape}.Size()
 	}
-	e.addHDF(node, "rank", integer(len(info.Shape)))
-	e.addHDF(node, "size", integer(info.Size()))
-	e.addHDF(node, "maximumSize", integer(maximum))
-	e.addHDF(node, "layout", link(iri.HDF+"H5D_"+strings.ToUpper(info.Layout)))
+	node := e.Node(id)
+	node.Add(iri.HDF+"rank", integer(len(info.Shape)))
+	node.Add(hdfSize, integer(info.Size()))
+	node.Add(iri.HDF+"maximumSize", integer(maximum))
+	node.Add(iri.HDF+"layout", rdf.Link(iri.HDF+"H5D_"+strings.ToUpper(info.Layout)))
 	e.addDatatype(node, info.Type)
-
-	space, class := node+"__dataspace", "SimpleDataspace"
-	if info.Shape == nil {
-		class = "NullDataspace"
-	} else if len(info.Shape) == 0 {
-		class = "ScalarDataspace"
-		if value, ok := e.scalar(d); ok {
-			e.addHDF(node, "value", literal(value, "double"))
+	if len(info.Shape) <= e.maxRank {
+		if value, ok := e.values(d, info.Shape); ok {
+			node.Add(iri.HDF+"value", literal(value, xsdDouble))
 		}
 	}
-	e.addHDF(node, "dataspace", link(space))
-	e.addClass(space, class)
-	e.addDimensions(space, space+"_dimension_", info.Shape)
-	if info.Chunks != nil {
-		chunk := node + "__chunk_dimensions"
-		e.addHDF(node, "chunk", link(chunk))
-		e.addClass(chunk, "ChunkDimension")
-		e.addDimensions(chunk, node+"__chunk_dimension_", info.Chunks)
+
+	space, class := id+"__dataspace", iri.HDF+"SimpleDataspace"
+	if info.Shape == nil {
+		class = iri.HDF + "NullDataspace"
+	} else if len(info.Shape) == 0 {
+		class = iri.HDF + "ScalarDataspace"
 	}
-	e.addCompression(node, info.Filters)
+	node.Add(hdfDataspace, rdf.Link(space))
+	dimensions := e.addDimensions(e.typed(space, class), space+"_dimension_", info.Shape)
+	if hasScales {
+		e.addScales(d, dimensions)
+	}
+	if info.Chunks != nil {
+		chunk := id + "__chunk_dimensions"
+		node.Add(hdfChunk, rdf.Link(chunk))
+		e.addDimensions(e.typed(chunk, iri.HDF+"ChunkDimension"), id+"__chunk_dimension_", info.Chunks)
+	}
+	e.addCompression(id, info.Filters)
 }
 
-func (e *exporter) scalar(d *tbx.Dataset) (any, bool) {
-	values, err := tbx.Read[any](d)
-	if e.fail(err); len(values) != 1 {
+// maxValues bounds the elements in one literal, which readers hold in memory as text.
+const maxValues = 1 << 24
+
+// values returns those of a dataset, nested by its shape.
+func (e *exporter) values(d *tbx.Dataset, shape []int) (any, bool) {
+	if shape == nil {
 		return nil, false
 	}
-	return values[0], true
+	if store.Span(shape) > maxValues {
+		e.failOn(d, store.Limitf("more than %d values to include", maxValues))
+		return nil, false
+	}
+	values, err := tbx.Read[any](d)
+	if e.fail(err); err != nil {
+		return nil, false
+	}
+	return store.Array{Shape: shape, Data: values}.Nested(), true
 }
 
-func (e *exporter) addDimensions(owner, stem string, shape []int) {
+func (e *exporter) addDimensions(owner *rdf.Node, stem string, shape []int) []*rdf.Node {
+	nodes := make([]*rdf.Node, len(shape))
 	for i, size := range shape {
-		dimension := fmt.Sprint(stem, i)
-		e.addHDF(owner, "dimension", link(dimension))
-		e.addClass(dimension, "DataspaceDimension")
-		e.addHDF(dimension, "size", integer(size))
-		e.addHDF(dimension, "dimensionIndex", integer(i))
+		id := stem + strconv.Itoa(i)
+		owner.Add(hdfDimension, rdf.Link(id))
+		nodes[i] = e.typed(id, iri.HDF+"DataspaceDimension")
+		nodes[i].Add(hdfSize, integer(size))
+		nodes[i].Add(iri.HDF+"dimensionIndex", integer(i))
+	}
+	return nodes
+}
+
+// addScales uses a general property, since the HDF5 vocabulary has none for scales.
+func (e *exporter) addScales(d *tbx.Dataset, dimensions []*rdf.Node) {
+	scales, err := d.Scales()
+	e.fail(err)
+	for axis := range min(len(scales), len(dimensions)) {
+		for _, scale := range scales[axis] {
+			dimensions[axis].Add(iri.DCTerms+"references", rdf.Link(e.nodeOf(scale.Path())))
+		}
 	}
 }
 
@@ -144,42 +181,41 @@ var typeClasses = map[string]string{
 	"reference": "REFERENCE", "array": "ARRAY", "sequence": "VLEN",
 }
 
-func (e *exporter) addDatatype(node string, t tbx.Type) {
-	e.addHDF(node, "datatype", link(iri.HDF+"H5T_"+typeClasses[t.Class]))
+func (e *exporter) addDatatype(node *rdf.Node, t tbx.Type) {
+	node.Add(iri.HDF+"datatype", rdf.Link(iri.HDF+"H5T_"+typeClasses[t.Class]))
 	order, maker := "LE", "INTEL"
 	if t.BigEndian {
 		order, maker = "BE", "MIPS"
 	}
 	var name string
-	switch {
+	switch bits := strconv.Itoa(8 * t.Size); {
 	case t.Name == "float32" || t.Name == "float64":
-		name = fmt.Sprintf("H5T_IEEE_F%d%s", 8*t.Size, order)
+		name = iri.HDF + "H5T_IEEE_F" + bits + order
 	case typeClasses[t.Class] == "INTEGER" && slices.Contains([]int{1, 2, 4, 8}, t.Size):
-		name = fmt.Sprintf("H5T_%s_%s%d", maker, strings.ToUpper(t.Class[:1]), 8*t.Size)
+		name = iri.HDF + "H5T_" + maker + "_" + strings.ToUpper(t.Class[:1]) + bits
 	default:
 		return
 	}
-	e.addHDF(node, "datatype", link(iri.HDF+name))
-	e.addClass(iri.HDF+name, "Datatype")
+	node.Add(iri.HDF+"datatype", rdf.Link(name))
+	e.typed(name, iri.HDF+"Datatype")
 }
 
 // addCompression describes the first filter that compresses.
-func (e *exporter) addCompression(node string, filters []tbx.Filter) {
+func (e *exporter) addCompression(owner string, filters []tbx.Filter) {
 	i := slices.IndexFunc(filters, func(f tbx.Filter) bool { return f.Name == "deflate" || f.Name == "szip" || f.ID >= 256 })
 	if i < 0 {
 		return
 	}
-	f, filter := filters[i], node+"__filter"
-	e.addHDF(node, "filter", link(filter))
+	f, id := filters[i], owner+"__filter"
+	e.Add(owner, hdfFilter, rdf.Link(id))
 	switch {
 	case f.Name == "deflate" && len(f.Params) > 0:
-		e.addClass(filter, "FilterDeflate")
-		e.addHDF(filter, "deflateLevel", integer(int(f.Params[0])))
+		e.typed(id, iri.HDF+"FilterDeflate").Add(iri.HDF+"deflateLevel", integer(int(f.Params[0])))
 	case f.Name == "szip":
-		e.addClass(filter, "FilterSZip")
+		e.typed(id, iri.HDF+"FilterSZip")
 	default:
-		e.addClass(filter, "Filter")
-		e.add(filter, iri.RDFS+"label", plain(f.Name))
+		e.typed(id, iri.HDF+"Filter").Add(iri.RDFS+"label", plain(f.Name))
+		e.Add(id, iri.RDFS+"comment", plain(fmt.Sprint("Filter number ", f.ID)))
 	}
 }
 
@@ -189,16 +225,16 @@ func (e *exporter) addLink(entry tbx.Entry, parent, node string) {
 	file, target := entry.Target()
 	switch entry.Kind {
 	case tbx.KindHardLink:
-		e.addHDF(parent, "member", link(e.nodeOf(target)))
+		e.Add(parent, hdfMember, rdf.Link(e.nodeOf(target)))
 		return
 	case tbx.KindSoftLink:
 		if !path.IsAbs(target) {
 			target = path.Join(path.Dir(entry.Path()), target)
 		}
-		e.add(node, iri.RDFS+"seeAlso", link(e.nodeOf(path.Clean(target))))
+		e.Add(node, iri.RDFS+"seeAlso", rdf.Link(e.nodeOf(path.Clean(target))))
 	case tbx.KindExternalLink:
-		e.add(node, iri.RDFS+"seeAlso", link(e.local(iri.EscapePath(path.Base(file)+path.Join("/", target)))))
+		e.Add(node, iri.RDFS+"seeAlso", rdf.Link(e.local(iri.EscapePath(path.Base(file)+path.Join("/", target)))))
 	}
-	e.addHDF(parent, "member", link(node))
-	e.addHDF(node, "name", plain(entry.Path()))
+	e.Add(parent, hdfMember, rdf.Link(node))
+	e.Add(node, hdfName, plain(entry.Path()))
 }

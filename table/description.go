@@ -39,7 +39,7 @@ func describe(root *document.Node, file string) (*description, error) {
 	case first.Kind == document.Mapping && slices.ContainsFunc(first.Keys, func(key *document.Node) bool {
 		return slices.Contains([]string{"@context", "@graph", "@id"}, key.Text)
 	}):
-		return nil, fmt.Errorf("importing JSON-LD: %w", tbx.ErrUnsupported)
+		return nil, ErrLinkedData
 	case root.Kind != document.Mapping:
 		return nil, root.Errorf("a description must map names to attributes, groups and datasets")
 	}

@@ -15,6 +15,9 @@ import (
 	"github.com/go-rdm/toolbox/tbx"
 )
 
+// ErrLinkedData is what [Open] says of JSON-LD, which package jsonld imports.
+var ErrLinkedData = errors.New("it is JSON-LD")
+
 // Source is something that can be brought into a file.
 type Source interface {
 	// Write adds it to the group at a path from g, which is created if need be.
@@ -75,9 +78,15 @@ func recognise(ctx context.Context, name string, data []byte, o Options) (Source
 	}
 	// The suffix only decides whose error a text gets that is no sound description.
 	suffix := strings.ToLower(filepath.Ext(name))
-	claimed := slices.Contains([]string{".yaml", ".yml", ".json", ".jsonld"}, suffix) || bytes.HasPrefix(data, []byte(`{"`)) || bytes.HasPrefix(data, []byte("{\n"))
+	if suffix == ".jsonld" {
+		return nil, ErrLinkedData
+	}
+	claimed := slices.Contains([]string{".yaml", ".yml", ".json"}, suffix) || bytes.HasPrefix(data, []byte(`{"`)) || bytes.HasPrefix(data, []byte("{\n"))
 	if o.Delimiter == 0 && !bytes.HasPrefix(data, []byte("PK\x03\x04")) {
 		root, err := document.Parse(data)
+		if err != nil && claimed && bytes.Contains(data[:min(len(data), 100)], []byte(`"@context"`)) { // which can be larger
+			return nil, ErrLinkedData
+		}
 		switch {
 		case err == nil && (claimed || root.Kind == document.Mapping):
 			return describe(root, name)

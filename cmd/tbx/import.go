@@ -1,13 +1,16 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/go-rdm/toolbox/jsonld"
 	"github.com/go-rdm/toolbox/table"
 	"github.com/go-rdm/toolbox/tbx"
 )
@@ -15,19 +18,21 @@ import (
 func (a *app) importCommand() *cobra.Command {
 	var rules conventionFlags
 	var reading importFlags
+	var linked linkedFlags
 	var group string
 	var fileAttrs, groupAttrs, dataAttrs []string
 	cmd := &cobra.Command{
 		Use:   "import SOURCE... FILE",
-		Short: "Add a table, a stack of images or a YAML description to a file",
-		Long: `Add a table, a stack of images or a YAML description to a file.
+		Short: "Add a table, a stack of images, a YAML description or JSON-LD to a file",
+		Long: `Add a table, a stack of images, a YAML description or JSON-LD to a file.
 
 A table (CSV, TSV or xlsx) becomes one dataset per column. PNG and TIFF images, as
-files or as a folder, become one dataset. FILE is created if it does not exist.
-A failed import changes nothing.`,
+files or as a folder, become one dataset. JSON-LD becomes annotated groups and
+attributes. FILE is created if it does not exist. A failed import changes nothing.`,
 		Example: `  tbx import probes.csv run.h5 --group /probes
   tbx import log.xlsx run.h5 --sheet March --date-order dmy
-  tbx import camera/ run.h5 --name frames`,
+  tbx import camera/ run.h5 --name frames
+  tbx import operator.jsonld run.h5 --group contact`,
 		Args: arguments(2, -1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			sources, file := args[:len(args)-1], args[len(args)-1]
@@ -41,12 +46,7 @@ A failed import changes nothing.`,
 					return err
 				}
 			}
-			var notices []error // they wait until no progress bar is in their way
-			options.Notice = func(message string) { notices = append(notices, fmt.Errorf("%s: %s", sources[0], message)) }
-			source, err := table.Open(cmd.Context(), sources, options)
-			for _, notice := range notices {
-				a.complain(notice)
-			}
+			source, err := a.openSource(sources, options, linked)
 			if err != nil {
 				return err
 			}
@@ -63,8 +63,43 @@ A failed import changes nothing.`,
 	cmd.Flags().StringArrayVar(&groupAttrs, "group-attr", nil, "set the attribute `NAME=VALUE` on the --group; can be repeated")
 	cmd.Flags().StringArrayVar(&dataAttrs, "dataset-attr", nil, "set the attribute `NAME=VALUE` on each new dataset that lacks it; can be repeated")
 	reading.register(cmd.Flags())
+	linked.register(cmd.Flags(), "resolve the relative IRIs in JSON-LD against this `IRI`")
 	rules.register(cmd.Flags())
 	return cmd
+}
+
+func (a *app) openSource(names []string, options table.Options, linked linkedFlags) (table.Source, error) {
+	var notices []error // they wait until no progress bar is in their way
+	options.Notice = func(message string) { notices = append(notices, fmt.Errorf("%s: %s", names[0], message)) }
+	source, err := table.Open(a.ctx, names, options)
+	for _, notice := range notices {
+		a.complain(notice)
+	}
+	if errors.Is(err, table.ErrLinkedData) {
+		return linkedSource{names[0], a.linkedOptions(names[0], linked)}, nil
+	}
+	return source, err
+}
+
+// linkedSource is a file of JSON-LD.
+type linkedSource struct {
+	name    string
+	options []jsonld.Option
+}
+
+func (s linkedSource) Write(_ context.Context, parent *tbx.Group, group string, _ ...tbx.Option) error {
+	g, err := parent.RequireGroup(group)
+	if err != nil {
+		return err
+	}
+	r, err := os.Open(s.name)
+	if err != nil {
+		return err
+	}
+	if err := errors.Join(jsonld.Import(g, r, s.options...), r.Close()); err != nil {
+		return fmt.Errorf("import %s: %w", s.name, err)
+	}
+	return nil
 }
 
 // setGroupAttrs gives attributes to a group, which it creates if need be.

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/jsonld"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -51,7 +52,7 @@ Exit status: 0 done, 1 check or diff found something, 2 could not do all that wa
 	root.PersistentFlags().BoolVar(&a.allowOutside, "allow-outside", false, "follow links and data sources that lead out of a file's folder")
 	root.PersistentFlags().BoolVar(&a.trace, "trace", false, "log every structure that is read to standard error")
 	root.AddCommand(a.dumpCommand(), a.selCommand(), a.findCommand(), a.indexCommand(), a.checkCommand(), a.layoutCommand(), a.exportCommand(),
-		a.importCommand(), a.attrCommand(), a.copyCommand(), a.diffCommand())
+		a.importCommand(), a.attrCommand(), a.annotateCommand(), a.copyCommand(), a.diffCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
@@ -85,6 +86,8 @@ func (a *app) complain(err error) {
 	hint := ""
 	if errors.Is(err, tbx.ErrOutside) {
 		hint = "; --allow-outside follows it"
+	} else if errors.Is(err, jsonld.ErrRemoteContext) {
+		hint = "; --remote-contexts allows them"
 	}
 	_, _ = fmt.Fprintf(a.stderr, "tbx: %s%s\n", text.Line(err.Error()), hint) // there is nowhere else to report to
 }

@@ -61,7 +61,7 @@ func (w Writer) Value(v any) {
 	case Object:
 		w.object(v)
 	case store.Opaque:
-		w.text(hex.EncodeToString(v))
+		w.Text(hex.EncodeToString(v))
 	case store.Ref:
 		w.Value(reference(v))
 	case json.Number:
@@ -76,7 +76,7 @@ func (w Writer) Value(v any) {
 func (w Writer) reflected(v reflect.Value) {
 	switch kind := v.Kind(); {
 	case kind == reflect.String:
-		w.text(v.String())
+		w.Text(v.String())
 	case kind == reflect.Bool:
 		w.Raw(strconv.FormatBool(v.Bool()))
 	case v.CanInt():
@@ -99,7 +99,7 @@ func (w Writer) reflected(v reflect.Value) {
 		slices.SortFunc(o, func(a, b Member) int { return strings.Compare(a.Name, b.Name) })
 		w.object(o)
 	default:
-		w.text(fmt.Sprint(v.Interface()))
+		w.Text(fmt.Sprint(v.Interface()))
 	}
 }
 
@@ -125,7 +125,7 @@ func (w Writer) object(o Object) {
 		if i > 0 {
 			w.Raw(",")
 		}
-		w.text(m.Name)
+		w.Text(m.Name)
 		w.Raw(":")
 		w.Value(m.Value)
 	}
@@ -153,7 +153,8 @@ func (w Writer) float(f float64, bits int) {
 	}
 }
 
-func (w Writer) text(s string) {
+// Text writes a string.
+func (w Writer) Text(s string) {
 	s = text.Decode(s)
 	w.Raw(`"`)
 	start := 0

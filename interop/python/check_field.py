@@ -153,13 +153,14 @@ HIDDEN = re.compile("RDF_|@ID$|@TYPE$|DIMENSION_LIST$|REFERENCE_LIST$")
 
 def check_attributes(graph, node, obj):
     exported = {str(graph.value(a, HDF.name)): a for a in graph.objects(node, HDF.attribute)}
-    is_scale = is_dataset(obj) and values(obj, "CLASS") == ["DIMENSION_SCALE"]
-    assert set(exported) == {n for n in obj.attrs if not HIDDEN.match(n) and not (is_scale and n in ("CLASS", "NAME"))}
+    assert set(exported) == {n for n in obj.attrs if not HIDDEN.match(n)}
     for name, attribute in exported.items():
         want = values(obj, name)
         if len(obj.attrs.get_id(name).shape or ()) < 2 and all(isinstance(v, str | int | float) for v in want):
             got = {repr(v.toPython()) for v in graph.objects(attribute, HDF.data)}
             assert got == set(map(repr, want)), (node, name, got, want)
+            if len(want) > 1:
+                assert [repr(v.toPython()) for v in graph.items(graph.value(attribute, rdflib.RDF.value))] == list(map(repr, want))
 
 
 def export():
@@ -178,6 +179,9 @@ def export():
                     dims = graph.objects(graph.value(node, HDF.dataspace), HDF.dimension)
                     shape = sorted((int(graph.value(d, HDF.dimensionIndex)), int(graph.value(d, HDF.size))) for d in dims)
                     assert shape == list(enumerate(obj.shape or ()))
+                    for axis in range(obj.ndim if "DIMENSION_LIST" in obj.attrs else 0):
+                        scales = graph.objects(rdflib.URIRef(f"{node}__dataspace_dimension_{axis}"), rdflib.DCTERMS.references)
+                        assert {str(graph.value(s, HDF.name)) for s in scales} == {s.name for s in obj.dims[axis].values()}
         typed = {s for kind in (HDF.Dataset, HDF.Group) for s in graph.subjects(rdflib.RDF.type, kind)}
         assert typed == set(nodes.values())
     print(f"export: {statements} statements from {len(FILES)} files")
