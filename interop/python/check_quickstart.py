@@ -71,7 +71,9 @@ def with_h5rdmtoolbox(path, convention):
     theirs = rdflib.Graph().parse(data=h5tbx.serialize(path, fmt="ttl", file_uri="https://example.org/data/"))
     ours = rdflib.Graph().parse(path + ".jsonld", format="json-ld")
     assert len(theirs) > 60
-    assert set(theirs) == set(ours), set(theirs) ^ set(ours)
+    # Ours also has the scales, and the general class of each attribute.
+    extra = {t for t in ours if t[1] == rdflib.DCTERMS.references or any(n.endswith(("@CLASS", "@NAME", "#Attribute")) for n in t)}
+    assert set(theirs) == set(ours) - extra, set(theirs) ^ (set(ours) - extra)
 
     lab = h5tbx.convention.from_yaml(convention, overwrite=True)
     with h5tbx.use(lab):
