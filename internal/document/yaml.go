@@ -59,6 +59,8 @@ func invisibleCause(data []byte) string {
 			return fmt.Sprintf("; line %d is indented with a tab, where YAML needs spaces", i+1)
 		case strings.HasPrefix(start, "\u00a0") || strings.Contains(line, ":\u00a0"):
 			return fmt.Sprintf("; line %d has a no-break space, where YAML needs an ordinary one", i+1)
+		case strings.HasPrefix(start, "//") || strings.HasPrefix(start, "/*"):
+			return fmt.Sprintf("; line %d is a comment of a kind that neither JSON nor YAML has", i+1)
 		case strings.HasPrefix(start, "```"):
 			return fmt.Sprintf("; line %d is a Markdown fence", i+1)
 		}

@@ -34,7 +34,7 @@ func TestSingleSteps(t *testing.T) {
 	Check(r.DeleteFile(ctx, draft.ID, "spare"))
 	equal(t, errors.Is(r.DeleteFile(ctx, draft.ID, "spare"), ErrNotFound), true)
 	equal(t, Must(r.Files(ctx, draft)), []File{{"raw/run 1%.h5", 5, "2c1743a391305fbf367df8e4f069f9f9"}})
-	equal(t, r.count("PUT", "/content"), 2)
+	equal(t, r.uploads(), 2)
 	record := Must(r.Publish(ctx, draft.ID))
 	equal(t, []string{record.DOI, Must(r.Publish(ctx, draft.ID)).DOI}, []string{doi, doi})
 

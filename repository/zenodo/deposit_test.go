@@ -50,23 +50,25 @@ func (r *rig) wantComplete(got *Record, err error, n int, files map[string]strin
 	}
 }
 
+// stage returns a deposit, with the files and the number of records that it must end in.
+func stage(t *testing.T, scene string) (r *rig, d Deposit, files map[string]string, records int) {
+	r = newRig(t)
+	d, files = twoFiles(t)
+	switch scene {
+	case "lagging search":
+		r.server.Set(zenodotest.SearchLag, zenodotest.Always)
+	case "new version":
+		old := d
+		old.Files = write(t, "a 1#?.dat", "alpha", "b.dat", "old", "gone.dat", "gone")
+		d.NewVersionOf = Must(r.Deposit(t.Context(), old)).DOI
+		return r, d, files, 2
+	}
+	return r, d, files, 1
+}
+
 func TestInterruptedAtEveryRequest(t *testing.T) {
 	for _, scene := range []string{"first", "lagging search", "new version"} {
-		setUp := func(t *testing.T) (r *rig, d Deposit, files map[string]string, records int) {
-			r = newRig(t)
-			d, files = twoFiles(t)
-			switch scene {
-			case "lagging search":
-				r.server.Set(zenodotest.SearchLag, zenodotest.Always)
-			case "new version":
-				old := d
-				old.Files = write(t, "a 1#?.dat", "alpha", "b.dat", "old", "gone.dat", "gone")
-				d.NewVersionOf = Must(r.Deposit(t.Context(), old)).DOI
-				return r, d, files, 2
-			}
-			return r, d, files, 1
-		}
-		r, d, _, _ := setUp(t)
+		r, d, _, _ := stage(t, scene)
 		before := len(r.server.Requests())
 		Must(r.Deposit(t.Context(), d))
 		for i := range 2 * (len(r.server.Requests()) - before) {
@@ -74,39 +76,42 @@ func TestInterruptedAtEveryRequest(t *testing.T) {
 				n, after := i/2+1, i%2 == 1
 				t.Run(fmt.Sprint(scene, "/", way, "/", n, "/", after), func(t *testing.T) {
 					t.Parallel()
-					r, d, files, records := setUp(t)
-					ctx, kill := context.WithCancel(t.Context())
-					defer kill()
-					if way == "reset" {
-						r.breakAt(n, after, func() {})
-					} else {
-						r.breakAt(n, after, kill)
-					}
-					got, err := r.Deposit(ctx, d)
-					if way == "reset" {
-						r.wantComplete(got, err, records, files)
-					} else if !errors.Is(err, context.Canceled) {
-						t.Fatalf("got %v", err)
-					}
-					if way == "killed, note lost" {
-						Check(os.RemoveAll(r.cache))
-					}
-					missing, sent := len(files), r.count("PUT", "/content")
-					if all := r.server.Records(); len(all) >= records {
-						for name, data := range contents(all[records-1]) {
-							if data != "" && files[name] == data {
-								missing--
-							}
-						}
-					}
-					got, err = r.Deposit(t.Context(), d)
-					r.wantComplete(got, err, records, files)
-					if sent = r.count("PUT", "/content") - sent; sent > missing {
-						t.Errorf("%d files were sent, of %d missing", sent, missing)
-					}
+					interrupt(t, scene, way, n, after)
 				})
 			}
 		}
+	}
+}
+
+func interrupt(t *testing.T, scene, way string, n int, after bool) {
+	r, d, files, records := stage(t, scene)
+	ctx, kill := context.WithCancel(t.Context())
+	defer kill()
+	if way == "reset" {
+		r.breakAt(n, after, func() {})
+		got, err := r.Deposit(ctx, d)
+		r.wantComplete(got, err, records, files)
+	} else {
+		r.breakAt(n, after, kill)
+		if _, err := r.Deposit(ctx, d); !errors.Is(err, context.Canceled) {
+			t.Fatalf("got %v", err)
+		}
+	}
+	if way == "killed, note lost" {
+		Check(os.RemoveAll(r.cache))
+	}
+	missing, sent := len(files), r.uploads()
+	if all := r.server.Records(); len(all) >= records {
+		for name, data := range contents(all[records-1]) {
+			if data != "" && files[name] == data {
+				missing--
+			}
+		}
+	}
+	got, err := r.Deposit(t.Context(), d)
+	r.wantComplete(got, err, records, files)
+	if sent = r.uploads() - sent; sent > missing {
+		t.Errorf("%d files were sent, of %d missing", sent, missing)
 	}
 }
 
@@ -181,7 +186,7 @@ func TestStaysADraftWithItsJSONLD(t *testing.T) {
 	if ld := files["run.h5.jsonld"]; !json.Valid(ld) || !strings.Contains(string(ld), "glycerol") {
 		t.Errorf("got %s", ld)
 	}
-	equal(t, r.count("PUT", "/content"), 3)
+	equal(t, r.uploads(), 3)
 
 	d.Files = append(d.Files, write(t, "run.h5.jsonld", "[]")...)
 	Must(r.Deposit(t.Context(), d))
@@ -242,7 +247,7 @@ func TestNewVersionCarriesFilesOverAndReconciles(t *testing.T) {
 	v1 := Must(r.Deposit(t.Context(), d))
 	d.Files, d.NewVersionOf = write(t, "same", "1", "changed", "4"), v1.ConceptDOI
 	v2 := Must(r.Deposit(t.Context(), d))
-	equal(t, []any{r.count("PUT", "/content"), v2.ConceptDOI}, []any{4, v1.ConceptDOI})
+	equal(t, []any{r.uploads(), v2.ConceptDOI}, []any{4, v1.ConceptDOI})
 	equal(t, contents(r.server.Records()[0]), map[string]string{"same": "1", "changed": "2", "dropped": "3"})
 
 	d.Metadata.Version = "3"

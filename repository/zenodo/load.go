@@ -59,6 +59,8 @@ func (r *reader) read(root *document.Node) (m Metadata) {
 	record := root.Any()
 	if inner == root {
 		record = object{"metadata": record}
+	} else {
+		r.keys(root, "metadata access files pids custom_fields", "")
 	}
 	data, err := json.Marshal(record)
 	r.err = cmp.Or(err, json.Unmarshal(data, &m))
@@ -84,6 +86,10 @@ func (r *reader) keys(n *document.Node, read, idle string) {
 		}
 		if hint := text.Suggest(key.Text, strings.Fields(read)); hint != "" {
 			r.fail(key, "unknown key %q%s", key.Text, hint)
+		}
+		// To pass over such a key would make files public that were not meant to be.
+		if k := strings.ToLower(key.Text); k != "access_conditions" && (strings.Contains(k, "access") || strings.Contains(k, "embargo") || strings.Contains(k, "restrict")) {
+			r.fail(key, "unknown key %q; access is set by access_right and embargo_date in a .zenodo.json", key.Text)
 		}
 		r.notef("%q has no place in a record, and is left out", key.Text)
 	}

@@ -69,10 +69,10 @@ func contents(r zenodotest.Record) map[string]string {
 	return files
 }
 
-// count returns the number of requests with a method and an end of their path.
-func (r *rig) count(method, suffix string) (n int) {
+// uploads returns how often a file's bytes were sent.
+func (r *rig) uploads() (n int) {
 	for _, request := range r.server.Requests() {
-		if strings.HasPrefix(request, method) && strings.HasSuffix(request, suffix) {
+		if strings.HasPrefix(request, "PUT") && strings.HasSuffix(request, "/content") {
 			n++
 		}
 	}

@@ -85,6 +85,9 @@ func TestSpellings(t *testing.T) {
 func TestMistakes(t *testing.T) {
 	for content, want := range map[string]string{
 		"[1]": "must be a mapping", "{}": "3 characters; there is no creator",
+		legacyHead + "access: restricted":                                     "access is set by access_right",
+		"// ours\n{\n\"title\": \"Jet\"}":                                     "line 1 is a comment",
+		"{\"title\": \"Jet\", // hidden\n\"access_right\": \"closed\"}":       "line 2",
 		legacyHead + "licence: MIT":                                           `line 3, column 1: unknown key "licence" (did you mean "license"?)`,
 		legacyHead + "upload_type: datset":                                    `did you mean "dataset"`,
 		legacyHead + "version: [1]":                                           "one piece of text",

@@ -69,7 +69,7 @@ func (m *Metadata) UnmarshalJSON(data []byte) error {
 	}
 	*m = decode(w.Metadata)
 	m.source, m.Custom = w.Metadata, w.Custom
-	m.hidden, m.Restricted = w.Access.Record == "restricted", w.Access.Files == "restricted"
+	m.hidden, m.Restricted = cmp.Or(w.Access.Record, "public") != "public", cmp.Or(w.Access.Files, "public") != "public"
 	if w.Access.Embargo.Active {
 		m.Embargo = w.Access.Embargo.Until
 	}
