@@ -76,7 +76,7 @@ func (f facts) find(predicates, names string) (found []rdf.Term) {
 		for _, subject := range f.subjects {
 			for _, spelling := range spellings {
 				if found := f.Objects(subject, spelling); found != nil {
-					return found
+					return flatten(found)
 				}
 			}
 		}
@@ -95,6 +95,18 @@ func (f facts) find(predicates, names string) (found []rdf.Term) {
 		}
 	}
 	return found
+}
+
+// flatten puts the items of lists in their place. Authors are often a list.
+func flatten(terms []rdf.Term) (flat []rdf.Term) {
+	for _, t := range terms {
+		if t.Items != nil {
+			flat = append(flat, flatten(*t.Items)...)
+		} else {
+			flat = append(flat, t)
+		}
+	}
+	return flat
 }
 
 // text returns the first text or IRI that find gives.
@@ -131,7 +143,10 @@ func (e *exporter) summarise() summary {
 		}
 	}
 	for _, t := range f.find("schema:author schema:creator dcterms:creator", "creator_name creator author authors") {
-		s.authors = append(s.authors, e.authorOf(t))
+		a := e.authorOf(t)
+		if a.name = cmp.Or(a.name, e.replaced[t.ID]); a.name != "" || a.id != "" {
+			s.authors = append(s.authors, a)
+		}
 	}
 	return s
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/iri"
 	"github.com/go-rdm/toolbox/internal/rdf"
+	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -65,7 +66,7 @@ func (e *exporter) resource(o tbx.Object, stored string) string {
 
 // predicate is resource for a place where no blank node can stand.
 func (e *exporter) predicate(o tbx.Object, stored string) string {
-	full := strings.ReplaceAll(iri.Expand(stored), " ", "%20")
+	full := iri.Mend(iri.Expand(stored))
 	if stored != "" && !rdf.IsIRI(full) {
 		e.failOn(o, fmt.Errorf("the annotation %q is not an IRI", strings.TrimPrefix(stored, rdf.Undefined)))
 		return ""
@@ -90,11 +91,14 @@ func (e *exporter) addAttrStatements(o tbx.Object, subject string, r tbx.RDF, at
 		a := r.Attrs[name]
 		predicate := e.predicate(o, a.Predicate)
 		for _, t := range a.Objects {
-			object, err := e.object(o, t)
+			object, err := e.object(o, t, value)
 			if err != nil {
 				e.failOn(o, fmt.Errorf("the object of attribute %q: %w", name, err))
 			} else if object.ID != "" {
 				e.Add(subject, cmp.Or(predicate, iri.DCTerms+"relation"), object)
+				if s, isText := value.(string); isText && len(a.Objects) == 1 && s != t.IRI {
+					e.replaced[object.ID] = cmp.Or(e.replaced[object.ID], text.Decode(s))
+				}
 			} else {
 				e.Add(subject, cmp.Or(predicate, iri.RDF+"value"), object)
 			}
@@ -107,18 +111,24 @@ func (e *exporter) addAttrStatements(o tbx.Object, subject string, r tbx.RDF, at
 	}
 }
 
-func (e *exporter) object(o tbx.Object, t tbx.Term) (rdf.Term, error) {
+// object returns the term that stands in for an attribute's value.
+func (e *exporter) object(o tbx.Object, t tbx.Term, value any) (rdf.Term, error) {
 	switch {
 	case t.Node != nil:
 		return e.merge(o, t.Node)
 	case t.IRI != "":
 		return e.link(o, t.IRI)
+	case t.Lang == "" && t.Datatype == "":
+		// h5RDMtoolbox stores a typed literal as bare text, beside a value that has the type.
+		if own := literal(value, xsdFloat); own.Value == t.Text {
+			return own, nil
+		}
 	}
 	return rdf.Literal(map[string]any{"@value": t.Text, "@language": t.Lang, "@type": iri.Expand(t.Datatype)})
 }
 
 func (e *exporter) link(o tbx.Object, stored string) (rdf.Term, error) {
-	if !iri.IsBlank(stored) && !rdf.IsIRI(strings.ReplaceAll(stored, " ", "%20")) {
+	if !iri.IsBlank(stored) && !rdf.IsIRI(iri.Mend(stored)) {
 		return rdf.Term{}, fmt.Errorf("%q is not an IRI", stored)
 	}
 	return rdf.Link(e.resource(o, stored)), nil

@@ -24,6 +24,7 @@ type exporter struct {
 	fileNode  string
 	anonymous int // the number of nodes that had no label
 	variables []variable
+	replaced  map[string]string // the attribute's text that a node stands in for
 	failures  []error
 }
 
@@ -39,7 +40,7 @@ var fileTree = rdf.Frame{
 // Export writes a file's metadata. It leaves out what cannot be read, and
 // returns those errors joined.
 func Export(w io.Writer, f *tbx.File, options ...Option) error {
-	e := &exporter{settings: newSettings(options), file: f, name: filepath.Base(source.Redact(f.Name()))}
+	e := &exporter{settings: newSettings(options), file: f, replaced: map[string]string{}, name: filepath.Base(source.Redact(f.Name()))}
 	write := map[Format]func(io.Writer) error{
 		Compacted: func(w io.Writer) error { return e.WriteJSONLD(w, nil) },
 		Framed:    func(w io.Writer) error { return e.WriteJSONLD(w, &fileTree) },

@@ -146,6 +146,32 @@ func TestSummariesPreferAnnotations(t *testing.T) {
 	}
 }
 
+func TestSummariesNameTheAuthors(t *testing.T) {
+	listed, linked := create(t), create(t)
+	Check(jsonld.Import(listed.Root(), strings.NewReader(`{"schema:author": {"@list": [{"schema:name": "Z"}, {"foaf:age": 1}, "A"]}}`)))
+	Check(linked.SetAttr("by", "A"))
+	Check(linked.AnnotateFile(tbx.RDF{Attrs: map[string]tbx.AttrRDF{"by": {Predicate: "dcterms:creator", Objects: []tbx.Term{{IRI: "https://e.org/a"}}}}}))
+	for f, want := range map[*tbx.File]string{
+		listed: `"creator":[{"@type":"Person","name":"Z"},{"@type":"Person","name":"A"}]`,
+		linked: `"creator":[{"@id":"https://e.org/a","@type":"Person","name":"A"}]`,
+	} {
+		var out, compact bytes.Buffer
+		Check(jsonld.Export(&out, f, jsonld.SchemaOrg))
+		if Check(json.Compact(&compact, out.Bytes())); !strings.Contains(compact.String(), want) {
+			t.Errorf("no %s in %s", want, &compact)
+		}
+	}
+}
+
+func TestValuesKeepTheirTypes(t *testing.T) {
+	f := create(t)
+	Check(f.SetAttrs(tbx.Attrs{
+		"n": 12, "t": "20240516T101010Z", "serial": "20240516", "RDF_OBJECT": `{"n": "12"}`,
+		"RDF_PREDICATE": `{"n": "foaf:age", "t": "foaf:birthday", "serial": "foaf:nick"}`,
+	}))
+	wantQuads(t, quads(t, f), `<F/> <foaf:age> "12"^^<xsd:integer>`, `<F/> <foaf:birthday> "2024-05-16T10:10:10Z"^^<xsd:dateTime>`, `<F/> <foaf:nick> "20240516"`)
+}
+
 // BenchmarkExport shows that time and memory grow as the file does.
 func BenchmarkExport(b *testing.B) {
 	for _, n := range []int{5000, 50000} {

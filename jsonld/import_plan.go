@@ -82,7 +82,7 @@ type planner struct {
 
 // identify spells an @id for [tbx.RDF]. A relative one becomes a blank node's label.
 func (p *planner) identify(id string) string {
-	if escaped := strings.ReplaceAll(id, " ", "%20"); iri.IsAbsolute(escaped) {
+	if escaped := iri.Mend(id); iri.IsAbsolute(escaped) {
 		return "<" + escaped + ">"
 	}
 	if label, blank := strings.CutPrefix(id, "_:"); blank {

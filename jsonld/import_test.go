@@ -88,3 +88,10 @@ func TestRemoteContextsNeedLeave(t *testing.T) {
 	Check(jsonld.Import(f.Root(), strings.NewReader(document), jsonld.RemoteContexts(server.Client()), jsonld.Base("https://e.org/people/")))
 	wantQuads(t, quads(t, f), `<https://e.org/people/me> <foaf:name> "A"`)
 }
+
+func TestAddressesThatAreNoIRIsAreEscaped(t *testing.T) {
+	f := create(t)
+	Check(jsonld.Import(f.Root(), strings.NewReader(`{"@id": "https://e.org/100%", "foaf:page": {"@id": "https://doi.org/10.1/a%20b<1::X>"}}`)))
+	Must(f.CreateGroup("g", tbx.Attrs{"RDF_TYPE": "https://e.org/a|b"}))
+	wantQuads(t, quads(t, f), `<https://e.org/100%25> <foaf:page> <https://doi.org/10.1/a%20b%3C1::X%3E>`, `<F/g> a <https://e.org/a%7Cb>`)
+}

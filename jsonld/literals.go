@@ -138,8 +138,12 @@ func parseDate(s string) (rdf.Term, bool) {
 		return rdf.Term{Value: s, Datatype: iri.XSD + "date"}, true
 	}
 	const local = "2006-01-02T15:04:05.999999999"
-	for _, day := range []string{time.DateOnly, "2006/01/02", "2 January 2006", "2 Jan 2006"} {
-		for _, clock := range []string{"T15:04:05", " 15:04:05", "T15:04", " 15:04", ""} {
+	for _, day := range []string{time.DateOnly, "2006/01/02", "2 January 2006", "2 Jan 2006", "20060102"} {
+		clocks := []string{"T15:04:05", " 15:04:05", "T15:04", " 15:04", ""}
+		if day == "20060102" { // eight digits alone could be a serial number
+			clocks = []string{"T150405", "T1504"}
+		}
+		for _, clock := range clocks {
 			if t, err := time.Parse(day+clock, s); err == nil {
 				return rdf.Term{Value: t.Format(local), Datatype: iri.XSD + "dateTime"}, true
 			}

@@ -235,7 +235,9 @@ func (v *attrView) readRDF(names *rdfNames) (r RDF, err error) {
 	})
 	entries(names.objects, func(_ string, raw json.RawMessage, a *AttrRDF) error {
 		for _, item := range jsonItems(raw) {
-			a.Objects = append(a.Objects, decodeTerm(item))
+			if string(item) != "null" {
+				a.Objects = append(a.Objects, decodeTerm(item))
+			}
 		}
 		return nil
 	})

@@ -40,3 +40,21 @@ func TestTermsComeBackAndCanBeReplaced(t *testing.T) {
 		t.Errorf("got %v", got)
 	}
 }
+
+func TestAttributesWithReservedNamesLeaveTheObjectsPredicate(t *testing.T) {
+	f := Must(tbx.CreateImage())
+	want := tbx.RDF{Predicate: "http://e.org/self", Attrs: map[string]tbx.AttrRDF{"x": {Predicate: "http://e.org/x"}}}
+	g := Must(f.CreateGroup("g", tbx.Attrs{"SELF": 1, "x": 2}, want))
+	Check(g.DeleteAttr("SELF"))
+	WantError(t, g.RenameAttr("x", "SELF"), "reserved")
+	if got := Must(g.RDF()); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestNullIsNoObject(t *testing.T) {
+	f := Must(tbx.CreateImage(tbx.Attrs{"x": 1, "RDF_OBJECT": `{"x": [null, "a"]}`}))
+	if got := Must(f.RDF()).Attrs["x"].Objects; !reflect.DeepEqual(got, []tbx.Term{{Text: "a"}}) {
+		t.Errorf("got %v", got)
+	}
+}

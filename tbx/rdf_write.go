@@ -15,6 +15,10 @@ import (
 
 func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }
 
+var errReservedKey = errors.New("the name is reserved in annotations")
+
+func isReservedKey(name string) bool { return name == keySelf || name == keyData }
+
 // annotate adds to the view the attributes that store a change's annotations,
 // and drops or moves those of the attributes that it deletes or renames.
 func (v *attrView) annotate(c *Change) error {
@@ -46,6 +50,9 @@ func (v *attrView) annotate(c *Change) error {
 		}
 	}
 	for _, name := range c.Delete {
+		if isReservedKey(name) { // the entry is about the object
+			continue
+		}
 		if err := v.moveEntries(name, c.renamedTo, objectRDF.predicates, objectRDF.objects, fileRDF.predicates, fileRDF.objects, []string{attrDefinitions}); err != nil {
 			return err
 		}
@@ -58,7 +65,9 @@ func (v *attrView) moveEntries(from, to string, tables ...[]string) error {
 	for _, names := range tables {
 		// A table that cannot be read has no entry to drop.
 		if table, _ := v.table(names...); table[from] != nil {
-			if to != "" {
+			if isReservedKey(to) {
+				return attrError(to, errReservedKey)
+			} else if to != "" {
 				table[to] = table[from]
 			}
 			delete(table, from)
@@ -220,8 +229,8 @@ func (v *attrView) addAttrRDF(names *rdfNames, name string, a AttrRDF) error {
 		return err
 	case !has:
 		return fmt.Errorf("%w, so it cannot be annotated", ErrNotFound)
-	case name == keySelf || name == keyData:
-		return errors.New("the name is reserved in annotations")
+	case isReservedKey(name):
+		return errReservedKey
 	case a.Replace:
 		if err := v.moveEntries(name, "", names.predicates, names.objects, []string{attrDefinitions}); err != nil {
 			return err

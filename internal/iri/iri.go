@@ -66,10 +66,30 @@ func IsWeb(s string) bool {
 	return err == nil && u.Hostname() != ""
 }
 
+const forbidden = " <>\"{}|\\^`"
+
 // IsAbsolute reports whether s has a scheme and no character that an IRI forbids.
 func IsAbsolute(s string) bool {
 	u, err := url.Parse(s)
-	return err == nil && u.Scheme != "" && text.Line(s) == s && !strings.ContainsAny(s, " <>\"{}|\\^`")
+	return err == nil && u.Scheme != "" && text.Line(s) == s && !strings.ContainsAny(s, forbidden)
+}
+
+// Mend percent-encodes what keeps an address from being an IRI, such as a space,
+// the angle brackets in some DOIs, or a percent sign that starts no escape.
+func Mend(s string) string {
+	if IsAbsolute(s) {
+		return s
+	}
+	var b strings.Builder
+	for i, c := range []byte(s) {
+		_, notEscape := url.PathUnescape(s[i:min(i+3, len(s))])
+		if c == '%' && notEscape != nil || strings.IndexByte(forbidden, c) >= 0 {
+			fmt.Fprintf(&b, "%%%02X", c)
+		} else {
+			b.WriteByte(c)
+		}
+	}
+	return b.String()
 }
 
 // Expand replaces a known prefix and returns anything else as it is.
