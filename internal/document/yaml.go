@@ -51,6 +51,10 @@ func syntaxError(err error, data []byte) error {
 	return &Error{line, column, errors.New(message + invisibleCause(data))}
 }
 
+const foreignComment = "a comment of a kind that neither JSON nor YAML has"
+
+func isComment(s string) bool { return strings.HasPrefix(s, "//") || strings.HasPrefix(s, "/*") }
+
 // invisibleCause names what the parser's own message leaves people to guess.
 func invisibleCause(data []byte) string {
 	for i, line := range strings.Split(string(data), "\n") {
@@ -59,8 +63,8 @@ func invisibleCause(data []byte) string {
 			return fmt.Sprintf("; line %d is indented with a tab, where YAML needs spaces", i+1)
 		case strings.HasPrefix(start, "\u00a0") || strings.Contains(line, ":\u00a0"):
 			return fmt.Sprintf("; line %d has a no-break space, where YAML needs an ordinary one", i+1)
-		case strings.HasPrefix(start, "//") || strings.HasPrefix(start, "/*"):
-			return fmt.Sprintf("; line %d is a comment of a kind that neither JSON nor YAML has", i+1)
+		case isComment(start):
+			return fmt.Sprintf("; line %d is %s", i+1, foreignComment)
 		case strings.HasPrefix(start, "```"):
 			return fmt.Sprintf("; line %d is a Markdown fence", i+1)
 		}
@@ -122,6 +126,8 @@ func (b *builder) fillMapping(n *Node, y *yaml.Node, depth int) error {
 			return err
 		case key.Kind != Scalar:
 			return key.Errorf("a key must be text")
+		case y.Style&yaml.FlowStyle != 0 && y.Content[i].Style == 0 && isComment(key.Text) && strings.HasSuffix(key.Text, `"`):
+			return key.Errorf("this is %s", foreignComment) // YAML takes it for the start of the next key
 		case y.Style&yaml.FlowStyle != 0 && value.Kind == Scalar && value.Value == nil && value.Text == "":
 			return key.Errorf("%q has no value; put a space after each colon, and quotes around text with commas", key.Text)
 		case isMerge && value.Kind == List:

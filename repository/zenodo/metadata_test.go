@@ -87,7 +87,7 @@ func TestMistakes(t *testing.T) {
 		"[1]": "must be a mapping", "{}": "3 characters; there is no creator",
 		legacyHead + "access: restricted":                                     "access is set by access_right",
 		"// ours\n{\n\"title\": \"Jet\"}":                                     "line 1 is a comment",
-		"{\"title\": \"Jet\", // hidden\n\"access_right\": \"closed\"}":       "line 2",
+		"{\"title\": \"Jet\", // hidden\n\"license\": \"MIT\"}":               "line 1, column 18: this is a comment",
 		legacyHead + "licence: MIT":                                           `line 3, column 1: unknown key "licence" (did you mean "license"?)`,
 		legacyHead + "upload_type: datset":                                    `did you mean "dataset"`,
 		legacyHead + "version: [1]":                                           "one piece of text",
