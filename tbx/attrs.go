@@ -187,7 +187,11 @@ func encodeAttrs(attrs Attrs) ([]store.NamedArray, error) {
 		if err != nil {
 			return nil, attrError(name, err)
 		}
-		encoded = append(encoded, store.NamedArray{Name: name, Value: &array, Hints: hintsFor(array, false)})
+		hints := hintsFor(array, false)
+		if _, isQuantity := attrs[name].(units.Quantity); isQuantity || reflect.ValueOf(attrs[name]).Kind() == reflect.Map {
+			hints.Given = attrs[name]
+		}
+		encoded = append(encoded, store.NamedArray{Name: name, Value: &array, Hints: hints})
 	}
 	return encoded, nil
 }

@@ -50,7 +50,7 @@ func open(name string, options []Option, openSource func(*settings) (source.Sour
 	if err != nil {
 		return nil, err
 	}
-	backend, err := hdf5.Open(src, s.config)
+	backend, err := s.openSingle(src)
 	if err != nil {
 		return nil, errors.Join(err, src.Close())
 	}

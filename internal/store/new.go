@@ -13,6 +13,9 @@ type NamedArray struct {
 type Hints struct {
 	Size    int // bytes in a string of fixed length, or in an opaque element
 	Float16 bool
+	// Given is an attribute's value where that is a map or a units.Quantity. The
+	// array has its text, for a format that can hold neither.
+	Given any
 }
 
 // Enum is an integer type with named values.

@@ -104,6 +104,12 @@ type Node interface {
 	SetScale(axis int, scale Node, attached bool) error
 }
 
+// RawHolder is a Node of a format that keeps arbitrary files beside its objects.
+type RawHolder interface {
+	// RawFiles lists those that belong to the node, by slash-separated paths from it.
+	RawFiles() ([]string, error)
+}
+
 // Attr is an attribute whose value is decoded on request.
 type Attr interface {
 	Name() string

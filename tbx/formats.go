@@ -1,0 +1,12 @@
+package tbx
+
+import (
+	"github.com/go-rdm/toolbox/internal/hdf5"
+	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/store"
+)
+
+// openSingle opens, for reading, a format that is one file.
+func (s *settings) openSingle(src source.Source) (store.File, error) {
+	return hdf5.Open(src, s.config)
+}
