@@ -206,6 +206,9 @@ func (s *saver) create(target string, v variable, options []Option) (*Dataset, e
 	for box := range nd.Rows(values, pieceSize) {
 		piece, err := values.Part(ctx, box)
 		if err = v.fail("read", err); err == nil {
+			piece, err = d.storeMore("write", piece)
+		}
+		if err == nil {
 			err = d.write("write", func() error { return d.node.Write(box, piece) })
 		}
 		if err != nil {

@@ -48,7 +48,7 @@ type Opaque = store.Opaque
 // an error. A single value and a list of one stand for each other.
 func AttrAs[T any](o Object, name string) (T, error) {
 	var out, zero T
-	value, err := o.Attr(name)
+	value, err := o.base().attrAs(name, reflect.TypeFor[T]())
 	if err != nil {
 		return zero, err
 	}
@@ -61,8 +61,10 @@ func AttrAs[T any](o Object, name string) (T, error) {
 func attrError(name string, err error) error { return fmt.Errorf("attribute %q: %w", name, err) }
 
 // Attr implements [Object].
-func (o *object) Attr(name string) (any, error) {
-	value, found, err := o.LookupAttr(name)
+func (o *object) Attr(name string) (any, error) { return o.attrAs(name, nil) }
+
+func (o *object) attrAs(name string, want reflect.Type) (any, error) {
+	value, found, err := o.lookupAttr(name, want)
 	if err == nil && !found {
 		err = o.fail("read", attrError(name, ErrNotFound))
 	}
@@ -71,8 +73,14 @@ func (o *object) Attr(name string) (any, error) {
 
 // LookupAttr implements [Object].
 func (o *object) LookupAttr(name string) (value any, found bool, err error) {
+	return o.lookupAttr(name, nil)
+}
+
+func (o *object) lookupAttr(name string, want reflect.Type) (value any, found bool, err error) {
 	err = o.read(func(node store.Node) error {
-		value, found, err = attrOf(node, name)
+		if value, found, err = attrOf(node, name); found && err == nil {
+			value, err = o.loadAttr(name, value, want)
+		}
 		return err
 	})
 	return value, found, err
@@ -120,7 +128,23 @@ func (o *object) HasAttr(name string) (has bool, err error) {
 }
 
 // Attrs implements [Object].
-func (o *object) Attrs() (Attrs, error) { return o.attrs(natural, nil) }
+func (o *object) Attrs() (Attrs, error) { return o.loadedAttrs(nil) }
+
+// loadedAttrs is Attrs without those for which hide is true.
+func (o *object) loadedAttrs(hide func(name string) bool) (Attrs, error) {
+	attrs, err := o.attrs(natural, hide)
+	if transformers(o.file.plugins) == nil {
+		return attrs, err
+	}
+	for _, name := range sortedKeys(attrs) {
+		var failure error
+		if attrs[name], failure = o.loadAttr(name, attrs[name], nil); failure != nil {
+			delete(attrs, name)
+			err = joinLine(err, o.fail("read", failure))
+		}
+	}
+	return attrs, err
+}
 
 // attrs decodes all attributes but those for which hide is true.
 func (o *object) attrs(decode func(store.Array) any, hide func(name string) bool) (Attrs, error) {

@@ -17,6 +17,9 @@ import (
 // that the dataset's type cannot hold exactly is an error.
 func (d *Dataset) Write(data any, indexers ...Indexer) error {
 	a, err := d.Isel(indexers...)
+	if err == nil {
+		data, err = d.storeMore("write", data)
+	}
 	if err != nil {
 		return err
 	}
@@ -52,6 +55,10 @@ func (d *Dataset) elements(info *store.Info, data any) (store.Array, error) {
 // Append adds a whole number of rows to the first axis, which must have room to
 // grow. They can be nested or flat. Scales do not grow with it.
 func (d *Dataset) Append(rows any) error {
+	rows, err := d.storeMore("append to", rows)
+	if err != nil {
+		return err
+	}
 	due := false
 	if err := d.write("append to", func() error {
 		info, err := d.node.Info()

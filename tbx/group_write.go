@@ -35,7 +35,7 @@ func (g *Group) CreateGroup(path string, options ...Option) (*Group, error) {
 // struct of those and of arrays and slices. A struct's fields take tags of the
 // form `tbx:"name,size=N,float16"`, where size fixes the length of a string.
 func (g *Group) CreateDataset(path string, data any, options ...Option) (*Dataset, error) {
-	s, content, err := g.describeDataset(data, options)
+	s, content, err := g.describeDataset(path, data, options)
 	if err != nil {
 		return nil, g.failAt("create", path, err)
 	}
@@ -49,8 +49,11 @@ func (g *Group) CreateDataset(path string, data any, options ...Option) (*Datase
 	return &Dataset{o}, nil
 }
 
-func (g *Group) describeDataset(data any, options []Option) (*settings, *store.NewData, error) {
+func (g *Group) describeDataset(path string, data any, options []Option) (*settings, *store.NewData, error) {
 	s, err := newSettings(callDataset, options)
+	if err == nil && g.file.plugins != nil {
+		data, err = g.file.storeData(g.trail.Join(path).String(), data, s.attrs)
+	}
 	if err != nil {
 		return nil, nil, err
 	}
@@ -91,7 +94,7 @@ func (g *Group) RequireDataset(path string, data any, options ...Option) (*Datas
 		return nil, err
 	}
 	// Scales are left out: those of a dataset that has grown have grown too.
-	_, want, err := g.describeDataset(data, append(slices.Clone(options), Scales()))
+	_, want, err := g.describeDataset(path, data, append(slices.Clone(options), Scales()))
 	if err != nil {
 		return nil, d.fail("require", err)
 	}

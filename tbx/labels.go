@@ -262,7 +262,7 @@ func textAttr(node store.Node, name string) string {
 // labelledAttrs returns the attributes that dimensions and coordinates do not
 // already express.
 func (o *object) labelledAttrs() (Attrs, error) {
-	attrs, err := o.attrs(natural, func(name string) bool {
+	attrs, err := o.loadedAttrs(func(name string) bool {
 		return slices.Contains([]string{"DIMENSION_LIST", "REFERENCE_LIST", attrAxisLabels, "_Netcdf4Dimid", "_Netcdf4Coordinates"}, name)
 	})
 	if attrs["CLASS"] == "DIMENSION_SCALE" {

@@ -36,10 +36,16 @@ func ValuesInto[T any](ctx context.Context, a *DataArray, dst []T) error {
 		return a.fail("read", fmt.Errorf("there are %d values and room for %d", a.Size(), len(dst)))
 	}
 	c, err := a.decoded()
+	if err == nil {
+		c, err = a.loadedAs(c, reflect.TypeFor[T]())
+	}
 	if err != nil || c.Shape == nil {
 		return err
 	}
 	values, all := a.view.Of(c.Array), store.All(a.view.Shape())
+	if reflect.TypeFor[T]() == c.Elem {
+		return a.fail("read", values.Read(ctx, all, dst))
+	}
 	if plain := convert.Plain(dst); reflect.TypeOf(plain).Elem() == c.Elem {
 		return a.fail("read", values.Read(ctx, all, plain))
 	}
@@ -79,7 +85,8 @@ func (v *fileValues) readStructs(ctx context.Context, sel store.Selection, dst r
 	return nil
 }
 
-// Read returns all of a dataset's values as they are stored, in row-major order.
+// Read returns all of a dataset's values in row-major order. Nothing is decoded,
+// unless by a [Transformer].
 func Read[T any](d *Dataset) ([]T, error) {
 	a, err := d.bare()
 	if err != nil {
@@ -88,7 +95,7 @@ func Read[T any](d *Dataset) ([]T, error) {
 	return Values[T](a)
 }
 
-// bare returns a raw view of everything, without looking for labels.
+// bare returns a view of everything, without decoding it or looking for labels.
 func (d *Dataset) bare() (*DataArray, error) {
 	info, err := d.info()
 	if err != nil {
@@ -98,5 +105,9 @@ func (d *Dataset) bare() (*DataArray, error) {
 	for i := range dims {
 		dims[i] = strconv.Itoa(i)
 	}
-	return &DataArray{variable: d.variable(d.BaseName(), dims, info).raw()}, nil
+	v := d.variable(d.BaseName(), dims, info)
+	stored, _ := v.stored()
+	loaded, err := d.loaded(stored)
+	v.decoded = loaded.form()
+	return &DataArray{variable: v}, err
 }

@@ -81,7 +81,17 @@ func computed(name string, dims []string, values nd.Array, attrs Attrs, origin *
 // variable returns the dataset's values under the given names.
 func (d *Dataset) variable(name string, dims []string, info *store.Info) variable {
 	stored := (&fileValues{d, info, &info.Type, nil}).content()
-	return variable{name, dims, nd.Whole(info.Shape), stored.form(), sync.OnceValues(func() (content, error) { return d.decode(stored) }), d}
+	return variable{name, dims, nd.Whole(info.Shape), stored.form(), sync.OnceValues(func() (content, error) {
+		loaded, err := d.loaded(stored)
+		if err != nil || loaded.Elem != stored.Elem {
+			return loaded, err
+		}
+		decoded, err := d.decode(content{loaded.Array, stored.attrs, stored.file})
+		if loaded.file == nil {
+			decoded.file = nil
+		}
+		return decoded, err
+	}), d}
 }
 
 // values returns what the variable shows. It reads attributes at most.
