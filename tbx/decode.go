@@ -31,7 +31,7 @@ type decoder struct {
 
 var decodedBy = []string{
 	"_FillValue", "missing_value", "scale_factor", "add_offset", "_Unsigned", "units", "calendar",
-	attrDataScale, attrDataOffset, attrTimeFormat, "ISTIMEDS",
+	attrDataScale, attrDataOffset, attrTimeFormat, "ISTIMEDS", attrCalibratedType,
 }
 
 func (d *Dataset) decode(stored content) (content, error) {
@@ -169,8 +169,12 @@ func (x *decoder) flipSign(missing []number.Number) []number.Number {
 	return missing
 }
 
-// unpack applies the CF conventions. As in xarray, float32 serves when it holds
-// every stored value and factor.
+// attrCalibratedType marks HDF4's calibration, also in a copy in another format. It
+// uses CF's names for scale × (stored − offset), where CF means stored × scale + offset.
+const attrCalibratedType = "calibrated_nt"
+
+// unpack applies the CF conventions or HDF4's. As in xarray, float32 serves when
+// it holds every stored value and factor.
 func (x *decoder) unpack(missing []number.Number) error {
 	p, elem := packing{scale: 1, missing: missing}, nd.Inexact(x.values.Elem)
 	for name, factor := range map[string]*float64{"scale_factor": &p.scale, "add_offset": &p.offset} {
@@ -184,6 +188,10 @@ func (x *decoder) unpack(missing []number.Number) error {
 			}
 		}
 	}
+	if x.found[attrCalibratedType] != nil {
+		p.zero, p.offset = p.offset, 0
+		x.used = append(x.used, attrCalibratedType, "scale_factor_err", "add_offset_err")
+	}
 	x.set(nd.Map(elem, func(dst any, in []any) error {
 		if out, ok := dst.([]float32); ok {
 			return unpackInto(p, out, in[0])
@@ -193,9 +201,10 @@ func (x *decoder) unpack(missing []number.Number) error {
 	return nil
 }
 
+// packing stands for (stored − zero) × scale + offset.
 type packing struct {
-	missing       []number.Number
-	scale, offset float64
+	missing             []number.Number
+	zero, scale, offset float64
 }
 
 func unpackInto[F float32 | float64](p packing, out []F, stored any) error {
@@ -218,7 +227,7 @@ func unpackInto[F float32 | float64](p packing, out []F, stored any) error {
 	}
 	for i, v := range out {
 		// Converting the product keeps the compiler from fusing the two roundings.
-		out[i] = F(v*F(p.scale)) + F(p.offset) //nolint:unconvert // see above
+		out[i] = F((v-F(p.zero))*F(p.scale)) + F(p.offset) //nolint:unconvert // see above
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"sync"
 
+	"github.com/go-rdm/toolbox/internal/hdf4"
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/hdf5/superblock"
@@ -80,6 +81,9 @@ func Create(storage disk.Storage, place source.Place, cfg Config, template *File
 
 // Edit opens for changes the file of size bytes in storage.
 func Edit(storage disk.Storage, size int64, place source.Place, cfg Config) (*File, error) {
+	if hdf4.Recognise(storage) {
+		return nil, hdf4.ErrReadOnly
+	}
 	stored, err := open(io.NewSectionReader(storage, 0, size), place, cfg)
 	if err == nil {
 		err = stored.checkEditable()
