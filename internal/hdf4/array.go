@@ -1,6 +1,7 @@
 package hdf4
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -92,10 +93,8 @@ func (a *array) fillValue() (any, error) {
 }
 
 func (a *array) read(ctx context.Context, sel store.Selection, dst any) error {
-	for _, refusal := range []error{a.refusal, a.typ.refusal} {
-		if refusal != nil {
-			return refusal
-		}
+	if err := cmp.Or(a.refusal, a.typ.refusal); err != nil {
+		return err
 	}
 	e, err := a.open()
 	if err != nil {

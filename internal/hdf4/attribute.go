@@ -2,6 +2,7 @@ package hdf4
 
 import (
 	"bytes"
+	"cmp"
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/store"
@@ -81,6 +82,7 @@ func (c *catalog) attribute(k key) attribute {
 	if v.class == classImageAttr {
 		name = v.fields[0].name
 	}
+	c.affordName(name)
 	return attribute{name, v.fields[0].typ, func() ([]byte, error) {
 		if v.records == 0 {
 			return nil, nil
@@ -110,11 +112,11 @@ func (c *catalog) takeAttributes(n *node, g *vgroup) {
 func (n *node) fillFrom(name string, typ numberType, count int, usual []byte) func() ([]byte, error) {
 	return func() ([]byte, error) {
 		a, found := n.attr(name)
-		if !found || a.typ.refusal != nil || a.typ.Size != typ.Size || (a.typ.Class == "float") != (typ.Class == "float") {
+		if !found || a.typ.Size != typ.Size || (a.typ.Class == "float") != (typ.Class == "float") {
 			return usual, nil
 		}
 		raw, err := a.raw()
-		if err != nil || len(raw) < count*typ.Size {
+		if err = cmp.Or(a.typ.refusal, err); err != nil || len(raw) < count*typ.Size {
 			return usual, err
 		}
 		raw = bytes.Clone(raw[:count*typ.Size])

@@ -50,11 +50,22 @@ func buildTree(f *File, keys []key) error {
 	for _, k := range keys {
 		c.addAnnotation(k)
 	}
+	members := map[*node][]*node{}
+	for _, k := range groups {
+		members[c.owners[k]] = c.membersOf(c.owners[k], c.vgroups[k])
+	}
 	if c.budget < 0 {
 		return store.Limitf("HDF4: the descriptions of the objects add up to many times the size of the file")
 	}
-	c.link(groups)
+	c.link(members)
 	return nil
+}
+
+// affordName counts one more use of an unusually long name against the budget.
+func (c *catalog) affordName(name string) bool {
+	const usual = 256
+	c.budget -= int64(max(len(name)-usual, 0))
+	return c.budget >= 0
 }
 
 // read returns a cursor over an element that describes an object.

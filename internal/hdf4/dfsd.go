@@ -104,16 +104,31 @@ func (c *catalog) describeData(n *node, a *array, k key, carriers []*node) {
 	case tagFill:
 		numbers(c.read(k), a.typ, "_FillValue")
 	case tagCalibration:
-		record, code := c.read(k), codeFloat64
-		if len(record.rest) == 16 { // the first form had float32 and no type
-			record.rest, code = append(record.rest[:16:16], 0, 0, 0, codeFloat32), codeFloat32
-		}
-		numbers(record, newNumberType(code, 0), "scale_factor", "scale_factor_err", "add_offset", "add_offset_err")
-		numbers(record, newNumberType(codeInt32, 0), "calibrated_nt")
+		record := c.read(k)
+		factor, code := calibrationTypes(record, a.typ)
+		numbers(record, factor, "scale_factor", "scale_factor_err", "add_offset", "add_offset_err")
+		numbers(record, code, "calibrated_nt")
 	default:
 		return
 	}
 	c.claim(n, k)
+}
+
+// calibrationTypes returns the types of the four factors in a calibration record
+// and of the code that follows them. The record is little-endian if both the
+// data and its writer were, which shows in the code unless that is zero.
+func calibrationTypes(record *cursor, data numberType) (factor, code numberType) {
+	factor, code = newNumberType(codeFloat64, 0), newNumberType(codeInt32, 0)
+	switch len(record.rest) {
+	case 16: // the first form had float32 and no code
+		factor, record.rest = newNumberType(codeFloat32, 0), append(record.rest[:16:16], 0, 0, 0, codeFloat32)
+		factor.BigEndian = !data.intel
+	case 36:
+		factor.BigEndian = !data.intel || record.rest[35] != 0
+		code.BigEndian = factor.BigEndian
+	}
+	factor.refusal, code.refusal = data.refusal, data.refusal
+	return factor, code
 }
 
 func (c *catalog) carrier(n *node, axis int, carriers []*node) *node {

@@ -30,6 +30,8 @@ const (
 // numberType is the type of a stored value.
 type numberType struct {
 	store.Type
+	code    int
+	intel   bool  // its class is that of a little-endian machine, even if it has one byte
 	refusal error // why such values cannot be read
 }
 
@@ -42,7 +44,7 @@ func newNumberType(code, size int) numberType {
 	}
 	if code >= len(zeros) || zeros[code] == nil {
 		t := store.Type{Name: "opaque", Class: "opaque", Size: max(size, 1), Depth: 1, Elem: reflect.TypeFor[store.Opaque]()}
-		return numberType{t, store.Unsupportedf("number type %d", code)}
+		return numberType{Type: t, code: code, refusal: store.Unsupportedf("number type %d", code)}
 	}
 	zero := reflect.ValueOf(zeros[code])
 	t := store.Type{Name: zero.Kind().String(), Size: int(zero.Type().Size()), Elem: zero.Type()}
@@ -57,7 +59,7 @@ func newNumberType(code, size int) numberType {
 		t.Class, t.Size = "string", 1
 	}
 	t.BigEndian = t.Size > 1
-	return numberType{Type: t}
+	return numberType{Type: t, code: code}
 }
 
 func byteType() numberType { return newNumberType(codeUint8, 1) }
@@ -68,7 +70,7 @@ func decodeNumberType(c *cursor) numberType {
 	const ieee, vax, cray, intel, convex, fujitsu, ebcdic = 1, 2, 3, 4, 5, 6, 5
 	_, code, bits, class := c.u8(), c.u8(), c.u8(), c.u8()
 	t := newNumberType(code, bits/8)
-	switch {
+	switch t.intel = class == intel; {
 	case t.refusal != nil:
 	case code == codeChar && class == ebcdic:
 		t.refusal = store.Unsupportedf("EBCDIC text")
@@ -126,7 +128,7 @@ func (t numberType) defaultFill() []byte {
 	const float = 9.9692099683868690e+36
 	fill := make([]byte, t.Size)
 	switch {
-	case t.refusal != nil || t.isText():
+	case t.refusal != nil || t.isText() || t.code == codeUchar:
 		return fill
 	case t.Class == "float" && t.Size == 4:
 		binary.BigEndian.PutUint32(fill, math.Float32bits(float))

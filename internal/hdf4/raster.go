@@ -75,7 +75,7 @@ func (c *catalog) addImage(k key, name string, members []key) *node {
 	}
 	if a.packing = imageCoder(packing.tag); a.data.tag != tagPackedImage && c.f.index[a.data].special {
 		a.packing = nil // the element names its coder itself
-	} else if a.packing != nil {
+	} else if a.packing != nil && packing.tag <= tagGreyJPEG {
 		c.claim(n, key{packing.tag, a.data.ref}, packing)
 	}
 	n.nameAxes("y", "x", "component")

@@ -141,7 +141,7 @@ func (c *catalog) addTable(k key, v *vdata) {
 	n.values = t
 	for _, a := range v.attrs {
 		attr := c.attribute(a.vdata)
-		if a.index >= 0 && a.index < len(v.fields) {
+		if a.index >= 0 && a.index < len(v.fields) && c.affordName(v.fields[a.index].name) {
 			attr.name = t.typ.Fields[a.index].Name + "." + attr.name
 		}
 		n.attrs = append(n.attrs, attr)

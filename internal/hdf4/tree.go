@@ -11,12 +11,10 @@ import (
 
 // link puts the nodes into their Vgroups. The root gets those that are in none,
 // and then one Vgroup of each cycle that could not be reached otherwise.
-func (c *catalog) link(groups []key) {
-	members, isMember := map[*node][]*node{}, map[*node]bool{}
-	for _, k := range groups {
-		group := c.owners[k]
-		members[group] = c.membersOf(group, c.vgroups[k])
-		for _, n := range members[group] {
+func (c *catalog) link(members map[*node][]*node) {
+	isMember := map[*node]bool{}
+	for _, list := range members {
+		for _, n := range list {
 			isMember[n] = true
 		}
 	}
@@ -50,7 +48,7 @@ func (c *catalog) membersOf(group *node, g *vgroup) (members []*node) {
 	var missing []string
 	seen := map[*node]bool{nil: true, c.root: true}
 	for _, k := range g.members {
-		if n := c.owners[k]; !seen[n] {
+		if n := c.owners[k]; !seen[n] && c.affordName(n.name) {
 			members, seen[n] = append(members, n), true
 		} else if n == nil && !c.f.has(k) {
 			missing = append(missing, k.String())
