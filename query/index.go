@@ -35,7 +35,7 @@ func NewIndex(store index.Store) *Index { return &Index{store: store} }
 // Close ends the use of the index, and of all that [Index.Under] made of it.
 func (x *Index) Close() error { return x.store.Close() }
 
-// Changes counts the HDF5 files of a refresh.
+// Changes counts the files of a refresh.
 type Changes struct {
 	// Read were new or changed, and Dropped are gone.
 	Read, Unchanged, Dropped int
@@ -145,7 +145,7 @@ func (s *indexSearch) checkKnown(ctx context.Context, under string) bool {
 	for _, err := range s.store.Candidates(ctx, index.Request{Under: s.folder.Abs(under)}) {
 		return err == nil || s.yield(result{err: err})
 	}
-	return s.yield(result{err: fmt.Errorf("the index has no HDF5 file in %q", under)})
+	return s.yield(result{err: fmt.Errorf("the index has no file in %q", under)})
 }
 
 // report tells only once of a file that cannot be opened.

@@ -66,7 +66,7 @@ func (f *File) Flush() error {
 }
 
 func (f *File) save(flush func() error) error {
-	file, isWritable := f.closer.(writable)
+	file, isWritable := f.closer.(publisher)
 	if err := flush(); err != nil || !isWritable {
 		return err
 	}

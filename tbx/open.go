@@ -4,19 +4,48 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"os"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/exdir"
 	"github.com/go-rdm/toolbox/internal/hdf5"
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/internal/storage"
+	"github.com/go-rdm/toolbox/internal/store"
 )
 
 // Open opens a file for reading. The name is a path, or an http(s) URL on a
 // server that answers range requests; only the parts that are needed are fetched.
+// The format is recognised by content: a folder is opened as an Exdir tree.
 func Open(name string, options ...Option) (*File, error) {
+	if isFolder(name) {
+		f, err := openTree(name, options)
+		return f, fileError("open", name, err)
+	}
 	f, err := open(name, options, func(s *settings) (source.Source, error) { return s.place(name).Open() })
 	return f, fileError("open", name, err)
+}
+
+func isFolder(name string) bool {
+	info, err := os.Stat(name)
+	return err == nil && info.IsDir() && !source.IsURL(name)
+}
+
+func (s *settings) treeConfig() exdir.Config {
+	return exdir.Config{MaxValueBytes: s.config.MaxValueBytes, Context: s.config.Context}
+}
+
+func openTree(name string, options []Option) (*File, error) {
+	s, err := newSettings(callOpen, options)
+	if err != nil {
+		return nil, err
+	}
+	backend, err := exdir.Open(name, s.treeConfig())
+	if err != nil {
+		return nil, err
+	}
+	return newFile(name, s, backend, io.NopCloser(nil)), nil
 }
 
 // NewReader is [Open] for the size bytes in r, which must allow concurrent
@@ -64,21 +93,35 @@ func (s *settings) place(name string) source.Place {
 	return source.Local{Path: name, Anywhere: s.anywhere}
 }
 
-// writable is where a file that can be changed is kept.
-type writable interface {
-	disk.Storage
-	io.Closer
-	// Publish puts a new file, whose content is synced, under its name.
+// publisher is where a file or a tree that can be changed is kept.
+type publisher interface {
+	// Publish puts a new one, whose content is flushed, under its name.
 	Publish() error
+	// Close removes one that was never published.
+	io.Closer
 }
 
-// Edit opens an existing file for reading and changing. [Attrs] and [RDF]
-// among the options are set on the root group. It fails with [ErrLocked] if
+// writable is the publisher of an HDF5 file.
+type writable interface {
+	disk.Storage
+	publisher
+}
+
+// Edit opens an HDF5 file or an Exdir tree for reading and changing. [Attrs] and
+// [RDF] among the options are set on the root group. It fails with [ErrLocked] if
 // another writer, or any program of libhdf5's, has the file open.
 func Edit(name string, options ...Option) (*File, error) {
 	s, err := newSettings(callEdit, options)
 	if err != nil {
 		return nil, fileError("edit", name, err)
+	}
+	if isFolder(name) {
+		backend, tree, err := exdir.Edit(name, s.treeConfig())
+		if err != nil {
+			return nil, fileError("edit", name, err)
+		}
+		tree.NoSync = s.noSync
+		return s.startEditing(newFile(name, s, backend, tree))
 	}
 	file, size, err := storage.Open(name)
 	if err != nil {
@@ -99,10 +142,19 @@ func EditImage(image []byte, options ...Option) (*File, error) {
 
 func (s *settings) edit(name string, file writable, size int64, place source.Place) (*File, error) {
 	backend, err := hdf5.Edit(file, size, place, s.config)
+	if errors.Is(err, ErrFormat) {
+		if other, openErr := s.openSingle(source.FromReader(file, size)); openErr == nil {
+			info, _ := other.Info() // it has just been opened
+			err = errors.Join(store.Unsupportedf("changing a file in the %s format; tbx copy converts it", info.Format), other.Close())
+		}
+	}
 	if err != nil {
 		return nil, fileError("edit", name, errors.Join(err, file.Close()))
 	}
-	f := newFile(name, s, backend, file)
+	return s.startEditing(newFile(name, s, backend, file))
+}
+
+func (s *settings) startEditing(f *File) (*File, error) {
 	if len(s.attrs) > 0 || len(s.rdf) > 0 {
 		if err := f.change("edit", &Change{Attrs: s.attrs, RDF: s.rdf}); err != nil {
 			return nil, errors.Join(err, f.Discard())
@@ -111,23 +163,14 @@ func (s *settings) edit(name string, file writable, size int64, place source.Pla
 	return f, nil
 }
 
-// Create makes a new file. It refuses an existing one unless [Overwrite] is
-// given. If it fails, it leaves no file behind.
+// Create makes a new HDF5 file, or an Exdir tree if the name ends in ".exdir".
+// It refuses an existing one unless [Overwrite] is given. If it fails, it leaves
+// no file behind.
 //
 // With an empty name it makes a temporary file. That file stays after Close,
 // under [File.Name], until the caller or the system removes it.
 func Create(name string, options ...Option) (*File, error) {
-	f, err := create(options, func(s *settings) (created, error) {
-		file, err := s.createStorage(name)
-		if err != nil {
-			return created{}, err
-		}
-		if name == "" {
-			name = file.Target()
-		}
-		replaced, _ := file.Replaced()
-		return created{name, file, s.place(name), replaced != nil}, nil
-	})
+	f, err := create(options, func(s *settings) (created, error) { return s.createNamed(name) })
 	if name == "" {
 		name = "a temporary file"
 	}
@@ -136,18 +179,53 @@ func Create(name string, options ...Option) (*File, error) {
 
 // CreateImage makes a new file in memory. [File.Image] returns its bytes.
 func CreateImage(options ...Option) (*File, error) {
-	f, err := create(options, func(*settings) (created, error) {
-		return created{imageName, &storage.Memory{}, source.Nowhere{}, false}, nil
+	f, err := create(options, func(s *settings) (created, error) {
+		return s.createHDF5(imageName, &storage.Memory{}, source.Nowhere{}, false)
 	})
 	return f, fileError("create", imageName, err)
 }
 
-// created is the empty storage of a new file.
+// created is a new file that is empty and unpublished.
 type created struct {
 	name      string
-	file      writable
-	place     source.Place
+	backend   store.File
+	file      publisher
 	replacing bool
+}
+
+// createBackend makes an empty HDF5 file or Exdir tree, by the name's suffix. To
+// keep it, finish backend and publish file. Either way, close backend and then file.
+func (s *settings) createBackend(name string) (backend store.File, file publisher, err error) {
+	c, err := s.createNamed(name)
+	return c.backend, c.file, err
+}
+
+func (s *settings) createNamed(name string) (created, error) {
+	if exdir.Named(name) {
+		backend, tree, err := exdir.Create(name, s.overwrite, s.treeConfig())
+		if err != nil {
+			return created{}, err
+		}
+		tree.NoSync = s.noSync
+		return created{name, backend, tree, tree.Replaces()}, nil
+	}
+	file, err := s.createStorage(name)
+	if err != nil {
+		return created{}, err
+	}
+	if name == "" {
+		name = file.Target()
+	}
+	replaced, _ := file.Replaced()
+	return s.createHDF5(name, file, s.place(name), replaced != nil)
+}
+
+func (s *settings) createHDF5(name string, file writable, place source.Place, replacing bool) (created, error) {
+	backend, err := hdf5.Create(file, place, s.config, nil)
+	if err != nil {
+		return created{}, errors.Join(err, file.Close())
+	}
+	return created{name, backend, file, replacing}, nil
 }
 
 func (s *settings) createStorage(name string) (file *storage.File, err error) {
@@ -171,7 +249,7 @@ func (s *settings) createStorage(name string) (file *storage.File, err error) {
 	return file, nil
 }
 
-func create(options []Option, makeStorage func(*settings) (created, error)) (*File, error) {
+func create(options []Option, makeEmpty func(*settings) (created, error)) (*File, error) {
 	s, err := newSettings(callCreate, options)
 	if err != nil {
 		return nil, err
@@ -180,17 +258,13 @@ func create(options []Option, makeStorage func(*settings) (created, error)) (*Fi
 	if err != nil {
 		return nil, err
 	}
-	c, err := makeStorage(s)
+	c, err := makeEmpty(s)
 	if err != nil {
 		return nil, err
 	}
-	backend, err := hdf5.Create(c.file, c.place, s.config, nil)
-	if err != nil {
-		return nil, errors.Join(err, c.file.Close())
-	}
-	f := newFile(c.name, s, backend, c.file)
+	f := newFile(c.name, s, c.backend, c.file)
 	if err = f.node.SetAttrs(attrs); err == nil && !c.replacing {
-		err = f.save(backend.Flush)
+		err = f.save(c.backend.Flush)
 	}
 	if err != nil {
 		return nil, errors.Join(err, c.file.Close())

@@ -82,7 +82,7 @@ func (a *app) withEdit(name string, rules conventionFlags, attrs tbx.Attrs, work
 		return f.Close()
 	}
 	if err = errors.Join(err, f.Discard()); create {
-		err = errors.Join(err, os.Remove(name))
+		err = errors.Join(err, os.RemoveAll(name)) // a tree is a folder
 	}
 	return err
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/jsonld"
 	"github.com/go-rdm/toolbox/tbx"
@@ -84,7 +85,7 @@ func (a *app) complain(err error) {
 		return
 	}
 	hint := ""
-	if errors.Is(err, tbx.ErrOutside) {
+	if errors.Is(err, tbx.ErrOutside) && !errors.Is(err, store.ErrOutsideTree) {
 		hint = "; --allow-outside follows it"
 	} else if errors.Is(err, jsonld.ErrRemoteContext) {
 		hint = "; --remote-contexts allows them"

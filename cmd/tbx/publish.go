@@ -122,7 +122,7 @@ func (a *app) checkDeposit(ctx context.Context, p publishFlags) error {
 			return failures
 		})
 		// A file that is named like HDF5 must not escape the check by being damaged.
-		if opened || !errors.Is(err, tbx.ErrFormat) || scan.NamedLikeHDF5(name) {
+		if opened || !errors.Is(err, tbx.ErrFormat) || scan.NamedLikeData(name) {
 			r.Files = append(r.Files, policy.Judge(name, findings, err))
 		}
 	}

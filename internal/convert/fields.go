@@ -74,3 +74,21 @@ func MatchFields(t reflect.Type, stored []string) ([]Field, error) {
 	}
 	return fields, err
 }
+
+// FieldIndexes returns the index in a struct of each stored name. The struct
+// must have no other fields.
+func FieldIndexes(t reflect.Type, stored []string) ([]int, error) {
+	fields, err := MatchFields(t, stored)
+	if err != nil {
+		return nil, err
+	}
+	indexes := make([]int, len(stored))
+	for i, name := range stored {
+		k := slices.IndexFunc(fields, func(f Field) bool { return f.Name == name })
+		if k < 0 || len(fields) > len(stored) {
+			return nil, fmt.Errorf("%s must have one field for each of %s", t, text.Value(stored))
+		}
+		indexes[i] = fields[k].Index
+	}
+	return indexes, nil
+}

@@ -19,7 +19,7 @@ func (b *builder) parseYAML(data []byte) ([]*Node, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
-			return nil, syntaxError(err, data)
+			return nil, SyntaxError(err, data)
 		}
 		n, err := b.fromYAML(document.Content[0], 0)
 		if err != nil {
@@ -35,8 +35,8 @@ func (b *builder) parseYAML(data []byte) ([]*Node, error) {
 	return roots, nil
 }
 
-// syntaxError gives the parser's complaint a place.
-func syntaxError(err error, data []byte) error {
+// SyntaxError gives the parser's complaint a place.
+func SyntaxError(err error, data []byte) error {
 	e, ok := errors.AsType[*yaml.LoadError](err)
 	if !ok {
 		return err

@@ -2,25 +2,29 @@ package index
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"syscall"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/exdir"
 	"github.com/go-rdm/toolbox/internal/progress"
 	"github.com/go-rdm/toolbox/internal/scan"
 	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/storage"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
-// Changes counts the HDF5 files of a refresh. Package query documents the fields.
+// Changes counts the files of a refresh. Package query documents the fields.
 type Changes struct{ Read, Unchanged, Dropped, Failed int }
 
-// notHDF5 starts the stamp of a file that is remembered only so as not to look at it again.
-const notHDF5 = "-"
+// foreign starts the stamp of a file that is remembered only so as not to look at it again.
+const foreign = "-"
 
 type refresh struct {
 	Changes
@@ -73,14 +77,14 @@ func (r *refresh) compare(all []scan.Candidate, abs func(string) string) (change
 			}
 			continue
 		}
-		switch stamp := stampOf(info); {
+		switch stamp, modified := stampOf(c.Name, info); {
 		case slices.ContainsFunc(own, func(o fs.FileInfo) bool { return os.SameFile(o, info) }):
-		case c.InFolder && r.known[path] == notHDF5+stamp:
+		case c.InFolder && r.known[path] == foreign+stamp:
 		case r.known[path] == stamp:
 			r.Unchanged++
 		default:
-			if changed, stamps[c.Name] = append(changed, c), stamp; info.ModTime().After(newest) && time.Since(info.ModTime()) > 0 {
-				newest = info.ModTime()
+			if changed, stamps[c.Name] = append(changed, c), stamp; modified.After(newest) {
+				newest = modified
 			}
 		}
 		delete(r.known, path)
@@ -92,8 +96,36 @@ func (r *refresh) compare(all []scan.Candidate, abs func(string) string) (change
 	return changed, stamps
 }
 
-func stampOf(info fs.FileInfo) string {
-	return fmt.Sprint(info.Size(), info.ModTime().UnixNano(), changeTime(info))
+// stampOf returns what changes when a file does, and the time of its last change.
+// For a tree it covers all within, without following symbolic links.
+func stampOf(name string, info fs.FileInfo) (stamp string, modified time.Time) {
+	one := func(info fs.FileInfo) string {
+		if info.ModTime().After(modified) && time.Since(info.ModTime()) > 0 {
+			modified = info.ModTime()
+		}
+		return fmt.Sprint(info.Size(), info.ModTime().UnixNano(), changeTime(info))
+	}
+	if !info.IsDir() {
+		stamp = one(info)
+		return stamp, modified
+	}
+	sum := sha256.New()
+	// The separator makes the walk enter a tree that is named by a link.
+	_ = filepath.WalkDir(name+string(filepath.Separator), func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && storage.IsUnfinished(entry.Name()) && entry.IsDir() {
+			return fs.SkipDir
+		}
+		state := fmt.Sprint(err == nil) // reading the tree reports a failure
+		if err == nil && !entry.IsDir() {
+			if info, err := entry.Info(); err == nil {
+				state = one(info)
+			}
+		}
+		within, _ := filepath.Rel(name, path) // the one starts with the other
+		sum.Write([]byte(within + "\x00" + state + "\x00"))
+		return nil
+	})
+	return fmt.Sprintf("%x", sum.Sum(nil)[:16]), modified
 }
 
 func (r *refresh) read(ctx context.Context, s scan.Scan, changed []scan.Candidate, describe func(name string) File) error {
@@ -113,7 +145,7 @@ func (r *refresh) read(ctx context.Context, s scan.Scan, changed []scan.Candidat
 		f := describe(result.File)
 		switch err := errors.Join(result.Err, result.Value.err); {
 		case result.Skipped:
-			f.Stamp = notHDF5 + f.Stamp
+			f.Stamp = foreign + f.Stamp
 		case err != nil: // what can be read is kept, and the next refresh tries again
 			f.Stamp, r.failures, r.Failed = "", append(r.failures, err), r.Failed+1
 		default:
@@ -154,8 +186,8 @@ func (r *refresh) dropVanished(ctx context.Context, paths []string, abs func(str
 		}) {
 			continue
 		}
-		if info, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || err == nil && info.IsDir() {
-			if gone = append(gone, path); stamp == "" || stamp[:1] != notHDF5 {
+		if info, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || err == nil && info.IsDir() && !exdir.IsTree(path) {
+			if gone = append(gone, path); stamp == "" || stamp[:1] != foreign {
 				r.Dropped++
 			}
 		}

@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/exdir"
 	"github.com/go-rdm/toolbox/internal/parallel"
 	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/internal/storage"
@@ -26,22 +27,23 @@ type Result[T any] struct {
 	Value T
 	// Err is why the file could not be opened.
 	Err error
-	// Skipped marks a file in a folder that is not HDF5.
+	// Skipped marks a file in a folder that is in none of our formats.
 	Skipped bool
 }
 
 // Scan describes the files to work through.
 type Scan struct {
-	// Paths are files, and folders to search recursively.
+	// Paths are files, Exdir trees, and other folders to search recursively.
 	Paths []string
 	// Options are for tbx.Open.
 	Options []tbx.Option
 	// Notice, if not nil, hears of files in a folder that are passed over
-	// although their names suggest HDF5.
+	// although their names suggest one of our formats.
 	Notice func(error)
 }
 
-// Candidate is a file that may be HDF5, or a folder that could not be listed.
+// Candidate is a file that may be in one of our formats, an Exdir tree, or a
+// folder that could not be listed.
 type Candidate struct {
 	Name     string
 	InFolder bool
@@ -68,8 +70,10 @@ func Run[T any](ctx context.Context, s Scan, work func(context.Context, *tbx.Fil
 	}
 }
 
-// NoneFound returns the error for paths without any HDF5 file.
-func (s Scan) NoneFound() error { return fmt.Errorf("no HDF5 file in %q", strings.Join(s.Paths, ", ")) }
+// NoneFound returns the error for paths without any file to work on.
+func (s Scan) NoneFound() error {
+	return fmt.Errorf("no HDF5, HDF4 or Exdir file in %q", strings.Join(s.Paths, ", "))
+}
 
 // Visit is Run for some of the candidates. It also yields those that it skips.
 func Visit[T any](ctx context.Context, s Scan, candidates []Candidate, work func(context.Context, *tbx.File) T) iter.Seq[Result[T]] {
@@ -77,7 +81,7 @@ func Visit[T any](ctx context.Context, s Scan, candidates []Candidate, work func
 		for r := range parallel.Ordered(ctx, len(candidates), func(ctx context.Context, i int) Result[T] {
 			return visit(ctx, candidates[i], s.Options, work)
 		}) {
-			if r.Skipped && s.Notice != nil && NamedLikeHDF5(r.File) {
+			if r.Skipped && s.Notice != nil && NamedLikeData(r.File) {
 				s.Notice(r.Err)
 			}
 			if !yield(r) {
@@ -102,15 +106,15 @@ func visit[T any](ctx context.Context, c Candidate, options []tbx.Option, work f
 	return r
 }
 
-// NamedLikeHDF5 reports whether a name has a suffix that HDF5 files have.
-func NamedLikeHDF5(name string) bool {
-	return slices.Contains([]string{".h5", ".hdf5", ".hdf", ".he5", ".h5ad", ".nwb", ".nxs"}, strings.ToLower(filepath.Ext(name)))
+// NamedLikeData reports whether a name has a suffix that files of our formats have.
+func NamedLikeData(name string) bool {
+	return slices.Contains([]string{".h5", ".hdf5", ".hdf", ".he5", ".h5ad", ".nwb", ".nxs", ".h4", ".hdf4", ".exdir"}, strings.ToLower(filepath.Ext(name)))
 }
 
-// isDamaged reports a file that is named like HDF5 and has lost the very content
+// isDamaged reports a file that is named like ours and has lost the very content
 // to know it by: one that is empty, a pointer of Git LFS, or bytes of no known format.
 func isDamaged(name string) bool {
-	if !NamedLikeHDF5(name) {
+	if !NamedLikeData(name) {
 		return false
 	}
 	f, err := os.Open(name)
@@ -121,9 +125,9 @@ func isDamaged(name string) bool {
 	if errors.Join(err, f.Close()) != nil {
 		return true
 	}
-	const hdf4, netCDF3 = "\x0e\x03\x13\x01", "CDF"
+	const netCDF3 = "CDF"
 	starts := func(s string) bool { return strings.HasPrefix(string(head), s) }
-	return len(head) == 0 || starts("version https://git-lfs") || http.DetectContentType(head) == "application/octet-stream" && !starts(hdf4) && !starts(netCDF3)
+	return len(head) == 0 || starts("version https://git-lfs") || http.DetectContentType(head) == "application/octet-stream" && !starts(netCDF3)
 }
 
 // List returns the files at and below the paths, in order and each once.
@@ -136,7 +140,7 @@ func (s Scan) List() (candidates []Candidate) {
 		}
 	}
 	for _, path := range s.Paths {
-		if info, err := os.Stat(path); err != nil || !info.IsDir() {
+		if info, err := os.Stat(path); err != nil || !info.IsDir() || exdir.IsTree(path) {
 			add(Candidate{Name: path})
 		} else {
 			listFolder(path, add)
@@ -145,7 +149,7 @@ func (s Scan) List() (candidates []Candidate) {
 	return candidates
 }
 
-// listFolder follows symbolic links to files, but none to folders, which could loop.
+// listFolder follows symbolic links to files and trees, but none to other folders, which could loop.
 func listFolder(folder string, add func(Candidate)) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
@@ -155,12 +159,14 @@ func listFolder(folder string, add func(Candidate)) {
 		name := filepath.Join(folder, entry.Name())
 		switch {
 		case storage.IsUnfinished(entry.Name()):
+		case entry.IsDir() && exdir.IsTree(name):
+			add(Candidate{Name: name, InFolder: true})
 		case entry.IsDir():
 			listFolder(name, add)
 		case entry.Type().IsRegular():
 			add(Candidate{Name: name, InFolder: true})
 		case entry.Type()&fs.ModeSymlink != 0:
-			if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() || err != nil && NamedLikeHDF5(name) {
+			if info, err := os.Stat(name); err == nil && (info.Mode().IsRegular() || exdir.IsTree(name)) || err != nil && NamedLikeData(name) {
 				add(Candidate{Name: name, InFolder: true})
 			}
 		}

@@ -57,7 +57,12 @@ func (l Local) Open() (Source, error) {
 // OpenRegular opens a file and describes it. It refuses folders, and
 // pipes and devices, which could block for ever.
 func OpenRegular(path string, flag int) (*os.File, fs.FileInfo, error) {
-	f, err := os.OpenFile(path, flag|nonBlocking, 0o666)
+	return OpenRegularWith(os.OpenFile, path, flag)
+}
+
+// OpenRegularWith is OpenRegular through another function, such as an [os.Root]'s.
+func OpenRegularWith(open func(string, int, fs.FileMode) (*os.File, error), path string, flag int) (*os.File, fs.FileInfo, error) {
+	f, err := open(path, flag|nonBlocking, 0o666)
 	if err != nil {
 		return nil, nil, Cause(err)
 	}

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 
 	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/internal/store"
@@ -69,7 +70,7 @@ func Create(path string) (*File, error) {
 }
 
 func createHidden(target string) (*File, error) {
-	path := filepath.Join(filepath.Dir(target), hiddenPrefix+rand.Text()[:12]+hiddenSuffix)
+	path := filepath.Join(filepath.Dir(target), HiddenName())
 	f, _, err := source.OpenRegular(path, os.O_RDWR|os.O_CREATE|os.O_EXCL)
 	if err != nil {
 		return nil, err
@@ -82,6 +83,9 @@ func createHidden(target string) (*File, error) {
 }
 
 const hiddenPrefix, hiddenSuffix = ".tbx-", ".tmp"
+
+// HiddenName returns a new name for something that is not published.
+func HiddenName() string { return hiddenPrefix + rand.Text()[:12] + hiddenSuffix }
 
 // IsUnfinished reports whether a name is that of a file which is not published.
 func IsUnfinished(name string) bool {
@@ -174,6 +178,11 @@ func (f *File) Publish() error {
 		return nil
 	}
 	return syncFolder(filepath.Dir(f.path))
+}
+
+// cannotSync recognises a file system that does not sync folders.
+func cannotSync(err error) bool {
+	return errors.Is(err, syscall.EINVAL) || errors.Is(err, errors.ErrUnsupported)
 }
 
 // Close closes the file, and removes it if it was never published.

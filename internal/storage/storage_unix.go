@@ -57,7 +57,7 @@ func syncFolder(path string) error {
 	if err != nil {
 		return err
 	}
-	if err = dir.Sync(); errors.Is(err, unix.EINVAL) || errors.Is(err, errors.ErrUnsupported) {
+	if err = dir.Sync(); cannotSync(err) {
 		err = nil
 	}
 	return errors.Join(err, dir.Close())

@@ -10,7 +10,7 @@ import (
 var (
 	ErrNotFound    = errors.New("not found")
 	ErrExists      = errors.New("already exists")
-	ErrFormat      = errors.New("not an HDF5 file")
+	ErrFormat      = errors.New("not an HDF5, HDF4 or Exdir file")
 	ErrCorrupt     = errors.New("corrupt file")
 	ErrUnsupported = errors.New("unsupported")
 	ErrLimit       = errors.New("over the limit")
@@ -18,6 +18,14 @@ var (
 	ErrLocked      = errors.New("the file is in use by another program")
 	ErrOutside     = errors.New("leads outside the file's folder")
 )
+
+// ErrOutsideTree is the ErrOutside that no option lifts.
+var ErrOutsideTree error = outsideTree{}
+
+type outsideTree struct{}
+
+func (outsideTree) Error() string { return "a symbolic link leads out of the tree, or is absolute" }
+func (outsideTree) Unwrap() error { return ErrOutside }
 
 // Limits on what a file may claim. Each is far above real use.
 const (

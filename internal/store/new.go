@@ -31,6 +31,7 @@ type NewNode struct {
 	SameAs Node     // a hard link
 	CopyOf Node
 	From   *Member // a link that moves here
+	Raw    bool    // a raw folder, in a format whose nodes are RawHolders
 }
 
 // Member is a name in a group.

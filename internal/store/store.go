@@ -4,6 +4,8 @@ package store
 
 import (
 	"context"
+	"io"
+	"io/fs"
 	"reflect"
 
 	"github.com/go-rdm/toolbox/internal/lru"
@@ -108,6 +110,11 @@ type Node interface {
 type RawHolder interface {
 	// RawFiles lists those that belong to the node, by slash-separated paths from it.
 	RawFiles() ([]string, error)
+	// IsRaw tells a raw folder from a group.
+	IsRaw() bool
+	OpenRaw(name string) (fs.File, error)
+	// WriteRaw adds or replaces a file of a raw folder or of a dataset.
+	WriteRaw(name string, content io.Reader) error
 }
 
 // Attr is an attribute whose value is decoded on request.

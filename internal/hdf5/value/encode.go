@@ -196,20 +196,13 @@ func (e *Encoder) match(t *message.Datatype, given reflect.Type) ([]int, error) 
 	if indexes := e.fields[fieldsKey{t, given}]; indexes != nil {
 		return indexes, nil
 	}
-	names, indexes := make([]string, len(t.Members)), make([]int, len(t.Members))
+	names := make([]string, len(t.Members))
 	for i, m := range t.Members {
 		names[i] = m.Name
 	}
-	fields, err := convert.MatchFields(given, names)
+	indexes, err := convert.FieldIndexes(given, names)
 	if err != nil {
 		return nil, err
-	}
-	for i, name := range names {
-		k := slices.IndexFunc(fields, func(f convert.Field) bool { return f.Name == name })
-		if k < 0 || len(fields) > len(names) {
-			return nil, fmt.Errorf("%s must have one field for each of %s", given, text.Value(names))
-		}
-		indexes[i] = fields[k].Index
 	}
 	if e.fields == nil {
 		e.fields = map[fieldsKey][]int{}

@@ -1,0 +1,208 @@
+package storage
+
+import (
+	"cmp"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+
+	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/store"
+)
+
+// Tree is a folder that is open for writing as if it were one file. Its lock is
+// that of a file within it, the marker, which must never be replaced.
+type Tree struct {
+	*os.Root
+	// NoSync skips the waits for the disk.
+	NoSync bool
+
+	path, marker string
+	target       string // the final name, while the folder has another
+	lock         *File
+	replaces     bool
+	replaced     *File // holds the lock of what lies at target
+}
+
+// OpenTree opens an existing folder.
+func OpenTree(path, marker string) (*Tree, error) {
+	t := &Tree{path: path, marker: marker}
+	if err := t.open(); err != nil {
+		return nil, errors.Join(source.Cause(err), t.release())
+	}
+	return t, nil
+}
+
+func (t *Tree) open() (err error) {
+	if t.Root, err = os.OpenRoot(t.path); err != nil {
+		return err
+	}
+	inside, err := t.Stat(t.marker)
+	if err != nil {
+		return err
+	}
+	if t.lock, _, err = Open(filepath.Join(t.path, t.marker)); err != nil {
+		return err
+	}
+	locked, err := t.lock.Stat()
+	if err == nil && !os.SameFile(inside, locked) {
+		err = store.ErrLocked
+	}
+	return err
+}
+
+// CreateTree starts a folder whose marker has the given content. Until Publish
+// it lies beside its place under a hidden name. If something is in that place,
+// mayReplace must not be nil, and is asked about any folder.
+func CreateTree(path, marker string, content []byte, mayReplace func(folder string) error) (_ *Tree, err error) {
+	if source.IsURL(path) {
+		return nil, errRemote
+	}
+	t := &Tree{marker: marker, target: filepath.Clean(path)}
+	if _, err := os.Lstat(t.target); err == nil {
+		if mayReplace == nil {
+			return nil, store.ErrExists
+		}
+		if err := t.holdTarget(mayReplace); err != nil {
+			return nil, source.Cause(err)
+		}
+	}
+	t.path = filepath.Join(filepath.Dir(t.target), HiddenName())
+	if err := os.Mkdir(t.path, 0o777); err != nil {
+		return nil, errors.Join(source.Cause(err), t.release())
+	}
+	if old, err := os.Stat(t.target); err == nil && old.IsDir() {
+		_ = os.Chmod(t.path, old.Mode()|0o700) // some file systems have no permissions
+	}
+	if err = os.WriteFile(filepath.Join(t.path, marker), content, 0o666); err == nil {
+		err = t.open()
+	}
+	if err != nil {
+		return nil, errors.Join(source.Cause(err), t.Close())
+	}
+	return t, nil
+}
+
+func (t *Tree) holdTarget(mayReplace func(string) error) (err error) {
+	if t.target, err = filepath.EvalSymlinks(t.target); err != nil {
+		return err
+	}
+	locked := t.target
+	if info, err := os.Stat(t.target); err == nil && info.IsDir() {
+		if err := mayReplace(t.target); err != nil {
+			return err
+		}
+		locked = filepath.Join(t.target, t.marker)
+	}
+	t.replaces = true
+	t.replaced, _, err = Open(locked)
+	return err
+}
+
+// Replaces reports whether Publish will replace something.
+func (t *Tree) Replaces() bool { return t.replaces }
+
+// Publish puts a new folder, whose content is synced, durably under its name.
+func (t *Tree) Publish() (err error) {
+	if t.target == "" {
+		return nil
+	}
+	if runtime.GOOS == "windows" { // which renames no folder with an open file
+		if err := t.release(); err != nil {
+			return err
+		}
+		defer func() { err = cmp.Or(err, t.open()) }()
+	}
+	old, err := t.move()
+	if err != nil {
+		return err
+	}
+	t.path, t.target = t.target, ""
+	if !t.NoSync {
+		err = syncFolder(filepath.Dir(t.path))
+	}
+	if err == nil && t.replaces {
+		err = os.RemoveAll(old)
+	}
+	return err
+}
+
+// move returns where the folder that was replaced now lies.
+func (t *Tree) move() (old string, err error) {
+	if !t.replaces {
+		// No system renames a folder over a file, or over a folder with content.
+		if _, err := os.Lstat(t.target); err == nil {
+			return "", store.ErrExists
+		}
+		return "", os.Rename(t.path, t.target)
+	}
+	parent, err := os.OpenRoot(filepath.Dir(t.path))
+	if err != nil {
+		return "", err
+	}
+	defer parent.Close() //nolint:errcheck // nothing was written through it
+	old, err = Swap(parent, filepath.Base(t.path), filepath.Base(t.target))
+	return filepath.Join(parent.Name(), old), err
+}
+
+// Swap puts a file or a folder in the place of another, and returns the name,
+// beside from, that the other has now. Where the system cannot do that in one
+// step, there is an instant at which nothing is in that place.
+func Swap(root *os.Root, from, to string) (old string, err error) {
+	if exchange(root, from, to) {
+		return from, nil
+	}
+	old = filepath.Join(filepath.Dir(from), HiddenName())
+	if err := root.Rename(to, old); errors.Is(err, fs.ErrNotExist) {
+		return old, root.Rename(from, to)
+	} else if err != nil {
+		return "", err
+	}
+	if err := root.Rename(from, to); err != nil {
+		return "", errors.Join(err, root.Rename(old, to))
+	}
+	return old, nil
+}
+
+// Sync waits until the disk has a file in the tree, or a folder's list of names.
+func (t *Tree) Sync(name string, isFolder bool) error {
+	if t.NoSync || isFolder && runtime.GOOS == "windows" {
+		return nil
+	}
+	flag := os.O_RDONLY
+	if runtime.GOOS == "windows" {
+		flag = os.O_RDWR
+	}
+	f, err := t.OpenFile(name, flag, 0)
+	if err != nil {
+		return err
+	}
+	if err = f.Sync(); isFolder && cannotSync(err) {
+		err = nil
+	}
+	return errors.Join(err, f.Close())
+}
+
+func (t *Tree) release() (err error) {
+	if t.Root != nil {
+		err = t.Root.Close()
+	}
+	for _, f := range []*File{t.lock, t.replaced} {
+		if f != nil {
+			err = errors.Join(err, f.Close())
+		}
+	}
+	t.lock, t.replaced = nil, nil
+	return err
+}
+
+// Close closes the folder, and removes it if it was never published.
+func (t *Tree) Close() error {
+	err := t.release()
+	if t.target != "" {
+		err = errors.Join(err, os.RemoveAll(t.path))
+	}
+	return err
+}
