@@ -7,41 +7,8 @@ import (
 	"path"
 	"reflect"
 
-	"github.com/go-rdm/toolbox/internal/hdf5"
 	"github.com/go-rdm/toolbox/internal/store"
 )
-
-// SaveAs writes a compact copy of the file, in today's format, as [Group.Copy]
-// would. It takes the options of [Create] that concern the file on disk. The
-// copy appears under its name only once it is whole.
-func (f *File) SaveAs(name string, options ...Option) error {
-	s, err := newSettings(callCreate, options)
-	switch {
-	case err != nil:
-	case name == "":
-		err = errors.New("it needs a name")
-	case len(s.attrs) > 0 || s.rdf != nil || s.plugins != nil:
-		err = errors.New("a copy takes no attributes, annotations or plugins")
-	default:
-		err = f.locked(&f.mu, func() error { return f.saveAs(name, s) })
-	}
-	return fileError("copy "+f.name+" to", name, err)
-}
-
-func (f *File) saveAs(name string, s *settings) error {
-	file, err := s.createStorage(name)
-	if err != nil {
-		return err
-	}
-	backend, err := hdf5.Create(file, s.place(name), s.config, f.backend.(*hdf5.File))
-	if err == nil {
-		err = backend.Finish()
-	}
-	if err == nil {
-		err = file.Publish()
-	}
-	return cmp.Or(err, file.Close())
-}
 
 // Copy makes a copy of an object and all below it, from this file or another.
 //
@@ -51,18 +18,25 @@ func (f *File) saveAs(name string, s *settings) error {
 // another file, one that points elsewhere is an error. A scale that lies
 // elsewhere in another file is copied too, beside the copy, unless an equal
 // one is already there under its name.
+//
+// Between formats, what cannot be carried over is left out: see [ErrLeftOut].
 func (g *Group) Copy(path string, from Object) error {
 	if isNil(from) {
 		return g.failAt("copy to", path, errors.New("the source is nil"))
 	}
 	uses, err := g.planCopy(path, from)
-	if err == nil {
+	var leftOut error
+	if err == nil && sameFormat(g.file, from.File()) {
 		err = g.copyOne(path, from)
+	} else if err == nil {
+		leftOut, err = g.convert(path, from.base())
 	}
 	for i := 0; i < len(uses) && err == nil; i++ {
-		err = uses[i].attach(g, path)
+		if err = uses[i].attach(g, path); leftOut != nil && errors.Is(err, ErrNotFound) {
+			err = nil // the dataset is among what was left out
+		}
 	}
-	return err
+	return errors.Join(err, leftOut)
 }
 
 func (g *Group) copyOne(path string, from Object) error {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/compare"
+	"github.com/go-rdm/toolbox/internal/jsonout"
 	"github.com/go-rdm/toolbox/internal/slab"
 	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
@@ -27,9 +28,12 @@ type Difference struct {
 // scales, types, shapes and values. How they are stored does not count, and NaN
 // equals NaN. Values are read a block at a time. For what cannot be read it
 // yields an error, and goes on.
+//
+// Between formats, attributes count by their values alone, a mapping equals its
+// JSON text, and the attributes that mark scales count by their effect.
 func Diff(a, b Object) iter.Seq2[Difference, error] {
 	return func(yield func(Difference, error) bool) {
-		d := differ{yield: yield, starts: [2]string{a.Path(), b.Path()}}
+		d := differ{yield: yield, starts: [2]string{a.Path(), b.Path()}, across: !sameFormat(a.File(), b.File())}
 		sides := [2]map[string]Entry{{}, {}}
 		all := map[string]bool{}
 		for side, start := range []Object{a, b} {
@@ -68,6 +72,7 @@ type differ struct {
 	starts [2]string
 	path   string
 	done   bool
+	across bool // the formats differ
 }
 
 func (d *differ) relative(side int, path string) string {
@@ -118,10 +123,16 @@ func (d *differ) entries(a, b Entry) {
 }
 
 func (d *differ) attributes(a, b *object) {
-	attachesScales := func(name string) bool { return name == "DIMENSION_LIST" || name == "REFERENCE_LIST" }
+	attachesScales := func(name string) bool {
+		return name == "DIMENSION_LIST" || name == "REFERENCE_LIST" || d.across && name == attrAxisLabels
+	}
 	first, firstErr := a.attrs(natural, attachesScales)
 	second, secondErr := b.attrs(natural, attachesScales)
 	incomplete := d.fail(firstErr, secondErr)
+	if d.across {
+		spellAlike(first)
+		spellAlike(second)
+	}
 	all := maps.Clone(first)
 	maps.Copy(all, second)
 	for _, name := range sortedKeys(all) {
@@ -133,8 +144,24 @@ func (d *differ) attributes(a, b *object) {
 		case inFirst != inSecond:
 		case !compare.Equal(x, y):
 			d.report("%s is %s, then %s", what, shortValue(x), shortValue(y))
-		default:
+		case !d.across:
 			d.differs(what+" has type", fmt.Sprintf("%T", x), fmt.Sprintf("%T", y))
+		}
+	}
+}
+
+// spellAlike takes out of attributes what depends on the format.
+func spellAlike(attrs Attrs) {
+	if attrs["CLASS"] == "DIMENSION_SCALE" {
+		delete(attrs, "CLASS")
+		delete(attrs, "NAME")
+	}
+	for name, value := range attrs {
+		switch value.(type) {
+		case map[string]any, []any, []map[string]any:
+			if spelled, err := jsonout.Python(value); err == nil {
+				attrs[name] = spelled
+			}
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package tbx
 
 import (
+	"errors"
 	"io/fs"
 
 	"github.com/go-rdm/toolbox/internal/source"
@@ -28,6 +29,10 @@ var (
 	ErrReadOnly = store.ErrReadOnly
 	// ErrLocked: another program has the file open.
 	ErrLocked = store.ErrLocked
+	// ErrLeftOut: a copy into another format has been made, but lacks something
+	// that the target cannot hold or that cannot be read. There is one such error
+	// for each thing, and they are joined.
+	ErrLeftOut = errors.New("left out")
 	// ErrClosed: the file has been closed.
 	ErrClosed = fs.ErrClosed
 )

@@ -1,0 +1,103 @@
+package transfer
+
+import (
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/go-rdm/toolbox/internal/document"
+	"github.com/go-rdm/toolbox/internal/jsonout"
+	"github.com/go-rdm/toolbox/internal/store"
+)
+
+func (c *Copy) attributes(e store.Entry, node store.Node, axes []store.AxisInfo) error {
+	attrs, err := e.Node.Attrs()
+	failures, values := []error{err}, map[string]store.Array{}
+	var names []string
+	for _, attr := range attrs {
+		value, err := attr.Value()
+		if name := attr.Name(); err != nil {
+			failures = append(failures, fmt.Errorf("attribute %q: %w", name, err))
+		} else if name != "DIMENSION_LIST" && name != "REFERENCE_LIST" {
+			names, values[name] = append(names, name), value
+		}
+	}
+	if onlyText(values["CLASS"]) == "DIMENSION_SCALE" && e.Node.Kind() == store.Dataset { // each format has its own form for these two
+		names = slices.DeleteFunc(names, func(name string) bool { return name == "CLASS" || name == "NAME" })
+		c.scales[e.Node.ID()], failures = true, append(failures, node.MakeScale(onlyText(values["NAME"])))
+	}
+	if labels := labelsOf(axes); labels != nil && !slices.Contains(names, "DIMENSION_LABELS") {
+		names, values["DIMENSION_LABELS"] = append(names, "DIMENSION_LABELS"), store.Array{Shape: []int{len(labels)}, Data: labels}
+	}
+	var changes []store.NamedArray
+	for _, name := range names {
+		if change, err := c.attribute(name, values[name]); err != nil {
+			failures = append(failures, fmt.Errorf("attribute %q: %w", name, err))
+		} else {
+			changes = append(changes, change)
+		}
+	}
+	if changes != nil && node.SetAttrs(changes) != nil { // one by one, to keep all that can be kept
+		for i := range changes {
+			failures = append(failures, node.SetAttrs(changes[i:i+1]))
+		}
+	}
+	for _, failure := range failures {
+		if err := c.lose(e.Trail, failure); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func onlyText(a store.Array) string {
+	texts, _ := a.Data.([]string)
+	return strings.Join(texts, "")
+}
+
+func labelsOf(axes []store.AxisInfo) (labels []string) {
+	for _, axis := range axes {
+		labels = append(labels, axis.Label)
+	}
+	if strings.Join(labels, "") == "" {
+		return nil
+	}
+	return labels
+}
+
+// attribute spells what is nested as JSON text, and takes such text apart again.
+func (c *Copy) attribute(name string, value store.Array) (store.NamedArray, error) {
+	change, elem := store.NamedArray{Name: name, Value: &value}, reflect.TypeOf(value.Data).Elem()
+	switch isNested := elem.Kind() == reflect.Map || elem.Kind() == reflect.Interface; {
+	case elem == reflect.TypeFor[store.Ref]():
+		return change, store.Unsupportedf("references")
+	case isNested && !c.Nested && value.Shape == nil:
+		value.Data = []float64{}
+	case isNested && !c.Nested:
+		spelled, err := jsonout.Python(value.Nested())
+		value = store.Array{Shape: []int{}, Data: []string{spelled}}
+		return change, err
+	case c.Nested && len(value.Shape) == 0 && name != strings.ToUpper(name): // annotations have upper-case names, and stay text
+		if fields := mappingIn(onlyText(value)); fields != nil {
+			value.Data = []map[string]any{fields}
+		}
+	}
+	return change, nil
+}
+
+// mappingIn returns the mapping that a text spells, if that would give the same text again.
+func mappingIn(s string) map[string]any {
+	if !strings.HasPrefix(s, "{") {
+		return nil
+	}
+	root, err := document.Parse([]byte(s))
+	if err != nil {
+		return nil
+	}
+	fields, _ := root.Any().(map[string]any)
+	if again, _ := jsonout.Python(fields); again != s {
+		return nil
+	}
+	return fields
+}
