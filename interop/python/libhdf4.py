@@ -72,7 +72,7 @@ def szip(data: bytes, size: int, options: int, bits: int, block: int, line: int,
     return out.raw[: length.value]
 
 
-def descriptors(image: bytes) -> Iterator[tuple[int, int, int, int, int]]:
+def descriptors(image: bytes) -> Iterator[tuple[int, ...]]:
     """Yields the position, tag, reference number, offset and length of each."""
     at = 4
     while at:
