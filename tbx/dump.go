@@ -3,12 +3,12 @@ package tbx
 import (
 	"bufio"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/jsonout"
+	"github.com/go-rdm/toolbox/internal/outline"
 	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
 )
@@ -84,83 +84,39 @@ func (d *dumper) entry(e Entry) {
 }
 
 func (ds *Dataset) summary() (string, error) {
-	a, err := ds.storedView()
-	if err != nil {
+	var n outline.Node
+	err := ds.summarize(&n)
+	if n.Type == "" {
 		return "", err
 	}
-	summary := "  " + text.Line(a.Raw().Type())
-	switch {
-	case a.Shape() == nil:
-		return summary + " (null)", nil
-	case len(a.Shape()) > 0 && slices.ContainsFunc(a.Dims(), func(dim string) bool { return !strings.HasPrefix(dim, "dim_") }):
-		return summary + " " + a.sizes(), ds.fail("read", a.damage)
-	case len(a.Shape()) > 0:
-		return summary + " " + text.Shape(a.Shape()), ds.fail("read", a.damage)
+	summary := "  " + n.Type
+	if n.Sizes != "" {
+		summary += " " + n.Sizes
 	}
-	value, err := a.Raw().nested()
-	if err != nil {
-		return summary, err
+	if n.Value != "" {
+		summary += " = " + n.Value
 	}
-	return summary + " = " + shortValue(value), nil
+	return summary, err
 }
 
 func shortValue(value any) string { return text.Cut(text.Value(value), 200) }
 
 func (d *dumper) attributes(o *object) {
-	attrs, r, file, err := o.annotatedAttrs()
-	d.annotations("file subject", file.Subject)
-	d.annotations("file type", file.Types...)
-	d.annotations("subject", r.Subject)
-	d.annotations("type", r.Types...)
-	d.annotations("predicate", r.Predicate)
-	d.annotations("data predicate", r.DataPredicate)
-	d.annotations("file predicate", r.FilePredicate)
-	for _, name := range sortedKeys(attrs) {
-		d.detail("@" + text.Line(name) + " = " + shortValue(attrs[name]))
-		d.depth++
-		d.attrAnnotations("file ", file.Attrs[name])
-		d.attrAnnotations("", r.Attrs[name])
-		d.depth--
+	notes, attrs, err := o.about(func(value any) outline.Text {
+		s, _ := value.(string)
+		return outline.Text{Text: s}
+	})
+	d.notes(d.depth+1, notes)
+	for _, a := range attrs {
+		d.detail("@" + a.Name + " = " + shortValue(a.Stored))
+		d.notes(d.depth+2, a.Notes)
 	}
 	d.fail(err)
 }
 
-// annotatedAttrs returns the attributes to show, and their annotations in place
-// of those that store them. What cannot be decoded stays visible as attributes.
-func (o *object) annotatedAttrs() (attrs Attrs, r, file RDF, err error) {
-	attrs, err = o.labelledAttrs()
-	hide := func(names *rdfNames, more ...string) {
-		for _, name := range slices.Concat(names.subject, names.types, names.predicates, names.objects, more) {
-			delete(attrs, name)
-		}
-	}
-	r, undecoded := o.RDF()
-	if undecoded == nil {
-		hide(&objectRDF, attrDefinitions)
-	}
-	if o.trail == nil {
-		if file, undecoded = o.file.FileRDF(); undecoded == nil {
-			hide(&fileRDF)
-		}
-	} else if r.FilePredicate != "" {
-		delete(attrs, attrFilePredicate)
-	}
-	return attrs, r, file, err
-}
-
-func (d *dumper) attrAnnotations(prefix string, a AttrRDF) {
-	d.annotations(prefix+"predicate", a.Predicate)
-	for _, term := range a.Objects {
-		d.annotations(prefix+"object", term.String())
-	}
-	d.annotations("definition", a.Definition)
-}
-
-func (d *dumper) annotations(role string, values ...string) {
-	for _, value := range values {
-		if value != "" {
-			d.detail(fmt.Sprintf("[%s] %s", role, text.Line(value)))
-		}
+func (d *dumper) notes(depth int, notes []outline.Note) {
+	for _, note := range notes {
+		d.line(depth, "["+note.Role+"] "+text.Line(note.Text.Text))
 	}
 }
 

@@ -29,6 +29,14 @@ var reportFormats = map[string]func(report.Report, io.Writer) error{
 // checker judges one file, and can write a summary. The error is about what could not be read.
 type checker func(ctx context.Context, f *tbx.File, summary io.Writer) ([]report.Finding, error)
 
+func checkAll(ctx context.Context, checkers []checker, f *tbx.File, summary io.Writer) (findings []report.Finding, failures error) {
+	for _, check := range checkers {
+		found, err := check(ctx, f, summary)
+		findings, failures = append(findings, found...), errors.Join(failures, err)
+	}
+	return findings, failures
+}
+
 type outcome struct {
 	findings []report.Finding
 	failures error
@@ -56,7 +64,7 @@ With neither, it checks that every object and attribute can be read.`,
 	}
 	flags.registerRules(cmd.Flags())
 	cmd.Flags().StringVar(&flags.format, "format", "text", "`FORMAT` of the report: text, json, junit, sarif or github")
-	cmd.Flags().StringVar(&flags.failOn, "fail-on", "error", "the least `SEVERITY` that fails a file: error, warning or info")
+	flags.registerFailOn(cmd.Flags())
 	cmd.Flags().BoolVar(&flags.summary, "summary", false, "before the text report, print a table of every search that a layout ran")
 	return cmd
 }
@@ -65,6 +73,10 @@ func (flags *checkFlags) registerRules(set *pflag.FlagSet) {
 	flags.conventions.register(set)
 	set.StringArrayVar(&flags.layouts, "layout", nil, "the layout in `FILE`; can be repeated")
 	set.StringArrayVar(&flags.waivers, "waivers", nil, "excuse the findings that `FILE` lists; can be repeated")
+}
+
+func (flags *checkFlags) registerFailOn(set *pflag.FlagSet) {
+	set.StringVar(&flags.failOn, "fail-on", "error", "the least `SEVERITY` that fails a file: error, warning or info")
 }
 
 func (a *app) check(ctx context.Context, flags checkFlags, paths []string) error {
@@ -79,10 +91,7 @@ func (a *app) check(ctx context.Context, flags checkFlags, paths []string) error
 	var r report.Report
 	files := scan.Scan{Paths: paths, Options: a.openOptions(), Notice: a.notice}
 	for file := range scan.Run(ctx, files, func(ctx context.Context, f *tbx.File) (o outcome) {
-		for _, check := range checkers {
-			found, err := check(ctx, f, &o.summary)
-			o.findings, o.failures = append(o.findings, found...), errors.Join(o.failures, err)
-		}
+		o.findings, o.failures = checkAll(ctx, checkers, f, &o.summary)
 		return o
 	}) {
 		if _, err := file.Value.summary.WriteTo(a.stdout); err != nil {

@@ -1,4 +1,4 @@
-// Command tbx lists, selects from, searches, checks, exports, edits and publishes HDF5 files.
+// Command tbx lists, selects from, searches, checks, exports, browses, edits and publishes HDF5 files.
 package main
 
 import (
@@ -52,7 +52,7 @@ Exit status: 0 done, 1 check or diff found something, 2 could not do all that wa
 	root.PersistentFlags().BoolVar(&a.allowOutside, "allow-outside", false, "follow links and data sources that lead out of a file's folder")
 	root.PersistentFlags().BoolVar(&a.trace, "trace", false, "log every structure that is read to standard error")
 	root.AddCommand(a.dumpCommand(), a.selCommand(), a.findCommand(), a.indexCommand(), a.checkCommand(), a.layoutCommand(), a.exportCommand(),
-		a.importCommand(), a.attrCommand(), a.annotateCommand(), a.copyCommand(), a.diffCommand(), a.publishCommand(), a.fetchCommand())
+		a.importCommand(), a.attrCommand(), a.annotateCommand(), a.copyCommand(), a.diffCommand(), a.publishCommand(), a.fetchCommand(), a.serveCommand())
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

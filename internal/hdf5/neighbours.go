@@ -23,7 +23,7 @@ type neighbours struct {
 
 // neighbourSource opens, for reading, a file that f refers to by name.
 func (f *File) neighbourSource(name string) (source.Source, error) {
-	place, err := f.place.Locate(name)
+	place, err := source.Locate(f.cfg.Context, f.place, name)
 	if err != nil {
 		return nil, err
 	}

@@ -1,0 +1,62 @@
+// The third pane: what is known of one object, or with no file an introduction.
+import { $, badge, count, encode, fill, get, h, hint, latest, linkTo, problem, value } from "./common.js";
+import { dataCard } from "./data.js";
+
+const next = latest();
+const status = h("span"), findings = h("div");
+
+const examples = [
+  ["{units: Pa}", "An attribute with this value"],
+  ["{$name: {$regex: vel}}", "A name that matches a pattern"],
+  ["{units: {$convertible: m/s}}", "Any speed, whatever its units"],
+  ["{$ndim: {$gte: 2}}", "Datasets with two or more dimensions"],
+  ["{$max: {$gt: 100}}", "Datasets with a value above 100"],
+];
+
+const card = (title, ...children) => h("section.card", null, h("h2", null, title), children);
+const notes = list => (list ?? []).map(note => h("div.note", null, h("span.role", null, note.role), " ", value(note)));
+const pairs = list => h("dl.attrs", null, list.map(([name, content]) => [h("dt", null, name), h("dd", null, content)]));
+
+function welcome() {
+  return h("div.welcome", null,
+    h("h1", null, "Choose a file, or search them all"),
+    hint("Files are only read. New and changed ones appear by themselves."),
+    card("Queries to try", examples.map(([q, meaning]) => h("a.example", { href: "#" + encode({ q }) }, h("code", null, q), h("span", null, meaning)))),
+    h("p.hint", null, h("kbd", null, "/"), " goes to the search box. ", ["↑", "↓", "←", "→"].map(key => h("kbd", null, key)), " move through the lists."));
+}
+
+// showVerdict draws a file's status, and the findings on the object at a path; at the root, all of them.
+export function showVerdict(file, path = "/") {
+  fill(status, file && h("a", { href: linkTo(file.key), title: "The findings of this file" }, badge(file.status)));
+  const isRoot = path === "/", list = (file?.findings ?? []).filter(finding => isRoot || finding.key === path);
+  fill(findings, list.length > 0 && card("Findings",
+    list.map(finding => h("div.finding", null, badge(finding.severity), h("div", null,
+      isRoot && finding.path && [h("a", { href: linkTo(file.key, finding.key) }, finding.path), " "], finding.message, h("div.sizes", null, finding.rule)))),
+    isRoot && file.found > list.length && hint(`These are the first ${list.length} of ${count(file.found)}. tbx check reports them all.`)));
+}
+
+export async function showDetail(now, changed) {
+  const signal = next(), { file, path } = now;
+  document.title = file ? `${file}${path ? ":" + path : ""} · tbx` : "tbx";
+  if (!file) return fill($("detail"), welcome());
+  const top = (title, ...actions) => h("div.top", null,
+    h("div", null, h("div.crumb", null, h("a", { href: linkTo(file) }, file), status), title), h("div.actions", null, actions));
+  try {
+    const node = await get("object", { file, path }, signal);
+    const isDataset = node.kind === "dataset";
+    const data = isDataset && dataCard(now, signal);
+    if (changed) await data?.ready; // so that a growing file does not flicker
+    if (signal.aborted) return;
+    fill($("detail"),
+      top([h("h1", null, node.path), h("div.summary", null,
+        h("span.type", null, node.type ?? node.kind), node.sizes && h("span.sizes", null, node.sizes), node.units && h("span.units", null, node.units))],
+      isDataset && h("a.button", { id: "csv", href: "api/csv?" + encode({ file, path }), title: "Download all values of this dataset" }, "↓ CSV"),
+      h("a.button", { id: "jsonld", href: "api/jsonld?" + encode({ file }), title: "Download the metadata of this file" }, "↓ JSON-LD")),
+      node.errors?.map(problem), findings, data && data.element,
+      card("Attributes", notes(node.notes), node.attrs ? pairs(node.attrs.map(a => [a.name, [value(a), notes(a.notes)]])) : hint("None")),
+      node.storage && card("Storage", pairs(node.storage)));
+    if (!changed) $("detail").scrollTop = 0;
+  } catch (error) {
+    if (!signal.aborted) fill($("detail"), top(h("h1", null, path ?? "/")), problem(error.message));
+  }
+}
