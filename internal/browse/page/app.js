@@ -2,14 +2,14 @@
 import { $, get, latest, place } from "./common.js";
 import { showDetail, showVerdict } from "./detail.js";
 import { ask, loadFiles, markFiles, search } from "./files.js";
-import { showTree } from "./tree.js";
+import { renewTree, showTree } from "./tree.js";
 
 const nextVerdict = latest();
 let searched, seen = {};
-let drawing = null;
+let drawing = null, routing = 0;
 
 // watchFile draws the open file's status, and all of it again if it has changed, come or gone.
-async function watchFile() {
+async function watchFile(mayRedraw) {
   const signal = nextVerdict(), { file } = place();
   const verdict = file ? await get("file", { file }, signal).catch(error => {
     if (error instanceof TypeError) throw error; // no answer at all
@@ -19,30 +19,35 @@ async function watchFile() {
   const now = place(), state = JSON.stringify([verdict, now.path, now.q]);
   if (state !== seen.state) showVerdict(verdict, now.path);
   const changed = file && file === seen.file && verdict?.stamp !== seen.stamp;
-  if (changed && drawing) return; // the next poll finds the change again
+  if (changed && (drawing || !mayRedraw)) return; // the next poll finds the change again
   seen = { file, state, stamp: verdict?.stamp };
   if (changed) draw(now, true);
 }
 
 function draw(now, changed) {
-  const work = drawing = Promise.all([showTree(now, changed), showDetail(now, changed)]).finally(() => {
+  const work = drawing = Promise.all([changed ? renewTree() : showTree(now), showDetail(now, changed)]).finally(() => {
     if (drawing === work) drawing = null;
   });
 }
 
-function route() {
+async function route() {
   const now = place(), q = now.q ?? "";
   if (q !== searched) search($("query").value = searched = q);
-  if (now.file !== seen.file) showVerdict(null);
+  if (now.file !== seen.file) {
+    seen = {};
+    showVerdict(null);
+  }
   markFiles();
-  draw(now, false);
-  watchFile().catch(() => {}); // the next poll tells of a server that is gone
+  // The stamp comes first, so that no change falls between it and what is drawn.
+  routing++;
+  await watchFile(false).catch(() => {}); // the next poll tells of a server that is gone
+  if (--routing === 0) draw(place(), false);
 }
 
 async function poll() {
   let busy = false;
   try {
-    if (!document.hidden) [busy] = await Promise.all([loadFiles(), watchFile()]);
+    if (!document.hidden) [busy] = await Promise.all([loadFiles(), !routing && watchFile(true)]);
     $("offline").hidden = true;
   } catch (error) {
     $("offline").hidden = error.name === "AbortError";

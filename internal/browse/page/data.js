@@ -1,16 +1,16 @@
 // A dataset's plot or values, with the controls that choose the part.
 import { $, encode, fill, get, h, hint, latest, pager, place, problem, request, value } from "./common.js";
 
-export function dataCard({ file, path, show, x, y, at, row }, gone) {
+export function dataCard({ file, path, show, x, y, at, row }) {
   const wanted = { file, path, show, x, y, at, row };
   const bar = h("div.bar"), pickers = h("div.pickers"), notices = h("div"), output = h("div.output", null, hint("Loading…"));
   const element = h("section.card", { id: "data" }, bar, pickers, notices, output);
   const next = latest();
-  let layout, setters = [], positions;
-  gone.addEventListener("abort", next);
+  let layout, setters = [], positions, stopped;
 
   // Choices replace the address, so that the back button leads to the object before.
   function choose(change) {
+    if (stopped) return;
     Object.assign(wanted, change);
     history.replaceState(null, "", "#" + encode({ q: place().q, ...wanted }));
     load();
@@ -36,7 +36,7 @@ export function dataCard({ file, path, show, x, y, at, row }, gone) {
       choose({ at: positions.join(",") });
     };
     const range = { min: 0, max: dim.size - 1, value: dim.at };
-    const slider = h("input", { type: "range", ...range, "aria-label": dim.name, oninput: move });
+    const slider = h("input", { type: "range", ...range, "aria-label": dim.name, "data-key": "slider" + i, oninput: move });
     const exact = dim.labels
       ? h("select", { "aria-label": dim.name, onchange: move }, dim.labels.map((text, j) => h("option", { value: j }, text)))
       : h("input", { type: "number", ...range, "aria-label": `Position along ${dim.name}`, onchange: move });
@@ -49,11 +49,12 @@ export function dataCard({ file, path, show, x, y, at, row }, gone) {
     return h("div.picker", null, h("span", null, dim.name), slider, h("span", null, exact, shown));
   }
 
-  // The pickers stay while they are moved, and are rebuilt only for other axes.
+  // The pickers stay while they are moved, and are rebuilt only for other axes or labels.
   function drawPickers(view) {
     positions = view.dims.map(dim => dim.at);
-    if (layout !== `${view.x} ${view.y}`) {
-      layout = `${view.x} ${view.y}`;
+    const now = JSON.stringify(view.dims.map((dim, i) => i !== view.x && i !== view.y && [dim.name, dim.size, dim.labels]));
+    if (layout !== now) {
+      layout = now;
       setters = [];
       fill(pickers, view.dims.map((dim, i) => i !== view.x && i !== view.y && picker(dim, i)));
     }
@@ -93,5 +94,10 @@ export function dataCard({ file, path, show, x, y, at, row }, gone) {
     if (!signal.aborted) output.removeAttribute("aria-busy");
   }
 
-  return { element, ready: load() };
+  function stop() {
+    stopped = true;
+    next();
+  }
+
+  return { element, load, stop };
 }

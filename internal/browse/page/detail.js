@@ -3,7 +3,8 @@ import { $, badge, count, encode, fill, get, h, hint, latest, linkTo, problem, v
 import { dataCard } from "./data.js";
 
 const next = latest();
-const status = h("span"), findings = h("div");
+const crumb = h("div.crumb"), head = h("div"), findings = h("div"), tail = h("div");
+let data;
 
 const examples = [
   ["{units: Pa}", "An attribute with this value"],
@@ -27,7 +28,7 @@ function welcome() {
 
 // showVerdict draws a file's status, and the findings on the object at a path; at the root, all of them.
 export function showVerdict(file, path = "/") {
-  fill(status, file && h("a", { href: linkTo(file.key), title: "The findings of this file" }, badge(file.status)));
+  fill(crumb, file && [h("a", { href: linkTo(file.key), title: "The root of this file, with all its findings" }, file.name), badge(file.status)]);
   const isRoot = path === "/", list = (file?.findings ?? []).filter(finding => isRoot || finding.key === path);
   fill(findings, list.length > 0 && card("Findings",
     list.map(finding => h("div.finding", null, badge(finding.severity), h("div", null,
@@ -35,28 +36,38 @@ export function showVerdict(file, path = "/") {
     isRoot && file.found > list.length && hint(`These are the first ${list.length} of ${count(file.found)}. tbx check reports them all.`)));
 }
 
+// showDetail draws an object. If only its file has changed, the controls of the plot stay as they are.
 export async function showDetail(now, changed) {
   const signal = next(), { file, path } = now;
+  const top = (title, ...actions) => h("div.top", null, h("div", null, crumb, title), h("div.actions", null, actions));
+  const dropData = () => {
+    data?.stop();
+    data = null;
+  };
   document.title = file ? `${file}${path ? ":" + path : ""} · tbx` : "tbx";
+  if (!changed) dropData();
   if (!file) return fill($("detail"), welcome());
-  const top = (title, ...actions) => h("div.top", null,
-    h("div", null, h("div.crumb", null, h("a", { href: linkTo(file) }, file), status), title), h("div.actions", null, actions));
   try {
-    const node = await get("object", { file, path }, signal);
-    const isDataset = node.kind === "dataset";
-    const data = isDataset && dataCard(now, signal);
-    if (changed) await data?.ready; // so that a growing file does not flicker
-    if (signal.aborted) return;
-    fill($("detail"),
+    const node = await get("object", { file, path }, signal), isDataset = node.kind === "dataset";
+    fill(head,
       top([h("h1", null, node.path), h("div.summary", null,
         h("span.type", null, node.type ?? node.kind), node.sizes && h("span.sizes", null, node.sizes), node.units && h("span.units", null, node.units))],
-      isDataset && h("a.button", { id: "csv", href: "api/csv?" + encode({ file, path }), title: "Download all values of this dataset" }, "↓ CSV"),
-      h("a.button", { id: "jsonld", href: "api/jsonld?" + encode({ file }), title: "Download the metadata of this file" }, "↓ JSON-LD")),
-      node.errors?.map(problem), findings, data && data.element,
+      isDataset && h("a.button", { id: "csv", "data-key": "csv", href: "api/csv?" + encode({ file, path }), title: "Download all values of this dataset" }, "↓ CSV"),
+      h("a.button", { id: "jsonld", "data-key": "jsonld", href: "api/jsonld?" + encode({ file }), title: "Download the metadata of this file" }, "↓ JSON-LD")),
+      node.errors?.map(problem));
+    fill(tail,
       card("Attributes", notes(node.notes), node.attrs ? pairs(node.attrs.map(a => [a.name, [value(a), notes(a.notes)]])) : hint("None")),
       node.storage && card("Storage", pairs(node.storage)));
+    if (!data || !isDataset) {
+      dropData();
+      data = isDataset ? dataCard(now) : null;
+      fill($("detail"), head, findings, data?.element, tail);
+    }
     if (!changed) $("detail").scrollTop = 0;
+    await data?.load();
   } catch (error) {
-    if (!signal.aborted) fill($("detail"), top(h("h1", null, path ?? "/")), problem(error.message));
+    if (signal.aborted) return;
+    dropData();
+    fill($("detail"), top(h("h1", null, path ?? "/")), problem(error.message));
   }
 }

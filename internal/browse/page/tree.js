@@ -7,6 +7,7 @@ let opened = new Map();
 
 class Branch {
   constructor(node) {
+    this.file = file;
     this.key = node.key;
     this.children = [];
     this.next = latest();
@@ -22,7 +23,7 @@ class Branch {
   }
 
   open(around) {
-    if (this.body) return this.loading;
+    if (this.body || this.file !== file) return this.loading;
     if (!opened.has(this.key)) opened.set(this.key, { start: 0, name: "" });
     this.filter = h("input.filter", {
       type: "search", hidden: true, placeholder: "Filter by name", "aria-label": "Filter members by name", value: opened.get(this.key).name,
@@ -47,7 +48,7 @@ class Branch {
   load(change, around) {
     const wanted = Object.assign(opened.get(this.key) ?? {}, change), signal = this.next();
     return this.loading = get("members", { file, path: this.key, ...wanted, around }, signal).then(list => {
-      if (signal.aborted) return;
+      if (signal.aborted || this.file !== file) return;
       wanted.start = list.page.start;
       this.children = list.members.map(node => new Branch(node));
       this.filter.hidden = list.count <= list.page.step && !wanted.name;
@@ -56,6 +57,11 @@ class Branch {
         !list.members.length && !list.error && hint(wanted.name ? "No member matches." : "Empty"));
       mark();
     }, error => signal.aborted || fill(this.list, problem(error.message)));
+  }
+
+  async loaded() {
+    await this.loading;
+    await Promise.all(this.children.map(child => child.loaded()));
   }
 
   // reveal opens the groups on the way to an object, each at the right page.
@@ -84,21 +90,28 @@ function mark() {
   markCurrent($("tree"), row => row.path === (place().path ?? "/"));
 }
 
-// showTree builds the tree anew for another file, or if the file has changed.
-export async function showTree(now, changed) {
+const newRoot = () => new Branch({ key: "/", name: "/", kind: "group", opens: true });
+const plant = branch => fill($("tree"), h("h2", null, "Objects"), h("ul", null, (root = branch).element));
+
+// renewTree loads all that is open out of sight, so that a growing file does not flicker.
+export async function renewTree() {
+  const old = root, fresh = newRoot();
+  await fresh.loaded();
+  if (root !== old) return;
+  plant(fresh);
+  mark();
+}
+
+export async function showTree(now) {
   $("tree").hidden = !now.file;
-  if (now.file !== file) opened = new Map();
-  if (now.file && (now.file !== file || changed)) {
+  if (now.file !== file) {
     file = now.file;
-    root = new Branch({ key: "/", name: "/", kind: "group", opens: true });
-    fill($("tree"), h("h2", null, "Objects"), h("ul", null, root.element));
+    opened = new Map();
+    plant(newRoot());
   }
-  file = now.file;
   if (!file) return;
   for (const row of $("tree").querySelectorAll("a.item")) row.href = linkTo(file, row.dataset.path);
-  const names = (now.path ?? "").split("/").filter(Boolean);
-  if (changed) return root.open();
-  const branch = await root.reveal(names);
+  const branch = await root.reveal((now.path ?? "").split("/").filter(Boolean));
   if (branch?.toggle) branch.open();
   mark();
   if (branch) scrollWithin($("tree"), branch.link);
