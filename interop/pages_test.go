@@ -15,6 +15,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	. "github.com/go-rdm/toolbox/internal/testenv"
+	"github.com/go-rdm/toolbox/query"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -90,6 +91,9 @@ func TestBrowserWalksThroughQueryTreeAndPlot(t *testing.T) {
 	b.see("#statuses", "3 passed")
 	b.see("#statuses", "1 failed")
 	b.shoot("start")
+	for example := range strings.SplitSeq(b.text(`[...document.querySelectorAll(".example code")].map(e => e.innerText).join("\n")`), "\n") {
+		Must(query.Compile(Must(query.ParseFilter(example))))
+	}
 	b.click("#files a", "wake-05.h5")
 	b.see("#detail .problem", "corrupt")
 	b.click("#files a", "wake-03.h5")

@@ -289,7 +289,7 @@ func (c *catalog) open(ctx context.Context, file scan.Candidate) (*tbx.File, err
 func (c *catalog) visit(ctx context.Context, file scan.Candidate, work func(*tbx.File)) (r scan.Result[bool]) {
 	options, err := c.admit(ctx, file)
 	if err != nil {
-		return scan.Result[bool]{Err: err, Skipped: file.InFolder && !scan.NamedLikeHDF5(file.Name)}
+		return scan.Result[bool]{Err: err, Skipped: file.InFolder && !scan.NamedLikeData(file.Name)}
 	}
 	r.Err = ctx.Err()
 	for visited := range scan.Visit(ctx, scan.Scan{Options: options}, []scan.Candidate{file}, func(_ context.Context, f *tbx.File) bool {

@@ -69,16 +69,27 @@ func TestChecksHoldNothingUp(t *testing.T) {
 	s.await(func(list fileList) bool { return list.Counts[report.Passed] == n })
 }
 
-func TestAFolderChangesWithAnythingInIt(t *testing.T) {
+func TestAnExdirTreeIsOneFile(t *testing.T) {
 	folder := t.TempDir()
-	name := create(folder, "deep/inside/a.h5", nil)
-	c := Must(newCatalog(Config{Paths: []string{folder}}))
-	before := c.stamp(folder)
-	equal(t, c.stamp(folder), before)
-	Check(os.Truncate(name, 1))
-	if c.stamp(folder) == before {
-		t.Error("the stamp is the same")
+	tree := create(folder, "a.exdir", func(f *tbx.File) { Must(f.CreateDataset("deep/p", []int{1, 2})) })
+	outside := create(t.TempDir(), "b.exdir", func(f *tbx.File) { Must(f.CreateDataset("x", 4242)) })
+	Check(os.Symlink(outside, filepath.Join(folder, "link.exdir")))
+	s := serve(t, folder)
+	s.awaitFiles("a.exdir failed", "link.exdir unreadable")
+	s.want(http.StatusOK, "<svg", "plot", "file=a.exdir", "path=deep/p")
+	s.want(http.StatusForbidden, "outside", "csv", "file=link.exdir", "path=x")
+
+	before := get[fileReport](s, "file", "file=a.exdir").Stamp
+	f := Must(tbx.Edit(tree, tbx.NoSync()))
+	Check(Must(f.Dataset("deep/p")).SetAttr("units", "Pa"))
+	Check(f.Close())
+	s.await(func(list fileList) bool { return list.Files[0].Stamp != before })
+
+	Check(os.Symlink(filepath.Join(outside, "x"), filepath.Join(tree, "x")))
+	if response, body := send(s.request("csv", "file=a.exdir", "path=x")); response.StatusCode == http.StatusOK {
+		t.Errorf("a link out of the tree gives %s", body)
 	}
+	serve(t, tree).awaitFiles("a.exdir failed")
 }
 
 func TestFind(t *testing.T) {
@@ -128,6 +139,9 @@ func TestAnyNameCanBeAskedFor(t *testing.T) {
 	for _, name := range []string{"plain", "50%", "%41", "a+b &c#?", "\xb0C", "\ufffd", "line\nbreak\x7f", "\u202eright", "é温"} {
 		equal(t, fromKey(toKey(name)), name)
 	}
+}
+
+func TestEveryTypeShowsAsValues(t *testing.T) {
 	s := serve(t, Root("tbx/testdata"))
 	var visit func(path string)
 	visit = func(path string) {

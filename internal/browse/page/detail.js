@@ -32,7 +32,7 @@ export function showVerdict(file, path = "/") {
   const isRoot = path === "/", list = (file?.findings ?? []).filter(finding => isRoot || finding.key === path);
   fill(findings, list.length > 0 && card("Findings",
     list.map(finding => h("div.finding", null, badge(finding.severity), h("div", null,
-      isRoot && finding.path && [h("a", { href: linkTo(file.key, finding.key) }, finding.path), " "], finding.message, h("div.sizes", null, finding.rule)))),
+      isRoot && finding.path.length > 1 && [h("a", { href: linkTo(file.key, finding.key) }, finding.path), " "], finding.message, h("div.sizes", null, finding.rule)))),
     isRoot && file.found > list.length && hint(`These are the first ${list.length} of ${count(file.found)}. tbx check reports them all.`)));
 }
 
