@@ -62,7 +62,8 @@ func writeWake(name string, pressure tbx.Attrs) {
 		for _, y := range ys {
 			for _, x := range xs {
 				wave := math.Sin(x/7 - 2*t)
-				field = append(field, 90*wave*math.Exp(-x/150-math.Pow(y-wave*(3+x/14), 2)/(25+x)))
+				off := y - wave*(3+x/14)
+				field = append(field, 90*wave*math.Exp(-x/150-off*off/(25+x)))
 			}
 		}
 	}

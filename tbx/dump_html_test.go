@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"html"
 	"log"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -48,6 +49,19 @@ func TestHTMLShowsShapesAttributesAndAnnotations(t *testing.T) {
 	equal(t, words, "(image) / run 7 flow vel (time: 2) m/s float32 type https://example.org/Speed "+
 		"units m/s predicate https://example.org/unit definition How fast. "+
 		"gain 1.5 float64 latest → /flow/vel time (time: 2) float64 2 groups, 3 datasets")
+}
+
+func TestDumpsNameRawFiles(t *testing.T) {
+	f := closeLater(t, Must(tbx.Create(filepath.Join(t.TempDir(), "a.exdir"), tbx.NoSync())))
+	raw := Must(f.CreateRaw("camera"))
+	Check(raw.WriteRaw("first.tif", strings.NewReader("pixels")))
+	_, words, err := dumpedPage(raw)
+	Check(err)
+	var tree strings.Builder
+	Check(tbx.Dump(&tree, raw))
+	if !strings.Contains(words, "/camera raw file first.tif") || tree.String() != "/camera/\n  [raw file] first.tif\n" {
+		t.Errorf("%s\n%s", words, &tree)
+	}
 }
 
 func TestHTMLKeepsTextAsText(t *testing.T) {

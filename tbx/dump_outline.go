@@ -125,7 +125,7 @@ func (ds *Dataset) summarize(n *outline.Node) error {
 	return ds.fail("read", a.damage)
 }
 
-// about returns an object's annotations, and its attributes with theirs.
+// about returns an object's annotations and raw files, and its attributes with their annotations.
 func (o *object) about(spell func(any) outline.Text) ([]outline.Note, []outline.Attr, error) {
 	notes := func(role string, values ...string) (list []outline.Note) {
 		for _, value := range values {
@@ -143,6 +143,10 @@ func (o *object) about(spell func(any) outline.Text) ([]outline.Note, []outline.
 		return append(list, notes("definition", a.Definition)...)
 	}
 	values, r, file, err := o.annotatedAttrs()
+	raw, unlisted := o.RawFiles()
+	if err == nil {
+		err = unlisted
+	}
 	var attrs []outline.Attr
 	for _, name := range sortedKeys(values) {
 		attrs = append(attrs, outline.Attr{
@@ -153,7 +157,7 @@ func (o *object) about(spell func(any) outline.Text) ([]outline.Note, []outline.
 	return slices.Concat(
 		notes("file subject", file.Subject), notes("file type", file.Types...),
 		notes("subject", r.Subject), notes("type", r.Types...), notes("predicate", r.Predicate),
-		notes("data predicate", r.DataPredicate), notes("file predicate", r.FilePredicate),
+		notes("data predicate", r.DataPredicate), notes("file predicate", r.FilePredicate), notes("raw file", raw...),
 	), attrs, err
 }
 

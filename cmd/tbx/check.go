@@ -79,12 +79,15 @@ func (flags *checkFlags) registerFailOn(set *pflag.FlagSet) {
 	set.StringVar(&flags.failOn, "fail-on", "error", "the least `SEVERITY` that fails a file: error, warning or info")
 }
 
-func (a *app) check(ctx context.Context, flags checkFlags, paths []string) error {
-	policy, err := flags.policy()
-	if err != nil {
-		return err
+func (a *app) loadRules(ctx context.Context, flags checkFlags) (policy report.Policy, checkers []checker, err error) {
+	if policy, err = flags.policy(); err == nil {
+		checkers, err = flags.load(a.resolver(ctx, serverFlags{}))
 	}
-	checkers, err := flags.load(a.resolver(ctx, serverFlags{}))
+	return policy, checkers, err
+}
+
+func (a *app) check(ctx context.Context, flags checkFlags, paths []string) error {
+	policy, checkers, err := a.loadRules(ctx, flags)
 	if err != nil {
 		return err
 	}

@@ -44,11 +44,7 @@ func (a *app) serve(ctx context.Context, flags checkFlags, address string, paths
 	if err != nil {
 		return fmt.Errorf("--addr takes HOST:PORT, such as 127.0.0.1:8080, not %q", address)
 	}
-	policy, err := flags.policy()
-	if err != nil {
-		return err
-	}
-	checkers, err := flags.load(a.resolver(ctx, serverFlags{}))
+	policy, checkers, err := a.loadRules(ctx, flags)
 	if err != nil {
 		return err
 	}

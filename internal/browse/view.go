@@ -1,6 +1,7 @@
 package browse
 
 import (
+	"bytes"
 	"fmt"
 	"net/http"
 	"slices"
@@ -227,6 +228,11 @@ func drawPlot(w http.ResponseWriter, r *http.Request, o tbx.Object) error {
 	if err != nil {
 		return err
 	}
+	var picture bytes.Buffer
+	if err := plot.WriteSVG(&picture, a, plot.Size(width, max(280, width*9/16))); err != nil {
+		return err
+	}
 	w.Header().Set("Content-Type", "image/svg+xml")
-	return plot.WriteSVG(w, a, plot.Size(width, max(280, width*9/16)))
+	_, _ = picture.WriteTo(w) // the browser has gone, as it does while a slider moves
+	return nil
 }

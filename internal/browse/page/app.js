@@ -2,7 +2,7 @@
 import { $, get, latest, place } from "./common.js";
 import { showDetail, showVerdict } from "./detail.js";
 import { ask, loadFiles, markFiles, search } from "./files.js";
-import { renewTree, showTree } from "./tree.js";
+import { relinkTree, renewTree, showTree } from "./tree.js";
 
 const nextVerdict = latest();
 let searched, seen = {};
@@ -38,6 +38,7 @@ async function route() {
     showVerdict(null);
   }
   markFiles();
+  relinkTree();
   // The stamp comes first, so that no change falls between it and what is drawn.
   routing++;
   await watchFile(false).catch(() => {}); // the next poll tells of a server that is gone

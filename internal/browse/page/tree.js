@@ -102,6 +102,11 @@ export async function renewTree() {
   mark();
 }
 
+// relinkTree makes the links carry the query that is in the address now.
+export function relinkTree() {
+  for (const row of $("tree").querySelectorAll("a.item")) row.href = linkTo(file, row.dataset.path);
+}
+
 export async function showTree(now) {
   $("tree").hidden = !now.file;
   if (now.file !== file) {
@@ -110,7 +115,6 @@ export async function showTree(now) {
     plant(newRoot());
   }
   if (!file) return;
-  for (const row of $("tree").querySelectorAll("a.item")) row.href = linkTo(file, row.dataset.path);
   const branch = await root.reveal((now.path ?? "").split("/").filter(Boolean));
   if (branch?.toggle) branch.open();
   mark();
