@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/convert"
 	"github.com/go-rdm/toolbox/internal/iri"
 	"github.com/go-rdm/toolbox/internal/number"
 	"github.com/go-rdm/toolbox/internal/text"
@@ -149,6 +150,11 @@ func validUnits(s string) (string, error) {
 func validQuantity(value any, _ *Subject) (any, error) {
 	if _, isNumber := number.Of(value); isNumber {
 		return value, nil
+	}
+	mapping, _ := asMapping(value) // anything else is judged as text
+	if _, unit, ok := convert.Quantity(mapping); ok {
+		_, err := validUnits(unit)
+		return value, err
 	}
 	return textual(func(s string) (string, error) {
 		_, err := units.ParseQuantity(s)

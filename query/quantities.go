@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/go-rdm/toolbox/internal/convert"
 	"github.com/go-rdm/toolbox/internal/number"
 	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/units"
@@ -18,9 +19,13 @@ func convertible(operand any) (test, error) {
 		return nil, errors.New("needs a unit as text")
 	}
 	to, err := units.Parse(spelled)
-	return onText(func(s string) (bool, error) {
+	return anyItem(func(value any, _ field) (bool, error) {
+		s, ok := value.(string)
+		if !ok {
+			_, s, ok = convert.Quantity(value)
+		}
 		q, err := units.ParseQuantity(text.Decode(s))
-		return err == nil && q.Unit.Convertible(to), nil
+		return ok && err == nil && q.Unit.Convertible(to), nil
 	}), err
 }
 
@@ -40,7 +45,7 @@ func quantityOperand(operand any) (q units.Quantity, isQuantity bool, err error)
 	return q, isQuantity, err
 }
 
-// quantityComparer takes text such as "150 kPa", and numbers whose units are known.
+// quantityComparer takes text such as "150 kPa", a value with its unit, and numbers whose units are known.
 func quantityComparer(operand units.Quantity) comparer {
 	return func(value any, f field) (int, bool) {
 		q, ok := quantityOf(value, f)
@@ -61,6 +66,10 @@ func quantityOf(value any, f field) (units.Quantity, bool) {
 	if s, isText := value.(string); isText {
 		q, err := units.ParseQuantity(text.Decode(s))
 		return q, err == nil && number.Starts(s)
+	}
+	if values, unit, ok := convert.Quantity(value); ok && len(values) == 1 && !math.IsNaN(values[0]) {
+		u, err := units.Parse(text.Decode(unit))
+		return units.Quantity{Value: values[0], Unit: u}, err == nil
 	}
 	n, isNumber := number.Of(value)
 	if !isNumber || n.IsNaN() || f.units == nil {

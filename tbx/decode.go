@@ -44,6 +44,8 @@ func (d *Dataset) decode(stored content) (content, error) {
 	case stored.Shape == nil:
 	case class == "string":
 		x.textTimes()
+	case class == "time":
+		x.numpyTimes(stored.file.typ.Name)
 	case class == "int" || class == "uint" || class == "float":
 		err = x.numbers()
 	}
@@ -84,6 +86,17 @@ func (x *decoder) textTimes() {
 			}
 			return err
 		}, x.values), attrTimeFormat, "ISTIMEDS", "TIMEFORMAT")
+	}
+}
+
+// numpyTimes reads the datetime64 of a .npy file, in the steps that have a fixed length.
+func (x *decoder) numpyTimes(typeName string) {
+	step, isDate := strings.CutPrefix(typeName, "datetime64")
+	unit := map[string]string{
+		"[D]": "days", "[h]": "hours", "[m]": "minutes", "[s]": "seconds", "[ms]": "milliseconds", "[us]": "microseconds", "[ns]": "nanoseconds",
+	}[step]
+	if epoch, ok := times.ParseEpoch(unit+" since 1970-01-01", "proleptic_gregorian"); ok && isDate {
+		x.countedTimes(epoch, []number.Number{number.Int(math.MinInt64)})
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/go-rdm/toolbox/internal/convert"
+	"github.com/go-rdm/toolbox/internal/exdir"
 	"github.com/go-rdm/toolbox/internal/nd"
 	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
@@ -268,6 +269,13 @@ func (o *object) labelledAttrs() (Attrs, error) {
 	if attrs["CLASS"] == "DIMENSION_SCALE" {
 		delete(attrs, "CLASS")
 		delete(attrs, "NAME")
+	}
+	// Exdir's name for the units of a dataset.
+	if _, inTree := o.file.backend.(*exdir.File); inTree && attrs["units"] == nil {
+		if unit, isText := attrs["unit"].(string); isText {
+			attrs["units"] = unit
+			delete(attrs, "unit")
+		}
 	}
 	return attrs, err
 }

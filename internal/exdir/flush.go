@@ -25,9 +25,8 @@ type changes struct {
 	deleted bool
 
 	attrsChanged bool
-	files        map[string]string   // where the new content of files lies
-	removed      map[string]*node    // members that are still on disk
-	taken        map[string][]string // the names in a group, by their folded form
+	files        map[string]string // where the new content of files lies
+	removed      map[string]*node  // members that are still on disk
 
 	written    bool  // values were, in place
 	reshaped   bool  // the header on disk is behind
@@ -161,7 +160,7 @@ func (f *File) Flush() error {
 		}
 	}
 	for _, n := range f.changed {
-		n.changes = changes{deleted: n.deleted, taken: n.taken}
+		n.changes = changes{deleted: n.deleted}
 	}
 	f.changed = nil
 	return f.commit(f.removeWork)

@@ -27,6 +27,10 @@ type node struct {
 	members map[string]*node
 	data    *data
 
+	// A writer keeps the names that are in use, by their folded form.
+	taken map[string][]string           // in a group
+	raw   map[string]map[string]rawName // in each folder of raw files
+
 	changes
 }
 
@@ -151,6 +155,8 @@ func (n *node) children() (map[string]*node, error) {
 		if gone := n.stillThere(); gone != nil {
 			return nil, gone
 		}
+	}
+	if err != nil {
 		return nil, inFile("its folder", err)
 	}
 	n.members = map[string]*node{}

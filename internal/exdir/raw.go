@@ -73,18 +73,37 @@ func (n *node) OpenRaw(name string) (fs.File, error) {
 }
 
 func (n *node) WriteRaw(name string, content io.Reader) error {
-	if err := cmp.Or(n.writable(), n.checkRawName(name)); err != nil {
+	parts := strings.Split(name, "/")
+	if err := cmp.Or(n.writable(), n.checkRawPath(parts)); err != nil {
 		return err
 	}
-	return n.stage(name, func(slot string) error { return inFile(name, n.f.writeFile(slot, content)) })
+	if err := n.stage(name, func(slot string) error { return inFile(name, n.f.writeFile(slot, content)) }); err != nil {
+		return err
+	}
+	for i, part := range parts {
+		n.rawNames(path.Join(parts[:i]...))[fold(part)] = rawStep(parts, i)
+	}
+	return nil
 }
 
-// checkRawName makes sure that a flush will find the way to a file free.
-func (n *node) checkRawName(name string) error {
+// rawName is a name in a folder of raw files, with the type of what bears it.
+type rawName struct {
+	name string
+	kind fs.FileMode
+}
+
+func rawStep(parts []string, i int) rawName {
+	if i < len(parts)-1 {
+		return rawName{parts[i], fs.ModeDir}
+	}
+	return rawName{parts[i], 0}
+}
+
+// checkRawPath makes sure that a flush will find the way to a file free.
+func (n *node) checkRawPath(parts []string) error {
 	if n.isGroup() {
 		return errors.New("it is a group, and raw files go into a raw folder or a dataset")
 	}
-	parts := strings.Split(name, "/")
 	if n.isOwn(fold(parts[0])) {
 		return store.Unsupportedf("the name %q, which is reserved in Exdir", parts[0])
 	}
@@ -92,30 +111,24 @@ func (n *node) checkRawName(name string) error {
 		if err := checkName(part); err != nil {
 			return err
 		}
-		for other, kind := range n.rawNames(path.Join(parts[:i]...)) {
-			wanted := kind.IsRegular() && i == len(parts)-1 || kind.IsDir() && i < len(parts)-1
-			if fold(other) == fold(part) && (other != part || !wanted) {
-				return clash(part, other)
-			}
+		if other, taken := n.rawNames(path.Join(parts[:i]...))[fold(part)]; taken && other != rawStep(parts, i) {
+			return clash(part, other.name)
 		}
 	}
 	return nil
 }
 
-// rawNames returns what will be in one of a node's folders after a flush.
-func (n *node) rawNames(folder string) map[string]fs.FileMode {
-	names := map[string]fs.FileMode{}
-	entries, _ := n.f.list(path.Join(n.folder(), folder)) // it need not exist yet
-	for _, e := range entries {
-		names[e.Name()] = e.Type()
+// rawNames returns what will be in one of a node's folders after a flush, by folded name.
+func (n *node) rawNames(folder string) map[string]rawName {
+	if n.raw == nil {
+		n.raw = map[string]map[string]rawName{}
 	}
-	for name := range n.files {
-		if rest, found := below("/"+name, "/"+folder); found && rest != "" {
-			first, _, isFolder := strings.Cut(rest[1:], "/")
-			if names[first] = 0; isFolder {
-				names[first] = fs.ModeDir
-			}
+	if n.raw[folder] == nil {
+		n.raw[folder] = map[string]rawName{}
+		entries, _ := n.f.list(path.Join(n.folder(), folder)) // it need not exist yet
+		for _, e := range entries {
+			n.raw[folder][fold(e.Name())] = rawName{e.Name(), e.Type()}
 		}
 	}
-	return names
+	return n.raw[folder]
 }

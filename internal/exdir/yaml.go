@@ -38,7 +38,18 @@ func (e *entry) encode() (_ []byte, err error) {
 	return e.text, err
 }
 
+var versionDirective = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^\x{feff}?(?:\s*#.*\n)*\s*%YAML[ \t]+1\.([12])`)
+})
+
 func parseMapping(content []byte) ([]*entry, error) {
+	// The parser takes only version 1.1, which differs in nothing but what resolve decides.
+	if at := versionDirective().FindSubmatchIndex(content); at != nil {
+		if content[at[2]] == '1' {
+			return nil, store.Unsupportedf("YAML 1.1, where Exdir has 1.2")
+		}
+		content = slices.Concat(content[:at[2]], []byte("1"), content[at[3]:])
+	}
 	var first, second yaml.Node
 	decoder := yaml.NewDecoder(bytes.NewReader(content))
 	if err := decoder.Decode(&first); errors.Is(err, io.EOF) {
