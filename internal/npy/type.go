@@ -123,11 +123,12 @@ func parseField(item any) (f field, err error) {
 	if len(parts) != 2 && len(parts) != 3 {
 		return f, store.Corruptf("a field is not a name and a type")
 	}
-	name, named := parts[0], false
+	name := parts[0]
 	if pair, _ := name.(tuple); len(pair) == 2 {
 		f.title, _ = pair[0].(string)
 		name = pair[1]
 	}
+	var named bool
 	if f.name, named = name.(string); !named {
 		return f, store.Corruptf("the name of a field is not text")
 	}
