@@ -58,3 +58,8 @@ func TestPythonReadsOurTree(t *testing.T) {
 	Check(f.Close())
 	python(t, "check_exdir.py", "ours", program(t, "tbx"), name)
 }
+
+func TestConvertedFilesAreReadByPython(t *testing.T) {
+	t.Parallel()
+	python(t, "check_converted.py", program(t, "tbx"), t.TempDir())
+}

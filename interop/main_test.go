@@ -15,6 +15,7 @@ import (
 var binaries string
 
 func TestMain(m *testing.M) {
+	Check(os.Setenv("TBX_OFFLINE", "1")) // conventions in the corpus name tables on Zenodo
 	binaries = Must(os.MkdirTemp("", "tbx-interop"))
 	status := m.Run()
 	Check(os.RemoveAll(binaries))

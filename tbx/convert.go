@@ -46,10 +46,11 @@ func (f *File) saveAs(name string, s *settings) ([]transfer.Loss, error) {
 	if original, isHDF5 := f.backend.(*hdf5.File); isHDF5 && !exdir.Named(name) {
 		return nil, s.copyHDF5(name, original)
 	}
-	backend, file, err := s.createBackend(name)
+	target, err := s.createNamed(name)
 	if err != nil {
 		return nil, err
 	}
+	backend, file := target.backend, target.file
 	c := transfer.Copy{Context: f.ctx, Nested: exdir.Named(name)}
 	if original, isTree := f.backend.(*exdir.File); isTree && c.Nested {
 		err = backend.(*exdir.File).CopyFrom(original)

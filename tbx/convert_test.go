@@ -44,3 +44,26 @@ func TestCopyingASubtreeBetweenFormats(t *testing.T) {
 		t.Error(difference, err)
 	}
 }
+
+func TestHDF4CorpusMigrates(t *testing.T) {
+	whole := 0
+	for _, name := range Must(filepath.Glob(Shared(t, "corpus/hdf4") + "/*/*")) {
+		old, target := Must(tbx.Open(name)), filepath.Join(t.TempDir(), "new.h5")
+		err := old.SaveAs(target, tbx.NoSync())
+		if err == nil {
+			whole++
+		} else if !errors.Is(err, tbx.ErrLeftOut) || !errors.Is(err, tbx.ErrUnsupported) {
+			t.Fatal(err)
+		}
+		migrated := Must(tbx.Open(target))
+		for difference, failure := range tbx.Diff(old, migrated) {
+			if err == nil || failure != nil || !strings.Contains(err.Error(), ":"+difference.Path+": left out") {
+				t.Error(name, difference, failure)
+			}
+		}
+		Check(errors.Join(old.Close(), migrated.Close()))
+	}
+	if whole != 21 {
+		t.Errorf("%d files are migrated whole", whole)
+	}
+}

@@ -35,7 +35,7 @@ var decodedBy = []string{
 }
 
 func (d *Dataset) decode(stored content) (content, error) {
-	found, err := d.attrs(natural, func(name string) bool { return !slices.Contains(decodedBy, name) })
+	found, err := d.loadedAttrs(func(name string) bool { return !slices.Contains(decodedBy, name) })
 	if err != nil {
 		return content{}, err
 	}
@@ -91,11 +91,7 @@ func (x *decoder) textTimes() {
 
 // numpyTimes reads the datetime64 of a .npy file, in the steps that have a fixed length.
 func (x *decoder) numpyTimes(typeName string) {
-	step, isDate := strings.CutPrefix(typeName, "datetime64")
-	unit := map[string]string{
-		"[D]": "days", "[h]": "hours", "[m]": "minutes", "[s]": "seconds", "[ms]": "milliseconds", "[us]": "microseconds", "[ns]": "nanoseconds",
-	}[step]
-	if epoch, ok := times.ParseEpoch(unit+" since 1970-01-01", "proleptic_gregorian"); ok && isDate {
+	if epoch, ok := times.ParseEpoch(times.NumPyUnits(typeName), "proleptic_gregorian"); ok {
 		x.countedTimes(epoch, []number.Number{number.Int(math.MinInt64)})
 	}
 }

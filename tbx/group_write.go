@@ -99,9 +99,11 @@ func (g *Group) RequireDataset(path string, data any, options ...Option) (*Datas
 		return nil, d.fail("require", err)
 	}
 	name, err := value.NameOf(reflect.TypeOf(want.Data).Elem(), want.Hints)
+	_, isTree := g.node.(store.RawHolder) // which does not record what can grow
 	same := name == have.Type.Name && len(want.Shape) == len(have.Shape)
 	for axis := 0; same && axis < len(have.Shape); axis++ {
-		same = want.Shape[axis] == have.Shape[axis] || have.MaxShape[axis] == store.Unlimited
+		same = want.Shape[axis] == have.Shape[axis] || have.MaxShape[axis] == store.Unlimited ||
+			isTree && want.MaxShape != nil && want.MaxShape[axis] == store.Unlimited
 	}
 	if err == nil && !same {
 		err = fmt.Errorf("it %w as %s %s, not %s %s", ErrExists, have.Type.Name, text.Shape(have.Shape), name, text.Shape(want.Shape))

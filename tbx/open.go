@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/exdir"
+	"github.com/go-rdm/toolbox/internal/hdf4"
 	"github.com/go-rdm/toolbox/internal/hdf5"
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/source"
@@ -86,6 +87,14 @@ func open(name string, options []Option, openSource func(*settings) (source.Sour
 	return newFile(name, s, backend, src), nil
 }
 
+// openSingle opens, for reading, a format that is one file.
+func (s *settings) openSingle(src source.Source) (store.File, error) {
+	if hdf4.Recognise(src) {
+		return hdf4.Open(src, hdf4.Config{Config: s.config.Config, MaxValueBytes: s.config.MaxValueBytes, ChunkCache: s.config.ChunkCache, Context: s.config.Context})
+	}
+	return hdf5.Open(src, s.config)
+}
+
 func (s *settings) place(name string) source.Place {
 	if source.IsURL(name) {
 		return source.Remote{URL: name, Client: s.client, Context: s.config.Context, Anywhere: s.anywhere}
@@ -141,13 +150,10 @@ func EditImage(image []byte, options ...Option) (*File, error) {
 }
 
 func (s *settings) edit(name string, file writable, size int64, place source.Place) (*File, error) {
-	backend, err := hdf5.Edit(file, size, place, s.config)
-	if errors.Is(err, ErrFormat) {
-		if other, openErr := s.openSingle(source.FromReader(file, size)); openErr == nil {
-			info, _ := other.Info() // it has just been opened
-			err = errors.Join(store.Unsupportedf("changing a file in the %s format; tbx copy converts it", info.Format), other.Close())
-		}
+	if hdf4.Recognise(file) {
+		return nil, fileError("edit", name, errors.Join(hdf4.ErrReadOnly, file.Close()))
 	}
+	backend, err := hdf5.Edit(file, size, place, s.config)
 	if err != nil {
 		return nil, fileError("edit", name, errors.Join(err, file.Close()))
 	}
@@ -193,13 +199,8 @@ type created struct {
 	replacing bool
 }
 
-// createBackend makes an empty HDF5 file or Exdir tree, by the name's suffix. To
-// keep it, finish backend and publish file. Either way, close backend and then file.
-func (s *settings) createBackend(name string) (backend store.File, file publisher, err error) {
-	c, err := s.createNamed(name)
-	return c.backend, c.file, err
-}
-
+// createNamed makes an HDF5 file or an Exdir tree, by the name's suffix. To keep it,
+// finish its backend and publish its file. Either way, close the one and then the other.
 func (s *settings) createNamed(name string) (created, error) {
 	if exdir.Named(name) {
 		backend, tree, err := exdir.Create(name, s.overwrite, s.treeConfig())

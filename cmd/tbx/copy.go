@@ -21,7 +21,7 @@ only once it is finished. What it cannot hold is left out and listed, with exit 
 		Example: `  tbx copy run.h5 compact.h5
   tbx copy run.h5 run.exdir
   tbx copy old.hdf new.h5`,
-		Args:    arguments(2, 2),
+		Args: arguments(2, 2),
 		RunE: func(_ *cobra.Command, args []string) error {
 			var options []tbx.Option
 			if overwrite {

@@ -43,8 +43,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	a := &app{ctx: withProgress(ctx, stderr), stdout: stdout, stderr: stderr}
 	root := &cobra.Command{
 		Use:   "tbx",
-		Short: "A toolbox for research data in HDF5",
-		Long: `A toolbox for research data in HDF5.
+		Short: "A toolbox for research data in HDF5, Exdir and HDF4",
+		Long: `A toolbox for research data in HDF5, Exdir and HDF4.
 
 Exit status: 0 done, 1 check or diff found something, 2 could not do all that was asked.`,
 		SilenceUsage:  true,

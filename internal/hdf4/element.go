@@ -114,7 +114,7 @@ func (f *File) openExternal(e *element, c *cursor) {
 }
 
 func (f *File) externalFile(name string) (source.Source, error) {
-	place, err := f.place.Locate(name)
+	place, err := source.Locate(f.cfg.Context, f.place, name)
 	if err != nil {
 		return nil, err
 	}

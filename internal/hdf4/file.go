@@ -8,6 +8,7 @@
 package hdf4
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -37,6 +38,8 @@ type Config struct {
 	MaxValueBytes int
 	// ChunkCache is the bytes of decoded elements to keep.
 	ChunkCache int64
+	// Context can confine the files that external elements lie in.
+	Context context.Context
 }
 
 // File is an open HDF4 file.

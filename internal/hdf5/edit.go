@@ -7,7 +7,6 @@ import (
 	"io"
 	"sync"
 
-	"github.com/go-rdm/toolbox/internal/hdf4"
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/hdf5/superblock"
@@ -81,9 +80,6 @@ func Create(storage disk.Storage, place source.Place, cfg Config, template *File
 
 // Edit opens for changes the file of size bytes in storage.
 func Edit(storage disk.Storage, size int64, place source.Place, cfg Config) (*File, error) {
-	if hdf4.Recognise(storage) {
-		return nil, hdf4.ErrReadOnly
-	}
 	stored, err := open(io.NewSectionReader(storage, 0, size), place, cfg)
 	if err == nil {
 		err = stored.checkEditable()

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"reflect"
 	"slices"
 	"strconv"
@@ -14,6 +15,7 @@ import (
 	"github.com/go-rdm/toolbox/internal/nd"
 	"github.com/go-rdm/toolbox/internal/progress"
 	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/times"
 )
 
 // dataset removes the copy again if any of the values is missing: it would pass for whole.
@@ -31,7 +33,11 @@ func (c *Copy) dataset(e store.Entry, parent store.Node, name string) (store.Nod
 	if fill, err := e.Node.FillValue(); err == nil && nd.IsNumber(elem) && reflect.TypeOf(fill) == elem && !reflect.ValueOf(fill).IsZero() && !c.Nested {
 		data.Fill = []any{fill}
 	}
-	node, err := parent.Create([]store.NewNode{{Name: name, Data: data}})
+	attrs := timeAttrs(e.Node, &info.Type)
+	if attrs != nil {
+		m.lost = nil
+	}
+	node, err := parent.Create([]store.NewNode{{Name: name, Data: data, Attrs: attrs}})
 	if err != nil {
 		return nil, err
 	}
@@ -42,6 +48,20 @@ func (c *Copy) dataset(e store.Entry, parent store.Node, name string) (store.Nod
 		c.Losses = append(c.Losses, Loss{e.Trail, store.Unsupportedf("%s", lost)})
 	}
 	return node, nil
+}
+
+// timeAttrs say in the terms of CF what NumPy's type for times says, unless the
+// dataset has attributes of these names.
+func timeAttrs(node store.Node, t *store.Type) (attrs []store.NamedArray) {
+	units := times.NumPyUnits(t.Name)
+	for i, name := range []string{"units", "calendar", "_FillValue"} {
+		if own, _ := node.Attr(name); own != nil || units == "" {
+			return nil
+		}
+		value := []any{[]string{units}, []string{"proleptic_gregorian"}, []int64{math.MinInt64}}[i]
+		attrs = append(attrs, store.NamedArray{Name: name, Value: &store.Array{Shape: []int{}, Data: value}})
+	}
+	return attrs
 }
 
 // newData turns elements that are arrays into further axes, as NumPy does.
