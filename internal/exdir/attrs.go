@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"go.yaml.in/yaml/v4"
+
 	"github.com/go-rdm/toolbox/internal/convert"
 	"github.com/go-rdm/toolbox/internal/store"
 )
@@ -17,6 +19,7 @@ type attributes struct {
 	byName map[string]*entry
 	order  []string // as in the file; it can still have names that were deleted
 	size   int      // of the text, once measured
+	margins
 }
 
 func newAttributes() *attributes { return &attributes{byName: map[string]*entry{}} }
@@ -31,11 +34,12 @@ func (n *node) attributes() (*attributes, error) {
 	if err != nil {
 		return nil, err
 	}
-	entries, err := parseMapping(content)
+	a := newAttributes()
+	entries, err := a.parse(content)
 	if err != nil {
 		return nil, inFile(attrsFile, err)
 	}
-	n.attrs = newAttributes()
+	n.attrs = a
 	for _, e := range entries {
 		n.attrs.byName[e.Name()], n.attrs.order = e, append(n.attrs.order, e.Name())
 	}
@@ -146,6 +150,9 @@ func (a *attributes) entryFor(c store.NamedArray) (*entry, error) {
 		return nil, fmt.Errorf("%q %w", c.From, store.ErrNotFound)
 	case c.From != "":
 		key, err := keyNode(c.Name)
+		if err == nil {
+			copyComments(key, a.byName[c.From].key)
+		}
 		return &entry{key: key, value: a.byName[c.From].value}, err
 	case c.Value == nil:
 		return nil, nil
@@ -158,7 +165,22 @@ func (a *attributes) entryFor(c store.NamedArray) (*entry, error) {
 			value = "" // as such an attribute is read
 		}
 	}
-	return newEntry(c.Name, value)
+	e, err := newEntry(c.Name, value)
+	if old := a.byName[c.Name]; old != nil && err == nil {
+		copyComments(e.key, old.key)
+		// The comment on the key's line follows a value that fits there, and else the key.
+		e.key.LineComment = ""
+		if line := cmp.Or(old.key.LineComment, old.value.LineComment); len(e.value.Content) == 0 {
+			e.value.LineComment = line
+		} else {
+			e.key.LineComment = line
+		}
+	}
+	return e, err
+}
+
+func copyComments(to, from *yaml.Node) {
+	to.HeadComment, to.LineComment, to.FootComment = from.HeadComment, from.LineComment, from.FootComment
 }
 
 func (a *attributes) encode() ([]byte, error) {
@@ -173,13 +195,13 @@ func (a *attributes) encode() ([]byte, error) {
 			content, written[name] = append(content, text...), true
 		}
 	}
-	return content, nil
+	return a.around(content), nil
 }
 
 // text returns the content of the file, which Python cannot read if it is empty.
 func (a *attributes) text() ([]byte, error) {
 	if len(a.byName) == 0 {
-		return []byte("{}\n"), nil
+		return a.around([]byte("{}\n")), nil
 	}
 	return a.encode()
 }

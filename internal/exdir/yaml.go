@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v4"
 
@@ -42,7 +43,22 @@ var versionDirective = sync.OnceValue(func() *regexp.Regexp {
 	return regexp.MustCompile(`^\x{feff}?(?:\s*#.*\n)*\s*%YAML[ \t]+1\.([12])`)
 })
 
-func parseMapping(content []byte) ([]*entry, error) {
+// margins is the comments above and below a file's mapping, which belong to no entry.
+type margins struct{ head, foot string }
+
+func (m margins) around(content []byte) []byte {
+	if m.head != "" {
+		content = slices.Concat([]byte(m.head+"\n\n"), content)
+	}
+	if m.foot != "" {
+		content = append(content, "\n"+m.foot+"\n"...)
+	}
+	return content
+}
+
+func parseMapping(content []byte) ([]*entry, error) { return new(margins).parse(content) }
+
+func (m *margins) parse(content []byte) ([]*entry, error) {
 	// The parser takes only version 1.1, which differs in nothing but what resolve decides.
 	if at := versionDirective().FindSubmatchIndex(content); at != nil {
 		if content[at[2]] == '1' {
@@ -53,6 +69,9 @@ func parseMapping(content []byte) ([]*entry, error) {
 	var first, second yaml.Node
 	decoder := yaml.NewDecoder(bytes.NewReader(content))
 	if err := decoder.Decode(&first); errors.Is(err, io.EOF) {
+		if comments := strings.Trim(string(content), "\ufeff \r\n"); utf8.ValidString(comments) && strings.HasPrefix(comments, "#") {
+			m.head = comments
+		}
 		return nil, nil
 	} else if err != nil {
 		return nil, store.Corruptf("%v", document.SyntaxError(err, content))
@@ -62,9 +81,11 @@ func parseMapping(content []byte) ([]*entry, error) {
 	}
 	x := expander{nodes: len(content) + document.MaxNodes, bytes: 2 * maxYAML}
 	root, err := x.expand(first.Content[0], 0)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
+	}
+	m.head, m.foot = strings.TrimSpace(first.HeadComment+"\n"+root.HeadComment), strings.TrimSpace(root.FootComment+"\n"+first.FootComment)
+	switch {
 	case root.ShortTag() == "!!null":
 		return nil, nil
 	case root.Kind != yaml.MappingNode:
@@ -73,10 +94,6 @@ func parseMapping(content []byte) ([]*entry, error) {
 	var entries []*entry
 	for pair := range slices.Chunk(root.Content, 2) {
 		entries = append(entries, &entry{key: pair[0], value: pair[1]})
-	}
-	if len(entries) > 0 {
-		head, foot := &entries[0].key.HeadComment, &entries[len(entries)-1].key.FootComment
-		*head, *foot = strings.TrimSpace(first.HeadComment+"\n"+*head), strings.TrimSpace(*foot+"\n"+first.FootComment)
 	}
 	return entries, nil
 }
@@ -104,11 +121,23 @@ func (x *expander) expand(y *yaml.Node, depth int) (*yaml.Node, error) {
 		if n.Content[i], err = x.expand(child, depth+1); err != nil {
 			return nil, err
 		}
+		if needsBlock(n.Content[i]) {
+			n.Style &^= yaml.FlowStyle
+		}
 	}
 	if n.Kind == yaml.MappingNode {
 		return &n, merge(&n)
 	}
 	return &n, nil
+}
+
+// needsBlock reports whether a node holds a plain scalar with a colon. Between
+// brackets that would be written in quotes, and a time would become text for Python.
+func needsBlock(n *yaml.Node) bool {
+	if n.Kind == yaml.ScalarNode {
+		return n.Style == 0 && strings.Contains(n.Value, ":")
+	}
+	return n.Style&yaml.FlowStyle == 0 && len(n.Content) > 0
 }
 
 // merge also refuses a key that is given twice, as one of its values would be lost.

@@ -31,6 +31,7 @@ var documents = map[string]string{
 	"\ufeff# head\r\n\r\na: >\r\n  x\r\n  y\r\nb: !!binary aGk=\r\n": `a string "x y\n"; b string "hi"`,
 	"%YAML 1.2\n---\na: !!python/object:x {}\nb: !!float 1\n...\n":   `a fails; b float64 1.0`,
 	"a: [1, 18446744073709551615]\nb: [true, 1]":                     `a []uint64 [1, 18446744073709551615]; b []interface {} [true, 1]`,
+	"a: [12:30, {b: c:d}] # x\nb: {c: [1:2] # y\n}":                  `a []interface {} ["12:30", {b: "c:d"}]; b map[string]interface {} {c: ["1:2"]}`,
 	"# nothing\n": "",
 }
 
@@ -68,7 +69,8 @@ func FuzzAttributes(f *testing.F) {
 		f.Add([]byte(content))
 	}
 	f.Fuzz(func(t *testing.T, content []byte) {
-		entries, err := parseMapping(content)
+		var comments margins
+		entries, err := comments.parse(content)
 		if err != nil {
 			return
 		}
@@ -80,9 +82,36 @@ func FuzzAttributes(f *testing.F) {
 			}
 			written = append(written, text...)
 		}
-		again, err := parseMapping(written)
+		again, err := parseMapping(comments.around(written))
 		if err != nil || fmt.Sprint(spelled(again)) != fmt.Sprint(spelled(entries)) {
 			t.Fatalf("%q\nis written as %q: %v\n%q\n%q", content, written, err, spelled(entries), spelled(again))
 		}
 	})
+}
+
+func TestChangesKeepCommentsAndTimes(t *testing.T) {
+	const file = "# licence\n\n# gain\na: 1 # volts\nb: # why\n- 2\n\n# end\n"
+	two, list := &store.Array{Shape: []int{}, Data: []int{2}}, &store.Array{Shape: []int{1}, Data: []int{3}}
+	for _, c := range []struct {
+		content string
+		changes []store.NamedArray
+		want    string
+	}{
+		{file, []store.NamedArray{{Name: "a", Value: two}, {Name: "b", Value: two}}, "# licence\n\n# gain\na: 2 # volts\nb: 2 # why\n\n# end\n"},
+		{file, []store.NamedArray{{Name: "a", Value: list}}, "# licence\n\n# gain\na: # volts\n- 3\nb: # why\n- 2\n\n# end\n"},
+		{file, []store.NamedArray{{Name: "c", From: "a"}, {Name: "a"}}, "# licence\n\nb: # why\n- 2\n# gain\nc: 1 # volts\n\n# end\n"},
+		{file, []store.NamedArray{{Name: "a"}, {Name: "b"}}, "# licence\n\n{}\n\n# end\n"},
+		{"# licence\n\n{}\n", []store.NamedArray{{Name: "a", Value: two}}, "# licence\n\na: 2\n"},
+		{"t: {at: [2020-01-01T10:00:00]}\n", nil, "t:\n  at:\n  - 2020-01-01T10:00:00\n"},
+		{"# alone\n", []store.NamedArray{{Name: "a", Value: two}}, "# alone\n\na: 2\n"},
+	} {
+		a := newAttributes()
+		for _, e := range Must(a.parse([]byte(c.content))) {
+			a.byName[e.Name()], a.order = e, append(a.order, e.Name())
+		}
+		Check(a.apply(c.changes))
+		if got := string(Must(a.text())); got != c.want {
+			t.Errorf("got %q, want %q", got, c.want)
+		}
+	}
 }
