@@ -215,3 +215,22 @@ func ExampleGroup_CreateRaw() {
 	Check(f.Close())
 	// Output: true [logs/start.txt] Warm start.
 }
+
+func TestTreePathsMeanWhatTheSystemMeans(t *testing.T) {
+	if filepath.Separator != '/' {
+		t.Skip("Windows takes .. before it follows links")
+	}
+	folder := t.TempDir()
+	t.Chdir(folder)
+	Check(os.MkdirAll("real/sub", 0o777))
+	Check(os.Symlink("real/sub", "link"))
+	Check(Must(tbx.Create("f.exdir", tbx.Attrs{"n": 1})).Close())
+	Check(Must(tbx.Create("link/../f.exdir/", tbx.Overwrite(), tbx.Attrs{"n": 2})).Close())
+	Check(Must(tbx.Edit("link/../f.exdir")).Close())
+	equal(t, Must(closeLater(t, Must(tbx.Open("f.exdir"))).Attr("n")), int64(1))
+
+	f := Must(tbx.Create("real/f.exdir", tbx.Overwrite(), tbx.Attrs{"n": 3}))
+	t.Chdir(t.TempDir())
+	Check(f.Close())
+	equal(t, Must(closeLater(t, Must(tbx.Open(folder+"/real/f.exdir"))).Attr("n")), int64(3))
+}

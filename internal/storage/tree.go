@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 
 	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/internal/store"
@@ -28,11 +29,50 @@ type Tree struct {
 
 // OpenTree opens an existing folder.
 func OpenTree(path, marker string) (*Tree, error) {
+	path, err := pinned(path)
+	if err != nil {
+		return nil, err
+	}
 	t := &Tree{path: path, marker: marker}
 	if err := t.open(); err != nil {
 		return nil, errors.Join(source.Cause(err), t.release())
 	}
 	return t, nil
+}
+
+// pinned returns an absolute path whose folder has no symbolic links. Merely
+// cleaning a path would change the meaning of ".." after one.
+func pinned(path string) (string, error) {
+	if runtime.GOOS == "windows" { // which itself cleans a path first
+		return filepath.Abs(path)
+	}
+	if !filepath.IsAbs(path) {
+		here, err := os.Getwd()
+		if err != nil {
+			return "", err
+		}
+		path = here + "/" + path
+	}
+	folder, name := filepath.Split(strings.TrimRight(path, "/"))
+	folder, err := filepath.EvalSymlinks(cmp.Or(folder, "/"))
+	return filepath.Join(folder, name), source.Cause(err)
+}
+
+// Within reports whether something that exists lies at or below another, by whatever names.
+func Within(path, other string) bool {
+	outer, err := os.Stat(other)
+	if err == nil {
+		path, err = pinned(path)
+	}
+	if err == nil {
+		path, err = filepath.EvalSymlinks(path)
+	}
+	for below := ""; err == nil && path != below; below, path = path, filepath.Dir(path) {
+		if info, err := os.Stat(path); err == nil && os.SameFile(info, outer) {
+			return true
+		}
+	}
+	return false
 }
 
 func (t *Tree) open() (err error) {
@@ -60,7 +100,10 @@ func CreateTree(path, marker string, content []byte, mayReplace func(folder stri
 	if source.IsURL(path) {
 		return nil, errRemote
 	}
-	t := &Tree{marker: marker, target: filepath.Clean(path)}
+	t := &Tree{marker: marker}
+	if t.target, err = pinned(path); err != nil {
+		return nil, err
+	}
 	if _, err := os.Lstat(t.target); err == nil {
 		if mayReplace == nil {
 			return nil, store.ErrExists
