@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/exdir"
 	"github.com/go-rdm/toolbox/internal/hdf5"
+	"github.com/go-rdm/toolbox/internal/storage"
 	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/transfer"
 )
@@ -46,6 +47,10 @@ func (f *File) saveAs(name string, s *settings) ([]transfer.Loss, error) {
 	if original, isHDF5 := f.backend.(*hdf5.File); isHDF5 && !exdir.Named(name) {
 		return nil, s.copyHDF5(name, original)
 	}
+	replaced := s.overwrite && storage.Within(f.name, name)
+	if replaced && !storage.Within(name, f.name) {
+		return nil, errors.New("the source lies within it, and would be deleted with it")
+	}
 	target, err := s.createNamed(name)
 	if err != nil {
 		return nil, err
@@ -56,6 +61,9 @@ func (f *File) saveAs(name string, s *settings) ([]transfer.Loss, error) {
 		err = backend.(*exdir.File).CopyFrom(original)
 	} else {
 		err = c.Root(f.backend.Root(), backend.Root())
+	}
+	if err == nil && replaced && c.Losses != nil {
+		err = fmt.Errorf("a copy that lacks something cannot replace its source: %s: %w", c.Losses[0].At, c.Losses[0].Err)
 	}
 	if err == nil {
 		err = finish(backend, file)

@@ -2,6 +2,7 @@ package tbx_test
 
 import (
 	"errors"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -66,4 +67,37 @@ func TestHDF4CorpusMigrates(t *testing.T) {
 	if whole != 21 {
 		t.Errorf("%d files are migrated whole", whole)
 	}
+}
+
+func TestOverwritingNeverLosesTheSource(t *testing.T) {
+	tree := emptyTree(t)
+	Check(Must(tree.CreateRaw("raw")).WriteRaw("notes", strings.NewReader("kept")))
+	Check(tree.Close())
+	inner, misnamed := filepath.Join(tree.Name(), "raw", "run.h5"), filepath.Join(t.TempDir(), "run.exdir")
+	f := Must(tbx.Create(inner))
+	Check(f.SoftLink("link", "/"))
+	Check(f.Close())
+	Check(os.WriteFile(misnamed, Must(os.ReadFile(inner)), 0o666))
+	for _, c := range [][3]string{{inner, tree.Name(), "lies within it"}, {misnamed, misnamed, "cannot replace its source"}} {
+		before := onDisk(filepath.Dir(c[1]))
+		WantError(t, closeLater(t, Must(tbx.Open(c[0]))).SaveAs(c[1], tbx.Overwrite()), c[2])
+		equal(t, onDisk(filepath.Dir(c[1])), before)
+	}
+}
+
+func TestConversionKeepsFillValues(t *testing.T) {
+	from, tree := newFile(t), emptyTree(t)
+	Check(tree.Copy("real", Must(from.CreateDataset("real", []float32{1}, tbx.FillValue(-9)))))
+	Check(Must(tree.Dataset("real")).Resize(2))
+	equal(t, read[float32](tree, "real"), []float32{1, -9})
+	wantKind(t, tree.Copy("complex", Must(from.CreateDataset("complex", []complex128{1}, tbx.FillValue(2i)))), tbx.ErrLeftOut, "fill value")
+	equal(t, read[complex128](tree, "complex"), []complex128{1})
+}
+
+func TestConversionListsAttributesThatItCannotKeep(t *testing.T) {
+	tree := emptyTree(t)
+	Check(tree.Close())
+	Check(os.WriteFile(filepath.Join(tree.Name(), "attributes.yaml"), []byte("REFERENCE_LIST: [a, b]\nprobe: {unit: [!!binary tW0=]}\n"), 0o666))
+	err := closeLater(t, Must(tbx.Open(tree.Name()))).SaveAs(filepath.Join(t.TempDir(), "f.h5"))
+	wantKind(t, err, tbx.ErrLeftOut, `"REFERENCE_LIST"`, `"probe"`)
 }

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/go-rdm/toolbox/internal/document"
 	"github.com/go-rdm/toolbox/internal/jsonout"
@@ -21,6 +22,8 @@ func (c *Copy) attributes(e store.Entry, node store.Node, axes []store.AxisInfo)
 			failures = append(failures, fmt.Errorf("attribute %q: %w", name, err))
 		} else if name != "DIMENSION_LIST" && name != "REFERENCE_LIST" {
 			names, values[name] = append(names, name), value
+		} else if e.Node.Kind() != store.Dataset || !linksScales(name, value, axes) {
+			failures = append(failures, fmt.Errorf("attribute %q: %w", name, store.Unsupportedf("that name for anything but links to scales")))
 		}
 	}
 	if onlyText(values["CLASS"]) == "DIMENSION_SCALE" && e.Node.Kind() == store.Dataset { // each format has its own form for these two
@@ -51,6 +54,37 @@ func (c *Copy) attributes(e store.Entry, node store.Node, axes []store.AxisInfo)
 	return nil
 }
 
+// linksScales reports whether an attribute with a reserved name holds links
+// between a dataset and its scales, which are made anew in the copy.
+func linksScales(name string, value store.Array, axes []store.AxisInfo) bool {
+	switch value.Data.(type) {
+	case []any, []map[string]any, []store.Ref:
+		return true
+	}
+	return name == "DIMENSION_LIST" && hasScales(axes)
+}
+
+func hasScales(axes []store.AxisInfo) bool {
+	return slices.ContainsFunc(axes, func(a store.AxisInfo) bool { return a.Scales != nil })
+}
+
+// hasInvalidText reports whether a value holds bytes that JSON would replace.
+func hasInvalidText(v reflect.Value) bool {
+	switch v.Kind() {
+	case reflect.String:
+		return !utf8.ValidString(v.String())
+	case reflect.Interface:
+		return hasInvalidText(v.Elem())
+	case reflect.Slice, reflect.Map:
+		for key, item := range v.Seq2() {
+			if hasInvalidText(key) || hasInvalidText(item) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 func onlyText(a store.Array) string {
 	texts, _ := a.Data.([]string)
 	return strings.Join(texts, "")
@@ -74,6 +108,8 @@ func (c *Copy) attribute(name string, value store.Array) (store.NamedArray, erro
 		return change, store.Unsupportedf("references")
 	case isNested && !c.Nested && value.Shape == nil:
 		value.Data = []float64{}
+	case isNested && !c.Nested && hasInvalidText(reflect.ValueOf(value.Data)):
+		return change, store.Unsupportedf("nested text that is not UTF-8, which JSON has no form for")
 	case isNested && !c.Nested:
 		spelled, err := jsonout.Python(value.Nested())
 		value = store.Array{Shape: []int{}, Data: []string{spelled}}

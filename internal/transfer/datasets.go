@@ -30,8 +30,12 @@ func (c *Copy) dataset(e store.Entry, parent store.Node, name string) (store.Nod
 		return nil, err
 	}
 	data := newData(info, elem, hints)
-	if fill, err := e.Node.FillValue(); err == nil && nd.IsNumber(elem) && reflect.TypeOf(fill) == elem && !reflect.ValueOf(fill).IsZero() && !c.Nested {
-		data.Fill = []any{fill}
+	if fill, err := e.Node.FillValue(); err == nil && nd.IsNumber(elem) && reflect.TypeOf(fill) == elem && !reflect.ValueOf(fill).IsZero() {
+		if c.Nested && reflect.ValueOf(fill).CanComplex() {
+			m.lost = append(m.lost, "a complex fill value")
+		} else {
+			data.Fill = []any{fill}
+		}
 	}
 	attrs := timeAttrs(e.Node, &info.Type)
 	if attrs != nil {

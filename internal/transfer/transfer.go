@@ -141,7 +141,7 @@ func (c *Copy) describe(e store.Entry, node store.Node) error {
 		if err := c.lose(e.Trail, err); err != nil {
 			return err
 		}
-		if slices.ContainsFunc(axes, func(a store.AxisInfo) bool { return a.Scales != nil }) {
+		if hasScales(axes) {
 			c.axes = append(c.axes, axesOf{e.Trail, node, axes})
 		}
 	}
