@@ -17,7 +17,7 @@ arrays = {
     "half": np.array([0.1, np.nan], "f2"),
     "flags": np.array([True, False]),
     "waves": np.array([1 + 2j], "c8"),
-    "scalar": np.array(2**64 - 1, "u8"),
+    "largest": np.array([2**64 - 1], "u8"),
     "empty": np.zeros((0, 3), "i2"),
     "codes": np.array([b"ab", b""]),
     "records": np.array([(1, (0.5, 2), (b"xy",))], [("id", "u2"), ("at", "f4", (2,)), ("inner", [("code", "S3")])]),
@@ -39,6 +39,7 @@ with h5py.File(scratch / "ours.h5") as f:
     when = xr.decode_cf(xr.Dataset({"when": ("n", f["g/when"][()], dict(f["g/when"].attrs))}))["when"].values
     assert when[0] == np.datetime64("2024-05-16T10:00:01.5") and np.isnat(when[1])
 
+arrays["scalar"] = np.array(2.5)  # which exdir cannot write with NumPy 2
 with h5py.File(scratch / "theirs.h5", "w") as f:
     f.attrs.update(gain=np.float32(0.1), names=["a", "b"])
     for name, values in arrays.items():
