@@ -25,7 +25,7 @@ An IRI is an http(s) URL, or has a common prefix as foaf:Person does. Types and
 objects add to those that are there. --replace alone removes the annotations.`,
 		Example: `  tbx annotate run.h5 contact --type foaf:Person --predicate schema:author
   tbx annotate run.h5 flow/vel units --predicate qudt:unit --object http://qudt.org/vocab/unit/M-PER-SEC
-  tbx annotate run.h5 / title --file --predicate dcterms:title --text de=Rohrströmung`,
+  tbx annotate run.h5 / title --file --predicate dcterms:title --object-text de=Rohrströmung`,
 		Args: arguments(2, 3),
 		RunE: func(_ *cobra.Command, args []string) error {
 			r, err := given.annotation(args[2:])
@@ -65,7 +65,7 @@ func (n *annotationFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&n.DataPredicate, "data-predicate", "", "the `IRI` that leads from a dataset to its value")
 	flags.StringVar(&n.FilePredicate, "file-predicate", "", "the `IRI` that leads from the file to a group")
 	flags.StringArrayVar(&n.objects, "object", nil, "an `IRI` that stands in for the attribute's value; can be repeated")
-	flags.StringArrayVar(&n.texts, "text", nil, "a text that stands in for the attribute's value, as `LANGUAGE=TEXT`; can be repeated")
+	flags.StringArrayVar(&n.texts, "object-text", nil, "a text that stands in for the attribute's value, as `LANGUAGE=TEXT`; can be repeated")
 	flags.StringVar(&n.definition, "definition", "", "the `TEXT` that explains the attribute")
 	flags.BoolVar(&n.Replace, "replace", false, "first remove the annotations of the object or of the attribute")
 }
@@ -76,11 +76,11 @@ func (n *annotationFlags) annotation(attribute []string) (tbx.RDF, error) {
 	case reflect.ValueOf(*n).IsZero():
 		return tbx.RDF{}, errors.New("no annotation is given; see tbx annotate --help")
 	case len(attribute) == 0 && ofAttr:
-		return tbx.RDF{}, errors.New("--object, --text and --definition need an ATTRIBUTE")
+		return tbx.RDF{}, errors.New("--object, --object-text and --definition need an ATTRIBUTE")
 	case len(attribute) == 0:
 		return n.RDF, nil
 	case n.Subject != "" || n.Types != nil || n.DataPredicate != "" || n.FilePredicate != "":
-		return tbx.RDF{}, errors.New("an ATTRIBUTE takes --predicate, --object, --text and --definition")
+		return tbx.RDF{}, errors.New("an ATTRIBUTE takes --predicate, --object, --object-text and --definition")
 	}
 	a := tbx.AttrRDF{Predicate: n.Predicate, Definition: n.definition, Replace: n.Replace}
 	for _, object := range n.objects {
@@ -89,7 +89,7 @@ func (n *annotationFlags) annotation(attribute []string) (tbx.RDF, error) {
 	for _, given := range n.texts {
 		lang, text, found := strings.Cut(given, "=")
 		if !found {
-			return tbx.RDF{}, fmt.Errorf("--text %q is not of the form LANGUAGE=TEXT", given)
+			return tbx.RDF{}, fmt.Errorf("--object-text %q is not of the form LANGUAGE=TEXT", given)
 		}
 		a.Objects = append(a.Objects, tbx.Term{Text: text, Lang: lang})
 	}

@@ -64,7 +64,6 @@ With neither, it checks that every object and attribute can be read.`,
 	}
 	flags.registerRules(cmd.Flags())
 	cmd.Flags().StringVar(&flags.format, "format", "text", "`FORMAT` of the report: text, json, junit, sarif or github")
-	flags.registerFailOn(cmd.Flags())
 	cmd.Flags().BoolVar(&flags.summary, "summary", false, "before the text report, print a table of every search that a layout ran")
 	return cmd
 }
@@ -73,9 +72,6 @@ func (flags *checkFlags) registerRules(set *pflag.FlagSet) {
 	flags.conventions.register(set)
 	set.StringArrayVar(&flags.layouts, "layout", nil, "the layout in `FILE`; can be repeated")
 	set.StringArrayVar(&flags.waivers, "waivers", nil, "excuse the findings that `FILE` lists; can be repeated")
-}
-
-func (flags *checkFlags) registerFailOn(set *pflag.FlagSet) {
 	set.StringVar(&flags.failOn, "fail-on", "error", "the least `SEVERITY` that fails a file: error, warning or info")
 }
 

@@ -27,7 +27,9 @@ only once it is finished. What it cannot hold is left out and listed, with exit 
 			if overwrite {
 				options = append(options, tbx.Overwrite())
 			}
-			err := a.withFile(args[0], func(f *tbx.File) error { return f.SaveAs(args[1], options...) })
+			err := a.withFile(args[0], func(f *tbx.File) error {
+				return a.interruptible(func() error { return f.SaveAs(args[1], options...) })
+			})
 			if errors.Is(err, tbx.ErrLeftOut) {
 				err = errors.Join(err, fmt.Errorf("%s has been written without these", args[1]))
 			} else if errors.Is(err, tbx.ErrExists) {

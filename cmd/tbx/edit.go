@@ -23,7 +23,7 @@ type conventionFlags struct {
 func (c *conventionFlags) register(flags *pflag.FlagSet) {
 	flags.StringArrayVar(&c.files, "convention", nil, "the convention in `FILE`, or at a DOI; can be repeated")
 	flags.StringVar(&c.names, "standard-names", "", "the standard name table in `FILE` or at a DOI, in place of the one that a file names")
-	flags.StringSliceVar(&c.skip, "skip-validator", nil, "accept any value where a convention asks for the validator `NAME`")
+	flags.StringArrayVar(&c.skip, "skip-validator", nil, "accept any value where a convention asks for the validator `NAME`; can be repeated")
 }
 
 func (c conventionFlags) load(resolve resolver) (conventions []*convention.Convention, err error) {
@@ -63,6 +63,10 @@ func (a *app) withEdit(name string, rules conventionFlags, attrs tbx.Attrs, work
 	if err != nil {
 		return err
 	}
+	return a.interruptible(func() error { return a.edit(name, conventions, attrs, work) })
+}
+
+func (a *app) edit(name string, conventions []*convention.Convention, attrs tbx.Attrs, work func(*tbx.File) error) error {
 	options := append(a.openOptions(), attrs)
 	for _, c := range conventions {
 		options = append(options, tbx.Use(patient{c}))

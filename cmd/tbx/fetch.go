@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 
@@ -25,12 +24,12 @@ A file appears only once its size and MD5 are right.`,
 			if err != nil {
 				return err
 			}
-			return interruptible(cmd.Context(), func(ctx context.Context) (err error) {
+			return a.resumable(func() (err error) {
 				var paths []string
 				if folder == "" {
-					paths, err = c.Fetch(ctx, args[0], args[1:]...)
+					paths, err = c.Fetch(cmd.Context(), args[0], args[1:]...)
 				} else {
-					paths, err = c.Download(ctx, args[0], folder, args[1:]...)
+					paths, err = c.Download(cmd.Context(), args[0], folder, args[1:]...)
 				}
 				for _, path := range paths {
 					if _, failure := fmt.Fprintln(a.stdout, path); failure != nil {

@@ -104,6 +104,8 @@ func (a *app) search(ctx context.Context, flags findFlags, db query.DB, filter q
 			hit.File = hit.Host + ":" + hit.File
 		}
 		switch {
+		case ctx.Err() != nil:
+			return ctx.Err()
 		case err != nil:
 			a.complain(err)
 			status = exitStatus(exitTrouble)

@@ -87,11 +87,24 @@ type linkedSource struct {
 	options []jsonld.Option
 }
 
-func (s linkedSource) Write(_ context.Context, parent *tbx.Group, group string, _ ...tbx.Option) error {
+func (s linkedSource) Write(ctx context.Context, parent *tbx.Group, group string, _ ...tbx.Option) error {
 	g, err := parent.RequireGroup(group)
 	if err != nil {
 		return err
 	}
+	// Reading and expanding a document heed no context, so Ctrl-C does not wait for
+	// them. The file is then discarded, and refuses whatever they would write.
+	done := make(chan error, 1)
+	go func() { done <- s.read(g) }()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (s linkedSource) read(g *tbx.Group) error {
 	r, err := os.Open(s.name)
 	if err != nil {
 		return err
@@ -122,8 +135,8 @@ type importFlags struct {
 }
 
 func (i *importFlags) register(flags *pflag.FlagSet) {
-	flags.StringVar(&i.delimiter, "delimiter", "", "the `CHARACTER` between cells, or tab, or space for aligned columns")
-	flags.StringVar(&i.decimal, "decimal", "", "the decimal `MARK`: . or ,")
+	flags.StringVar(&i.delimiter, "delimiter", "", "the `CHARACTER` between cells, or comma, semicolon, tab, or space for aligned columns")
+	flags.StringVar(&i.decimal, "decimal", "", "the decimal `MARK`: point (.) or comma (,)")
 	flags.StringVar(&i.DateOrder, "date-order", "", "the `ORDER` in dates such as 03/04/2024: dmy, mdy or ymd")
 	flags.StringVar(&i.Encoding, "encoding", "", "the `NAME` of the text's encoding, such as windows-1250")
 	flags.StringVar(&i.Sheet, "sheet", "", "the `NAME` of a workbook's sheet, or its position from 1")

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,7 +19,7 @@ type indexFlags struct{ db, collection, host string }
 
 func (i *indexFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&i.db, "db", "", "the catalog `DB`: a SQLite file or a mongodb:// URL")
-	flags.StringVar(&i.collection, "collection", "", "the `NAME` of the MongoDB collection (default objects)")
+	flags.StringVar(&i.collection, "collection", "", "the `NAME` of the MongoDB collection (default \"objects\")")
 	flags.StringVar(&i.host, "host", "", "the `NAME` under which MongoDB has this machine's files (default its own)")
 }
 
@@ -37,12 +38,18 @@ func (i indexFlags) open(ctx context.Context, create bool) (*query.Index, error)
 }
 
 func (a *app) withIndex(ctx context.Context, flags indexFlags, create bool, work func(*query.Index) error) error {
-	x, err := flags.open(ctx, create)
-	if err != nil {
-		return err
+	guard := a.interruptible // even a search has SQLite's log beside the catalog until it is closed
+	if create {
+		guard = a.resumable
 	}
-	x.OpenOptions, x.Notice = a.openOptions(), a.notice
-	return errors.Join(work(x), x.Close())
+	return guard(func() error {
+		x, err := flags.open(ctx, create)
+		if err == nil {
+			x.OpenOptions, x.Notice = a.openOptions(), a.notice
+			err = errors.Join(work(x), x.Close())
+		}
+		return cmp.Or(ctx.Err(), err) // the drivers have their own words for it
+	})
 }
 
 func (a *app) indexCommand() *cobra.Command {
@@ -62,6 +69,9 @@ from the PATHs. What the catalog has from other places stays.`,
 			}
 			return a.withIndex(cmd.Context(), flags, true, func(x *query.Index) error {
 				c, err := x.Refresh(cmd.Context(), paths...)
+				if cmd.Context().Err() != nil {
+					return err // the counts include what was not committed
+				}
 				_, failure := fmt.Fprintf(a.stdout, "%d read, %d unchanged, %d dropped, %d failed\n", c.Read, c.Unchanged, c.Dropped, c.Failed)
 				return errors.Join(err, failure)
 			})

@@ -15,8 +15,8 @@ import (
 
 func (a *app) layoutCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "layout",
-		Short: "Work with layouts",
+		Use:   "layout infer",
+		Short: "Write a starter layout for tbx check",
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return fmt.Errorf("usage: %s", cmd.Commands()[0].UseLine())
 		},
@@ -34,6 +34,7 @@ no layout is written.`,
 		Args:    arguments(1, -1),
 		RunE:    func(cmd *cobra.Command, paths []string) error { return a.inferLayout(cmd.Context(), paths) },
 	})
+	cmd.Example = cmd.Commands()[0].Example
 	return cmd
 }
 

@@ -8,8 +8,13 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"runtime/debug"
+	"strings"
+	"sync/atomic"
+	"syscall"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
@@ -29,51 +34,99 @@ type exitStatus int
 func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
 
 func main() {
-	os.Exit(run(context.Background(), os.Args[1:], os.Stdout, os.Stderr))
+	status := run(context.Background(), os.Args[1:], os.Stdout, os.Stderr)
+	if status > exitSignal {
+		endBy(syscall.Signal(status - exitSignal))
+	}
+	os.Exit(status)
 }
 
 // app is what all commands share.
 type app struct {
 	ctx                 context.Context
+	cancel              context.CancelFunc
+	signal              atomic.Int32 // the one that cancelled ctx
 	stdout, stderr      io.Writer
 	allowOutside, trace bool
 }
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
-	a := &app{ctx: withProgress(ctx, stderr), stdout: stdout, stderr: stderr}
+	a := &app{stdout: stdout, stderr: stderr}
+	a.ctx, a.cancel = context.WithCancel(withProgress(ctx, stderr))
+	defer a.cancel()
+	root := a.rootCommand()
+	if len(args) > 0 && strings.HasPrefix(args[0], cobra.ShellCompRequestCmd) {
+		addCompletions(root)
+	}
+	root.SetArgs(args)
+	err := root.ExecuteContext(a.ctx)
+	status, said := errors.AsType[exitStatus](err)
+	if err != nil && !said {
+		if _, _, unknown := root.Find(args); unknown != nil {
+			var names []string
+			for _, c := range root.Commands() {
+				names = append(names, c.Name())
+			}
+			err = fmt.Errorf("%w%s", err, text.Suggest(args[0], names))
+		}
+		a.complain(err)
+		status = exitTrouble
+	}
+	if s := a.signal.Load(); s != 0 {
+		return exitSignal + int(s)
+	}
+	return int(status)
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	info, _ := debug.ReadBuildInfo()
 	root := &cobra.Command{
 		Use:   "tbx",
 		Short: "A toolbox for research data in HDF5, Exdir and HDF4",
 		Long: `A toolbox for research data in HDF5, Exdir and HDF4.
 
 Exit status: 0 done, 1 check or diff found something, 2 could not do all that was asked.`,
-		SilenceUsage:  true,
-		SilenceErrors: true,
+		Example: `  tbx dump run.h5
+  tbx find '{units: Pa}' runs/
+  tbx check runs/ --convention lab.yaml`,
+		Version:            describeVersion(version, info),
+		SilenceUsage:       true,
+		SilenceErrors:      true,
+		DisableSuggestions: true, // they span lines; run makes its own
 	}
+	root.Flags().Bool("version", false, "print the version") // cobra's own would take -v for good
 	root.PersistentFlags().BoolVar(&a.allowOutside, "allow-outside", false, "follow links and data sources that lead out of a file's folder")
 	root.PersistentFlags().BoolVar(&a.trace, "trace", false, "log every structure that is read to standard error")
-	root.AddCommand(a.dumpCommand(), a.selCommand(), a.findCommand(), a.indexCommand(), a.checkCommand(), a.layoutCommand(), a.exportCommand(),
-		a.importCommand(), a.attrCommand(), a.annotateCommand(), a.copyCommand(), a.diffCommand(), a.publishCommand(), a.fetchCommand(), a.serveCommand())
-	root.SetArgs(args)
-	root.SetOut(stdout)
-	root.SetErr(stderr)
-	root.DisableSuggestions = true // they span lines; see below
-	err := root.ExecuteContext(a.ctx)
-	if status, ok := errors.AsType[exitStatus](err); ok {
-		return int(status)
-	}
-	if err == nil {
-		return 0
-	}
-	if _, _, unknown := root.Find(args); unknown != nil {
-		var names []string
-		for _, c := range root.Commands() {
-			names = append(names, c.Name())
+	group := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title})
+		for _, c := range commands {
+			c.GroupID = title
 		}
-		err = fmt.Errorf("%w%s", err, text.Suggest(args[0], names))
+		root.AddCommand(commands...)
 	}
-	a.complain(err)
-	return exitTrouble
+	group("Read:", a.dumpCommand(), a.selCommand(), a.diffCommand(), a.serveCommand())
+	group("Search and check:", a.findCommand(), a.indexCommand(), a.checkCommand(), a.layoutCommand())
+	group("Write:", a.importCommand(), a.attrCommand(), a.annotateCommand(), a.copyCommand())
+	group("Share:", a.exportCommand(), a.publishCommand(), a.fetchCommand())
+	root.AddCommand(a.completionCommand())
+	root.InitDefaultHelpCmd()
+	if help, _, err := root.Find([]string{"help"}); err == nil {
+		help.Example = "  tbx help attr set"
+	}
+	root.SetFlagErrorFunc(suggestFlag)
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	return root
+}
+
+func suggestFlag(cmd *cobra.Command, err error) error {
+	unknown, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok || unknown.GetSpecifiedShortnames() != "" {
+		return err
+	}
+	var names []string
+	cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, "--"+f.Name) })
+	return fmt.Errorf("%w%s", err, text.Suggest("--"+unknown.GetSpecifiedName(), names))
 }
 
 // complain writes a line for each of the joined errors.

@@ -27,9 +27,9 @@ type publishFlags struct {
 }
 
 func (a *app) publishCommand() *cobra.Command {
-	p := publishFlags{checks: checkFlags{format: "text", failOn: string(report.Error)}}
+	p := publishFlags{checks: checkFlags{format: "text"}}
 	cmd := &cobra.Command{
-		Use:   "publish FILE... --metadata F",
+		Use:   "publish FILE... --metadata FILE",
 		Short: "Deposit files on Zenodo",
 		Long: `Deposit files on Zenodo, each HDF5 file with its JSON-LD, and print the draft's link.
 
@@ -39,7 +39,7 @@ the same draft. The token is in ZENODO_API_TOKEN or ZENODO_SANDBOX_API_TOKEN.`,
 		Args:    arguments(1, -1),
 		RunE: func(cmd *cobra.Command, files []string) error {
 			p.deposit.Files = files
-			return interruptible(cmd.Context(), func(ctx context.Context) error { return a.publish(ctx, p) })
+			return a.resumable(func() error { return a.publish(cmd.Context(), p) })
 		},
 	}
 	flags := cmd.Flags()
@@ -115,10 +115,7 @@ func (a *app) checkDeposit(ctx context.Context, p publishFlags) error {
 		opened := false
 		err := a.withFile(name, func(f *tbx.File) (failures error) {
 			opened = true
-			for _, check := range checkers {
-				found, err := check(ctx, f, io.Discard)
-				findings, failures = append(findings, found...), errors.Join(failures, err)
-			}
+			findings, failures = checkAll(ctx, checkers, f, io.Discard)
 			return failures
 		})
 		// A file that is named like HDF5 must not escape the check by being damaged.

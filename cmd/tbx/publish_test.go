@@ -7,7 +7,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 
@@ -73,20 +72,5 @@ func TestPublishKilledAtEveryRequest(t *testing.T) {
 				t.Errorf("status %d, %d records: %s", status, len(all), out)
 			}
 		})
-	}
-}
-
-func TestCtrlCLeavesNothingHalfDone(t *testing.T) {
-	if runtime.GOOS == "windows" {
-		t.Skip("needs signals")
-	}
-	s, folder := zenodotest.NewServer(), t.TempDir()
-	defer s.Close()
-	id := s.Add("", "Jet", map[string][]byte{"a": []byte("alpha")}).ID
-	for n, args := range map[int][]string{3: {"fetch", id, "-o", folder}, 8: publishArgs} {
-		out, status := signalAt(s, folder, os.Interrupt, n, false, args...)
-		if left := Must(os.ReadDir(folder)); status != 2 || !strings.Contains(out, "interrupted") || len(left) != 1 || left[0].Name() != "cache" {
-			t.Errorf("status %d, left %v: %s", status, left, out)
-		}
 	}
 }

@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/pflag"
 
@@ -56,22 +54,27 @@ func (a *app) say(line string) {
 type resolver = func(name string, download bool) (string, error)
 
 func (a *app) resolver(ctx context.Context, s serverFlags) resolver {
-	return func(name string, download bool) (string, error) {
+	return func(name string, download bool) (path string, err error) {
 		c, err := a.client(s)
 		if err != nil {
 			return "", err
 		}
-		return c.Resolve(ctx, name, download)
+		if !download {
+			return c.Resolve(ctx, name, false)
+		}
+		err = a.interruptible(func() (err error) {
+			path, err = c.Resolve(ctx, name, true)
+			return err
+		})
+		return path, err
 	}
 }
 
-// interruptible lets work clean up after Ctrl-C. A second one ends the process at once.
-func interruptible(ctx context.Context, work func(context.Context) error) error {
-	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
-	defer stop()
-	context.AfterFunc(ctx, stop)
-	if err := work(ctx); err == nil || ctx.Err() == nil {
-		return err
+// resumable is interruptible for work that keeps what it has done.
+func (a *app) resumable(work func() error) error {
+	err := a.interruptible(work)
+	if errors.Is(err, errInterrupted) {
+		return fmt.Errorf("%w; the same command goes on from here", errInterrupted)
 	}
-	return errors.New("interrupted; the same command goes on from here")
+	return err
 }

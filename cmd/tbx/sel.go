@@ -59,7 +59,7 @@ which skips NaN.`,
 				if err != nil {
 					return err
 				}
-				return flags.write(cmd.Context(), a.stdout, array, args[0])
+				return a.writeArray(&flags, array, args[0])
 			})
 		},
 	}
@@ -70,13 +70,13 @@ which skips NaN.`,
 	flags.units = cmd.Flags().String("to", "", "convert the values to `UNITS`")
 	var reducing []string
 	for i, r := range reductions {
-		cmd.Flags().StringArrayVar(&flags.reduce[i], r.flag, nil, "take the "+r.what+" along `DIM`, or DIM,DIM")
+		cmd.Flags().StringArrayVar(&flags.reduce[i], r.flag, nil, "take the "+r.what+" along `DIM`, or DIM,DIM; can be repeated")
 		reducing = append(reducing, r.flag)
 	}
 	cmd.MarkFlagsMutuallyExclusive(reducing...)
 	cmd.MarkFlagsMutuallyExclusive("nearest", "ffill", "bfill")
-	cmd.Flags().StringArrayVar(&flags.positions, "isel", nil, "select by position, as in Python: `DIM=I[:J[:STEP]]` or DIM=I,J")
-	cmd.Flags().StringArrayVar(&flags.fields, "field", nil, "take the field `NAME` of a compound; repeat it for a field within that")
+	cmd.Flags().StringArrayVar(&flags.positions, "isel", nil, "select by position, as in Python: `DIM=I[:J[:STEP]]` or DIM=I,J; can be repeated")
+	cmd.Flags().StringArrayVar(&flags.fields, "field", nil, "take the field `NAME` of a compound; can be repeated for a field within that")
 	cmd.Flags().BoolVar(&flags.raw, "raw", false, "decode nothing: give the values as they are stored")
 	cmd.Flags().BoolVar(&flags.asJSON, "json", false, "write JSON in the form of xarray's to_dict")
 	cmd.Flags().StringVarP(&flags.output, "output", "o", "", "write to `OUT`, by its suffix: "+suffixes())

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -24,24 +25,26 @@ var arrayWriters = map[string]func(context.Context, io.Writer, *tbx.DataArray) e
 
 func suffixes() string { return strings.Join(slices.Sorted(maps.Keys(arrayWriters)), " ") }
 
-func (s *selFlags) write(ctx context.Context, stdout io.Writer, array *tbx.DataArray, input string) error {
+func (a *app) writeArray(s *selFlags, array *tbx.DataArray, input string) error {
 	write := arrayWriters[strings.ToLower(filepath.Ext(s.output))]
 	switch {
 	case s.asJSON:
-		return array.WriteJSON(stdout)
+		return array.WriteJSON(a.stdout)
 	case s.output == "":
-		return array.WriteText(stdout)
+		return array.WriteText(a.stdout)
 	case write == nil:
 		return fmt.Errorf("%s: the output's name must end in one of %s", s.output, suffixes())
 	}
 	// A small result is computed first, so that its memory and the writer's do not add up.
 	if array.Size() <= 1<<20 && slices.ContainsFunc(s.reduce[:], func(dims []string) bool { return dims != nil }) {
-		if loaded, err := array.Load(ctx); err == nil { // otherwise the writer meets the failure, if it needs that part
+		if loaded, err := array.Load(a.ctx); err == nil { // otherwise the writer meets the failure, if it needs that part
 			array = loaded
 		}
 	}
-	if err := storage.WriteFile(s.output, input, func(w io.Writer) error { return write(ctx, w, array) }); err != nil {
-		return fmt.Errorf("write %s: %w", s.output, err)
-	}
-	return nil
+	return a.interruptible(func() error {
+		if err := storage.WriteFile(s.output, input, func(w io.Writer) error { return cmp.Or(write(a.ctx, w, array), a.ctx.Err()) }); err != nil {
+			return fmt.Errorf("write %s: %w", s.output, err)
+		}
+		return nil
+	})
 }

@@ -27,11 +27,14 @@ serves nothing outside the PATHs.`,
 		Example: "  tbx serve runs/ --convention lab.yaml --layout pipe-flow.yaml",
 		Args:    arguments(1, -1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
-			return interruptible(cmd.Context(), func(ctx context.Context) error { return a.serve(ctx, flags, address, paths) })
+			err := a.interruptible(func() error { return a.serve(cmd.Context(), flags, address, paths) })
+			if err == nil {
+				a.signal.Store(0) // a signal is its ordinary end
+			}
+			return err
 		},
 	}
 	flags.registerRules(cmd.Flags())
-	flags.registerFailOn(cmd.Flags())
 	cmd.Flags().StringVar(&address, "addr", "127.0.0.1:8080", "listen on `HOST:PORT`; port 0 takes any that is free")
 	return cmd
 }

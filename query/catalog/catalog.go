@@ -125,8 +125,17 @@ func (s *store) prepare(ctx context.Context, create bool) error {
 	})
 }
 
+// begin starts a transaction that ends only when we end it. One that followed ctx
+// would be rolled back in the background, and could still be open after Close.
+func (s *store) begin(ctx context.Context, options *sql.TxOptions) (*sql.Tx, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return s.db.BeginTx(context.WithoutCancel(ctx), options)
+}
+
 func (s *store) change(ctx context.Context, work func(*sql.Tx) error) error {
-	tx, err := s.db.BeginTx(ctx, nil)
+	tx, err := s.begin(ctx, nil)
 	if err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"database/sql"
@@ -26,9 +27,12 @@ func (s *store) Stamps(ctx context.Context) (map[string]string, error) {
 
 // writer is one transaction. Its first failure turns the rest into nothing.
 type writer struct {
-	ctx context.Context
-	tx  *sql.Tx
-	ids map[[sha256.Size]byte]int64
+	// Watching a context costs the driver a goroutine for each statement. So it
+	// gets ctx, which never ends, and cancelled is asked between statements.
+	ctx       context.Context
+	cancelled func() error
+	tx        *sql.Tx
+	ids       map[[sha256.Size]byte]int64
 	// released are records that may have lost their last object.
 	released map[int64]bool
 	err      error
@@ -36,8 +40,7 @@ type writer struct {
 
 func (s *store) write(ctx context.Context, work func(*writer)) error {
 	return s.fail(s.change(ctx, func(tx *sql.Tx) error {
-		// Watching a context costs the driver a goroutine for each statement.
-		w := &writer{ctx: context.WithoutCancel(ctx), tx: tx, ids: map[[sha256.Size]byte]int64{}, released: map[int64]bool{}}
+		w := &writer{ctx: context.WithoutCancel(ctx), cancelled: ctx.Err, tx: tx, ids: map[[sha256.Size]byte]int64{}, released: map[int64]bool{}}
 		work(w)
 		w.sweep()
 		return w.err
@@ -45,14 +48,14 @@ func (s *store) write(ctx context.Context, work func(*writer)) error {
 }
 
 func (w *writer) exec(statement string, args ...any) {
-	if w.err == nil {
+	if w.err = cmp.Or(w.err, w.cancelled()); w.err == nil {
 		_, w.err = w.tx.ExecContext(w.ctx, statement, args...)
 	}
 }
 
 // get reports whether a statement gave a row.
 func (w *writer) get(into any, statement string, args ...any) bool {
-	if w.err != nil {
+	if w.err = cmp.Or(w.err, w.cancelled()); w.err != nil {
 		return false
 	}
 	err := w.tx.QueryRowContext(w.ctx, statement, args...).Scan(into)
