@@ -79,7 +79,12 @@ def check(path: str, convention: str, layout: str) -> None:
     rules, structure = h5tbx.convention.from_yaml(convention, overwrite=True), Layout()
     h5tbx.use(rules)
     add(structure, json.loads(Path(layout).read_text())["specs"])
-    found = timed(lambda: [(len(rules.validate(name)), len(structure.validate(name).get_failed())) for name in files(path)])
+
+    def validate(name: Path) -> tuple[int, int]:
+        with h5py.File(name) as f:
+            return len(rules.validate(name)), len(structure.validate(f).get_failed())
+
+    found = timed(lambda: [validate(name) for name in files(path)])
     print(sum(n for n, _ in found), "of the convention,", sum(n for _, n in found), "of the layout")
 
 
