@@ -43,7 +43,7 @@ func isReal(a *tbx.DataArray) bool {
 func (s *subject) only(a *tbx.DataArray) (field, error) {
 	values := make([]any, 1)
 	err := tbx.ValuesInto(s.ctx, a, values)
-	return field{values: values, units: func() (string, bool) {
+	return field{values: values, units: func(*subject) (string, bool) {
 		attrs, _ := a.Attrs() // what cannot be read gives no units
 		units, known := attrs["units"].(string)
 		return units, known

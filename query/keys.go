@@ -16,7 +16,8 @@ type field struct {
 	// values has several for a path through a list, and missing{} where one ends early.
 	values []any
 	// units gives those of a plain number, if they are known. It can be nil.
-	units func() (string, bool)
+	units func(owner *subject) (string, bool)
+	owner *subject
 	// isItem keeps tests from looking into a value that is a list.
 	isItem bool
 	// isDocument says that the last value is the one before it, read as JSON.
@@ -39,6 +40,7 @@ type key struct {
 	cost cost
 	// indexed are the names under one of which an index has its values.
 	indexed []string
+	units   func(*subject) (string, bool)
 }
 
 func compileKey(name string, needsValue bool) (key, error) {
@@ -46,6 +48,7 @@ func compileKey(name string, needsValue bool) (key, error) {
 	switch {
 	case !strings.HasPrefix(name, "$") || strings.HasPrefix(name, "$$"): // $$ref is the attribute $ref
 		stored := key{name: strings.TrimPrefix(name, "$")}
+		stored.units = func(s *subject) (string, bool) { return s.text(stored.name+"_units", stored.name+"_unit") }
 		for i, r := range stored.name + "." {
 			if r == '.' && i > 0 {
 				stored.indexed = append(stored.indexed, stored.name[:i])
@@ -70,7 +73,7 @@ func compileKey(name string, needsValue bool) (key, error) {
 
 // attribute takes each dot both as a step into a value and as part of a name.
 func (k *key) attribute(s *subject, needsValue bool) (field, error) {
-	f, found := field{units: func() (string, bool) { return s.text(k.name+"_units", k.name+"_unit") }}, false
+	f, found := field{owner: s, units: k.units}, false
 	for _, name := range k.indexed {
 		value, present, err := s.attr(name, needsValue || name != k.name)
 		switch {

@@ -247,7 +247,7 @@ func elemMatch(operand any, depth int) (test, error) {
 			return nil, err
 		}
 		matches = func(item any, f field) (bool, error) {
-			return t(field{values: []any{item}, units: f.units, isItem: true})
+			return t(field{values: []any{item}, units: f.units, owner: f.owner, isItem: true})
 		}
 	} else {
 		c, err := compileFilter(filter, depth+1)

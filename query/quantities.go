@@ -75,7 +75,7 @@ func quantityOf(value any, f field) (units.Quantity, bool) {
 	if !isNumber || n.IsNaN() || f.units == nil {
 		return units.Quantity{}, false
 	}
-	spelled, known := f.units()
+	spelled, known := f.units(f.owner)
 	u, err := units.Parse(text.Decode(spelled))
 	return units.Quantity{Value: n.Float64(), Unit: u}, known && err == nil
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"reflect"
-	"slices"
 	"strings"
 	"time"
 
@@ -203,7 +202,8 @@ func (o *object) DeleteAttr(name string) error {
 // encodeAttrs converts attributes for storage, in order of their names.
 func encodeAttrs(attrs Attrs) ([]store.NamedArray, error) {
 	encoded := make([]store.NamedArray, 0, len(attrs))
-	for _, name := range slices.Sorted(maps.Keys(attrs)) {
+	arrays := make([]store.Array, len(attrs))
+	for i, name := range sortedKeys(attrs) {
 		array, err := attrArray(attrs[name])
 		if err == nil {
 			err = checkAttrName(name)
@@ -211,11 +211,12 @@ func encodeAttrs(attrs Attrs) ([]store.NamedArray, error) {
 		if err != nil {
 			return nil, attrError(name, err)
 		}
+		arrays[i] = array
 		hints := hintsFor(array, false)
 		if _, isQuantity := attrs[name].(units.Quantity); isQuantity || reflect.ValueOf(attrs[name]).Kind() == reflect.Map {
 			hints.Given = attrs[name]
 		}
-		encoded = append(encoded, store.NamedArray{Name: name, Value: &array, Hints: hints})
+		encoded = append(encoded, store.NamedArray{Name: name, Value: &arrays[i], Hints: hints})
 	}
 	return encoded, nil
 }

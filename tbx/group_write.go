@@ -212,7 +212,9 @@ func (g *Group) createWith(other *File, op, path string, c *Change, describe fun
 
 	// Plugins run outside the lock, so the path is looked at twice.
 	var names []string
-	if err := g.file.locked(g.file.mu.RLocker(), func() (err error) {
+	if g.file.plugins == nil && trail != nil && trail.Parent == g.trail && trail.Name == path {
+		names = []string{path} // nothing could see that it is taken before the second look does
+	} else if err := g.file.locked(g.file.mu.RLocker(), func() (err error) {
 		_, names, err = g.missing(path)
 		return err
 	}); err != nil {
@@ -291,7 +293,9 @@ func (f *File) prepareChain(end *store.Trail, n int, lastChange *Change) (_ []st
 		if chain[i].Name = trail.Name; c == nil {
 			break
 		}
-		c.File, c.Path = f, trail.String()
+		if c.File = f; f.plugins != nil { // only they ask for the path, and a new object is not the root
+			c.Path = trail.String()
+		}
 		if chain[i].Attrs, err = prepareNew(f.plugins, c); err != nil {
 			return nil, err
 		}

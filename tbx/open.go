@@ -20,11 +20,10 @@ import (
 // server that answers range requests; only the parts that are needed are fetched.
 // The format is recognised by content: a folder is opened as an Exdir tree.
 func Open(name string, options ...Option) (*File, error) {
-	if isFolder(name) {
-		f, err := openTree(name, options)
-		return f, fileError("open", name, err)
-	}
 	f, err := open(name, options, func(s *settings) (source.Source, error) { return s.place(name).Open() })
+	if err != nil && isFolder(name) {
+		f, err = openTree(name, options)
+	}
 	return f, fileError("open", name, err)
 }
 

@@ -27,6 +27,9 @@ var plain = map[reflect.Kind]reflect.Type{
 func Plain(slice any) any {
 	v := reflect.ValueOf(slice)
 	elem := v.Type().Elem()
+	if elem.PkgPath() == "" && elem.Kind() != reflect.Int && elem.Kind() != reflect.Uint {
+		return slice
+	}
 	if to := plain[elem.Kind()]; to != nil && to.Size() == elem.Size() && v.Len() > 0 {
 		return reflect.SliceAt(to, v.UnsafePointer(), v.Len()).Interface()
 	}
@@ -50,6 +53,9 @@ type Whole interface{ IsElement() }
 // ToArray flattens a single value, or slices and arrays nested to a rectangular
 // shape. A flat slice may be shared, not copied.
 func ToArray(value any, o Options) (store.Array, error) {
+	if a, ok := common(value); ok && o.Depth == 0 {
+		return a, nil
+	}
 	v := reflect.ValueOf(value)
 	f := flattener{Options: o, shape: []int{}}
 	if err := f.measure(v); err != nil {
@@ -65,6 +71,21 @@ func ToArray(value any, o Options) (store.Array, error) {
 		f.out = reflect.MakeSlice(reflect.SliceOf(f.emptyType), 0, 0)
 	}
 	return store.Array{Shape: f.shape, Data: f.out.Interface()}, nil
+}
+
+// common does without reflection for the values that programs give by the million.
+func common(value any) (store.Array, bool) {
+	switch v := value.(type) {
+	case string:
+		return store.Array{Shape: []int{}, Data: []string{v}}, true
+	case float64:
+		return store.Array{Shape: []int{}, Data: []float64{v}}, true
+	case int:
+		return store.Array{Shape: []int{}, Data: []int{v}}, true
+	case []float64:
+		return store.Array{Shape: []int{len(v)}, Data: value}, true
+	}
+	return store.Array{}, false
 }
 
 type flattener struct {

@@ -12,32 +12,35 @@ import (
 )
 
 type attribute struct {
-	f *File
-	*member
+	f    *File
+	name string
+	attr message.Attribute
 }
 
+func (f *File) attribute(m *member) *attribute { return &attribute{f, m.name, m.attr} }
+
 func (o *object) Attrs() ([]store.Attr, error) {
-	members, err := o.members(attributes)
-	list := make([]store.Attr, len(members))
-	for i := range members {
-		list[i] = attribute{o.f, &members[i]}
+	all, err := list(o, attributes, func(m *member) attribute { return *o.f.attribute(m) }, func(a *attribute) string { return a.name })
+	attrs := make([]store.Attr, len(all))
+	for i := range all {
+		attrs[i] = &all[i]
 	}
-	return list, err
+	return attrs, err
 }
 
 func (o *object) Attr(name string) (store.Attr, error) {
-	m, err := o.member(attributes, name)
-	if m == nil {
+	var m member
+	if found, err := o.find(attributes, name, &m); !found {
 		return nil, err
 	}
-	return attribute{o.f, m}, nil
+	return o.f.attribute(&m), nil
 }
 
-func (a attribute) Name() string { return a.name }
+func (a *attribute) Name() string { return a.name }
 
-func (a attribute) Value() (store.Array, error) { return retry(a.f, a.decode) }
+func (a *attribute) Value() (store.Array, error) { return retry(a.f, a.decode) }
 
-func (a attribute) decode() (store.Array, error) {
+func (a *attribute) decode() (store.Array, error) {
 	t, space, err := a.describe()
 	if err != nil {
 		return store.Array{}, err
@@ -53,7 +56,7 @@ func (a attribute) decode() (store.Array, error) {
 	return store.Array{Shape: space.Dims, Data: data}, err
 }
 
-func (a attribute) describe() (t *message.Datatype, space message.Dataspace, err error) {
+func (a *attribute) describe() (t *message.Datatype, space message.Dataspace, err error) {
 	typeData, spaceData := a.attr.Type, a.attr.Space
 	if a.attr.SharedType {
 		typeData, err = a.f.unshare(header.Datatype, typeData)
@@ -61,13 +64,15 @@ func (a attribute) describe() (t *message.Datatype, space message.Dataspace, err
 	if a.attr.SharedSpace && err == nil {
 		spaceData, err = a.f.unshare(header.Dataspace, spaceData)
 	}
-	if err == nil {
-		t, err = message.DecodeDatatype(typeData)
+	if err != nil {
+		return nil, space, err
 	}
-	if err == nil {
-		space, err = message.DecodeDataspace(a.f.r.Sizes, spaceData)
+	known, err := a.f.types.decode(typeData)
+	if err != nil {
+		return nil, space, err
 	}
-	return t, space, err
+	space, err = message.DecodeDataspace(a.f.r.Sizes, spaceData)
+	return known.Datatype, space, err
 }
 
 func (f *File) decoder() *value.Decoder {

@@ -4,12 +4,10 @@ import (
 	"bytes"
 	"fmt"
 	"math"
-	"reflect"
 
 	"github.com/go-rdm/toolbox/internal/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/hdf5/heap"
 	"github.com/go-rdm/toolbox/internal/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/hdf5/value"
 	"github.com/go-rdm/toolbox/internal/store"
 )
 
@@ -41,14 +39,15 @@ func (o *object) adoptHeapOf(name string) {
 	if !o.draft.onDisk || o.f.global.IsOpen() {
 		return
 	}
-	adopt := func(m member) {
-		if t, _, err := (attribute{o.f, &m}).describe(); err == nil && t.Class == message.VarLen && len(m.attr.Data) >= t.Size {
+	var m member
+	adopt := func() {
+		if t, _, err := o.f.attribute(&m).describe(); err == nil && t.Class == message.VarLen && len(m.attr.Data) >= t.Size {
 			o.f.global.Adopt(heap.DecodeGlobalID(o.f.r.Cursor(m.attr.Data[4:], "", 0)).Addr)
 		}
 	}
 	// Failing to find one costs only space.
-	if _ = o.stored(attributes, []byte(name), adopt); o.header.Find(header.Attribute) != nil {
-		_ = o.stored(attributes, nil, adopt)
+	if _ = o.stored(attributes, wanted{name: name}, &m, adopt); o.header.Find(header.Attribute) != nil {
+		_ = o.stored(attributes, everyMember, &m, adopt)
 	}
 }
 
@@ -74,34 +73,71 @@ func orNotFound(err error) error {
 func (f *File) encodeAttributes(attrs []store.NamedArray) ([]*member, error) {
 	members := make([]*member, len(attrs))
 	for i, a := range attrs {
-		if len(a.Name) >= math.MaxUint16 {
-			return nil, store.Limitf("an attribute name of %d bytes", len(a.Name))
-		}
-		if a.Value == nil {
-			continue
-		}
-		if len(a.Value.Shape) > store.MaxRank {
-			return nil, fmt.Errorf("attribute %q: %w", a.Name, store.Limitf("more than %d dimensions", store.MaxRank))
-		}
-		t, raw, err := f.encodeNew(a.Value.Data, a.Hints)
+		attr, err := f.encodeAttribute(a)
 		if err != nil {
-			return nil, fmt.Errorf("attribute %q: %w", a.Name, err)
+			return nil, err
 		}
-		members[i] = f.newAttribute(a.Name, t, a.Value.Shape, bytes.Clone(raw))
+		if a.Value != nil {
+			attr.Data = bytes.Clone(attr.Data)
+			members[i] = &member{name: a.Name, attr: attr}
+		}
 	}
 	return members, f.w.Err()
 }
 
+// encodeAttribute returns an attribute whose Data may be the memory of the value.
+func (f *File) encodeAttribute(a store.NamedArray) (attr message.Attribute, err error) {
+	var t *datatype
+	switch {
+	case len(a.Name) >= math.MaxUint16:
+		return attr, store.Limitf("an attribute name of %d bytes", len(a.Name))
+	case a.Value == nil:
+		return attr, nil
+	case len(a.Value.Shape) > store.MaxRank:
+		err = store.Limitf("more than %d dimensions", store.MaxRank)
+	default:
+		t, attr.Data, err = f.encodeNew(a.Value.Data, a.Hints)
+	}
+	if err != nil {
+		return attr, fmt.Errorf("attribute %q: %w", a.Name, err)
+	}
+	attr.Name, attr.Type, attr.Space = []byte(a.Name), t.encoded, message.Dataspace{Dims: a.Value.Shape}.Encode(f.w.Sizes)
+	return attr, nil
+}
+
+// startWith gives a new object its first attributes. A few go straight into its
+// header, which takes far less memory than waiting as changes.
+func (o *object) startWith(attrs []store.NamedArray, changes attrChanges) error {
+	if len(attrs) == 0 {
+		return nil
+	}
+	if len(attrs) > o.header.MaxCompactAttrs() || o.header.TracksOrder() || o.header.Find(header.AttributeInfo) != nil || o.draft.onDisk {
+		return changes.encode(o, attrs)
+	}
+	for _, a := range attrs {
+		attr, err := o.f.encodeAttribute(a)
+		if err != nil {
+			return err
+		}
+		if data := attr.Encode(); len(data) <= header.MaxMessage {
+			o.header.Messages = append(o.header.Messages, header.Message{Type: header.Attribute, Data: data})
+		} else {
+			large := attr
+			large.Data = bytes.Clone(attr.Data)
+			changes.add(o, &member{name: a.Name, attr: large})
+		}
+	}
+	o.header.Set(header.Message{Type: header.AttributeInfo, Data: o.f.compactAttrs})
+	return o.f.w.Err()
+}
+
 // encodeNew chooses the datatype for a slice and returns its stored elements.
-func (f *File) encodeNew(data any, hints store.Hints) (*message.Datatype, []byte, error) {
-	t, err := value.TypeOf(f.w.Sizes, reflect.TypeOf(data).Elem(), hints)
+func (f *File) encodeNew(data any, hints store.Hints) (*datatype, []byte, error) {
+	t, err := f.typeFor(data, hints)
 	if err != nil {
 		return nil, nil, err
 	}
-	if t.Class >= message.Compound && len(t.Encode()) > header.MaxMessage || t.Size > math.MaxInt32 {
-		return nil, nil, store.Limitf("a datatype whose description has more than 64 KiB, or whose elements have more than 2 GiB")
-	}
-	raw, err := f.encoder.Slice(t, data)
+	raw, err := f.encoder.Slice(t.Datatype, data)
 	return t, raw, err
 }
 

@@ -184,6 +184,26 @@ func (d *dataset) writeChunked(sel store.Selection, raw []byte, apart bool) erro
 	return nil
 }
 
+// extendBuffer is writeChunked for the usual append: whole rows, within a chunk
+// that is in memory and that they do not fill. It reports whether these are such.
+func (d *dataset) extendBuffer(rows int, raw []byte) bool {
+	size, end := d.layout.Chunk[0], d.space.Dims[0]
+	if end%size+rows >= size || !slices.Equal(d.layout.Chunk[1:], d.space.Dims[1:]) || d.typ.HasPointers() {
+		return false
+	}
+	var position [store.MaxRank]int
+	position[0] = end / size
+	b := d.edits.buffers[keyOf(position[:len(d.space.Dims)])]
+	if b == nil {
+		return false
+	}
+	at := end % size * (len(b.data) / size)
+	b.dirty(at, at+copy(b.data[at:], raw))
+	b.written += len(raw)
+	d.keep(b)
+	return true
+}
+
 // loadBuffer returns a chunk's content, unless all of that is about to be replaced.
 func (d *dataset) loadBuffer(position []int, replaced bool) (*buffer, error) {
 	entry, err := d.entryOf(position)

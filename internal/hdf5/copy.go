@@ -157,7 +157,7 @@ func (c *copier) copyAttributes(o, original *object) error {
 		if partial && (m.name == attrDimensionList || m.name == attrReferenceList) {
 			continue
 		}
-		attr, err := c.attribute(attribute{c.from, &members[i]})
+		attr, err := c.attribute(c.from.attribute(&members[i]))
 		if err != nil {
 			return fmt.Errorf("attribute %q: %w", m.name, err)
 		}
@@ -174,7 +174,7 @@ func (c *copier) copyAttributes(o, original *object) error {
 	}, original)
 }
 
-func (c *copier) attribute(a attribute) (copied message.Attribute, err error) {
+func (c *copier) attribute(a *attribute) (copied message.Attribute, err error) {
 	from, space, err := a.describe()
 	if err != nil {
 		return copied, err

@@ -12,6 +12,7 @@ import (
 	"github.com/go-rdm/toolbox/internal/hdf5/heap"
 	"github.com/go-rdm/toolbox/internal/hdf5/message"
 	"github.com/go-rdm/toolbox/internal/hdf5/region"
+	"github.com/go-rdm/toolbox/internal/hdf5/value"
 	"github.com/go-rdm/toolbox/internal/store"
 )
 
@@ -52,7 +53,7 @@ func (c *copier) copyValues(o, original *object) error {
 	default:
 		err = c.copyFlat(d, from)
 	}
-	d.describe()
+	d.describe(value.Describe(d.typ))
 	d.saveLayout()
 	return err
 }

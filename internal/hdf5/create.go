@@ -26,11 +26,11 @@ func (f *File) newDataset(name string, data *store.NewData, attrs attrChanges) (
 	}
 	var fill []byte
 	if data.Fill != nil {
-		if fill, err = f.encoder.Slice(t, data.Fill); err != nil {
+		if fill, err = f.encoder.Slice(t.Datatype, data.Fill); err != nil {
 			return nil, fmt.Errorf("the fill value: %w", err)
 		}
 	}
-	d := &dataset{typ: t, space: message.Dataspace{Dims: data.Shape, Max: data.Shape}}
+	d := &dataset{typ: t.Datatype, space: message.Dataspace{Dims: data.Shape, Max: data.Shape}}
 	if data.MaxShape != nil {
 		d.space.Max = data.MaxShape
 	}
@@ -42,26 +42,29 @@ func (f *File) newDataset(name string, data *store.NewData, attrs attrChanges) (
 	}
 	h := header.New(
 		header.Message{Type: header.Dataspace, Data: d.space.Encode(f.w.Sizes)},
-		header.Message{Type: header.Datatype, Flags: header.Constant, Data: t.Encode()},
+		header.Message{Type: header.Datatype, Flags: header.Constant, Data: t.encoded},
 		header.Message{Type: header.FillValue, Flags: header.Constant, Data: message.EncodeFillValue(fill, d.layout.Class)},
 	)
 	if d.pipeline != nil {
 		h.Set(header.Message{Type: header.Pipeline, Flags: header.Constant, Data: message.EncodePipeline(d.pipeline)})
 	}
 	o := f.newObject(store.Dataset, h, data.MaxShape != nil)
-	o.dataOnce.Do(func() { o.data, d.object = d, o })
-	d.describe()
+	// The header says all about contiguous numbers, so a file of many need not keep each decoded.
+	if d.object = o; d.layout.Class != message.Contiguous || d.typ.HasPointers() {
+		o.dataOnce.Do(func() { o.data = d })
+		d.describe(t.description())
+	}
 	d.saveLayout()
-	if err := attrs.attach(o, data.Scales); err != nil {
-		return nil, err
-	}
-	if data.IsScale {
-		attrs.add(o, f.scaleAttrs(name)...)
-	}
 	if len(raw) > 0 {
 		if err = d.writeRaw(store.All(d.space.Dims), raw); err == nil && d.edits != nil {
 			err = d.spill(func(b *buffer) bool { return !d.growing(b) }, true)
 		}
+	}
+	if err == nil { // only now, since attaching decodes the header
+		err = attrs.attach(o, data.Scales)
+	}
+	if data.IsScale {
+		attrs.add(o, f.scaleAttrs(name)...)
 	}
 	if err = cmp.Or(err, f.w.Err()); err != nil {
 		d.forgetEdits()

@@ -47,6 +47,7 @@ func (o *object) decodeDataset(at descent) (*dataset, error) {
 		return nil, store.Corruptf("a %s stands where a dataset must be", o.kind)
 	}
 	d, sizes := &dataset{object: o}, o.f.r.Sizes
+	var t *datatype
 	var err error
 	decode := func(t header.Type, into func(data []byte)) {
 		var data []byte
@@ -57,7 +58,11 @@ func (o *object) decodeDataset(at descent) (*dataset, error) {
 			into(data)
 		}
 	}
-	decode(header.Datatype, func(data []byte) { d.typ, err = message.DecodeDatatype(data) })
+	decode(header.Datatype, func(data []byte) {
+		if t, err = o.f.types.decode(data); err == nil {
+			d.typ = t.Datatype
+		}
+	})
 	decode(header.Dataspace, func(data []byte) { d.space, err = message.DecodeDataspace(sizes, data) })
 	decode(header.Layout, func(data []byte) { d.layout, err = message.DecodeLayout(sizes, data) })
 	decode(header.Pipeline, func(data []byte) { d.pipeline, err = message.DecodePipeline(data) })
@@ -67,13 +72,13 @@ func (o *object) decodeDataset(at descent) (*dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.describe()
+	d.describe(t.description())
 	return d, nil
 }
 
-func (d *dataset) describe() {
+func (d *dataset) describe(t store.Type) {
 	d.info = &store.Info{
-		Type: value.Describe(d.typ), Shape: d.space.Dims, MaxShape: d.space.Max,
+		Type: t, Shape: d.space.Dims, MaxShape: d.space.Max,
 		Layout: d.layout.Class.String(), Chunks: d.layout.Chunk,
 	}
 	for _, f := range d.pipeline {

@@ -61,6 +61,10 @@ func (o *object) Append(rows int, data any) error {
 	if err != nil {
 		return err
 	}
+	if d.extendBuffer(rows, raw) {
+		d.setShape(shape)
+		return nil
+	}
 	sel := store.All(shape)
 	sel[0] = store.Range(old[0], rows)
 	d.setShape(shape)
@@ -91,7 +95,8 @@ func (d *dataset) checkShape(shape []int) error {
 	if slices.Equal(shape, d.space.Dims) {
 		return nil
 	}
-	size, _ := store.Count(append([]int{d.typ.Size, 2}, shape...))
+	count, _ := store.Count(shape)
+	size, _ := store.Mul(count, 2*d.typ.Size)
 	fits := d.layout.Class == message.Chunked && len(shape) == len(d.space.Dims) && size < 1<<62
 	for axis := 0; fits && axis < len(shape); axis++ {
 		limit := d.space.Max[axis]

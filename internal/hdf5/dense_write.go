@@ -122,7 +122,8 @@ func (o *object) updateDense(fam *family, info *message.Info) error {
 	}
 	var members []member
 	for _, name := range slices.Sorted(maps.Keys(o.changes(fam))) {
-		e.fail(o.stored(fam, []byte(name), func(old member) { e.put(placed{member: &old, hash: disk.Checksum([]byte(name))}) }))
+		var old member
+		e.fail(o.stored(fam, wanted{name: name}, &old, func() { e.put(placed{member: &old, hash: disk.Checksum([]byte(name))}) }))
 		if m := o.changes(fam)[name]; m != nil {
 			members = append(members, *m)
 		}
@@ -193,9 +194,10 @@ func (e *denseEditor) nameOf(record []byte) string {
 	if e.fail(err); err != nil {
 		return ""
 	}
-	_, name, err := e.f.decodeMember(stored)
+	var m member
+	_, err = e.f.decodeMember(stored, everyMember, &m)
 	e.fail(err)
-	return string(name)
+	return m.name
 }
 
 // denseExtents returns the space of dense storage, or none if it is damaged.

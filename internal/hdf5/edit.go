@@ -9,6 +9,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/hdf5/header"
+	"github.com/go-rdm/toolbox/internal/hdf5/message"
 	"github.com/go-rdm/toolbox/internal/hdf5/superblock"
 	"github.com/go-rdm/toolbox/internal/hdf5/value"
 	"github.com/go-rdm/toolbox/internal/source"
@@ -20,12 +21,14 @@ import (
 // Values go to unused space, or wait in chunk buffers. Changes to objects wait
 // in memory, in each object's draft, until Flush.
 type editor struct {
-	w       *disk.Writer
-	encoder *value.Encoder
-	dirty   []*object
-	created uint64 // members so far
-	commits int
-	keep    int64 // the size of the file as the last flush left it
+	w            *disk.Writer
+	encoder      *value.Encoder
+	chosen       []chosenType
+	compactAttrs []byte // the info message of a few attributes
+	dirty        []*object
+	created      uint64 // members so far
+	commits      int
+	keep         int64 // the size of the file as the last flush left it
 	// released has an entry for each link that an object has lost, while the
 	// file on disk still has that link.
 	released []*object
@@ -106,7 +109,7 @@ func newEditable(w *disk.Writer, super *superblock.Superblock, place source.Plac
 	uncached := cfg.Config
 	uncached.PageBuffer = 0 // a page would mix what is final with what is not
 	f := newFile(disk.NewReader(w, uncached), super, place, cfg)
-	f.editor = &editor{w: w, objects: map[uint64]*object{}}
+	f.editor = &editor{w: w, objects: map[uint64]*object{}, compactAttrs: message.CompactInfo().Encode(w.Sizes, attributes.orderSize)}
 	f.global.Writer = w
 	f.encoder = &value.Encoder{Heap: f.global, Lookup: func(path string) (uint64, error) {
 		node, err := store.Resolve(f.root, path)

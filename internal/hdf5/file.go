@@ -58,6 +58,7 @@ type File struct {
 	chunkTreeRank int
 	followed      source.Followed // nil unless the file is local and only read
 	retries       atomic.Int64
+	types         recentTypes
 
 	pathsMu sync.Mutex
 	paths   map[uint64]*store.Trail // nil until a reference is resolved

@@ -13,20 +13,13 @@ import (
 )
 
 func (o *object) Links() ([]store.Link, error) {
-	members, err := o.members(links)
-	list := make([]store.Link, len(members))
-	for i := range members {
-		list[i] = members[i].link.Link
-	}
-	return list, err
+	return list(o, links, func(m *member) store.Link { return m.link.Link }, func(l *store.Link) string { return l.Name })
 }
 
 func (o *object) Link(name string) (store.Link, bool, error) {
-	m, err := o.member(links, name)
-	if m == nil {
-		return store.Link{}, false, err
-	}
-	return m.link.Link, true, nil
+	var m member
+	found, err := o.find(links, name, &m)
+	return m.link.Link, found, err
 }
 
 func (o *object) Open(link store.Link) (store.Node, error) {

@@ -22,7 +22,7 @@ func (o *object) Create(chain []store.NewNode) (store.Node, error) {
 	groups, attrs := make([]*object, len(chain)-1), attrChanges{}
 	for i := range groups {
 		groups[i] = f.newGroup(nil)
-		if err := attrs.encode(groups[i], chain[i].Attrs); err != nil {
+		if err := groups[i].startWith(chain[i].Attrs, attrs); err != nil {
 			return nil, err
 		}
 	}
@@ -84,8 +84,8 @@ func (o *object) prepareLast(n store.NewNode, direct bool, attrs attrChanges) (l
 	default:
 		target = f.newGroup(nil)
 	}
-	if err == nil && len(n.Attrs) > 0 {
-		err = attrs.encode(target, n.Attrs)
+	if err == nil {
+		err = target.startWith(n.Attrs, attrs)
 	}
 	if err != nil {
 		return link, nil, err

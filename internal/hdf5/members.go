@@ -1,11 +1,9 @@
 package hdf5
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/binary"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -50,20 +48,35 @@ type member struct {
 	renumber bool
 }
 
-// decodeMember decodes a link or an attribute message, except for its name,
-// which is returned as stored: a search passes over most names.
-func (f *File) decodeMember(m header.Message) (member, []byte, error) {
-	if m.Type == header.Link {
-		link, err := message.DecodeLink(f.r.Sizes, m.Data)
-		return member{order: link.Order, message: m, link: link}, []byte(link.Name), err
+// decodeMember decodes a link or an attribute message into m, and reports whether
+// it is the one wanted. A search passes over most, so they cost no memory.
+func (f *File) decodeMember(stored header.Message, wanted wanted, m *member) (bool, error) {
+	if stored.Type == header.Link {
+		link, err := message.DecodeLink(f.r.Sizes, stored.Data)
+		*m = member{name: link.Name, order: link.Order, message: stored, link: link}
+		return err == nil && (wanted.all || wanted.name == link.Name), err
 	}
-	data, err := f.content(m)
+	data, err := f.content(stored)
 	if err != nil {
-		return member{}, nil, err
+		return false, err
 	}
 	attr, err := message.DecodeAttribute(data)
-	return member{order: uint64(m.Order), message: m, attr: attr}, attr.Name, err
+	if err != nil || !wanted.all && wanted.name != string(attr.Name) {
+		return false, err
+	}
+	if *m = (member{name: wanted.name, order: uint64(stored.Order), message: stored, attr: attr}); wanted.all {
+		m.name = string(attr.Name)
+	}
+	return true, nil
 }
+
+// wanted is the member of one name, or all.
+type wanted struct {
+	name string
+	all  bool
+}
+
+var everyMember = wanted{all: true}
 
 func (o *object) info(fam *family) (message.Info, error) {
 	m := o.header.Find(fam.info)
@@ -78,30 +91,71 @@ func (o *object) info(fam *family) (message.Info, error) {
 // members lists a family in byte order of the names, with the changes that
 // are not flushed. On an error it returns those it could read.
 func (o *object) members(fam *family) ([]member, error) {
+	return list(o, fam, func(m *member) member { return *m }, func(m *member) string { return m.name })
+}
+
+// list is members for callers that need only a part of each.
+func list[T any](o *object, fam *family, part func(*member) T, name func(*T) string) ([]T, error) {
 	if err := o.exists(); err != nil {
 		return nil, err
 	}
-	return retry(o.f, func() ([]member, error) { return o.listMembers(fam) })
+	return retry(o.f, func() ([]T, error) {
+		changes := o.changes(fam)
+		all := make([]T, 0, len(changes)+o.likely(fam))
+		var current member
+		err := o.stored(fam, everyMember, &current, func() {
+			if _, changed := changes[current.name]; !changed {
+				all = append(all, part(&current))
+			}
+		})
+		for _, m := range changes {
+			if m != nil {
+				all = append(all, part(m))
+			}
+		}
+		sortByName(all, name)
+		return all, err
+	})
 }
 
-func (o *object) listMembers(fam *family) ([]member, error) {
-	changes := o.changes(fam)
-	var all []member
-	err := o.stored(fam, nil, func(m member) {
-		if _, changed := changes[m.name]; !changed {
-			all = append(all, m)
-		}
-	})
-	for m := range maps.Values(changes) {
-		if m != nil {
-			all = append(all, *m)
+// likely guesses how many members are stored.
+func (o *object) likely(fam *family) (n int) {
+	const inTable = 12
+	for _, m := range o.header.Messages {
+		if m.Type == fam.message {
+			n++
+		} else if m.Type == header.SymbolTable && fam == links {
+			n += inTable
 		}
 	}
-	byName := func(a, b member) int { return strings.Compare(a.name, b.name) }
-	if !slices.IsSortedFunc(all, byName) {
-		slices.SortFunc(all, byName)
+	return n
+}
+
+// sortByName moves each item once, since they are large.
+func sortByName[T any](items []T, name func(*T) string) {
+	sorted := true
+	for i := 1; i < len(items) && sorted; i++ {
+		sorted = name(&items[i-1]) <= name(&items[i])
 	}
-	return all, err
+	if sorted {
+		return
+	}
+	type key struct {
+		name string
+		from int
+	}
+	keys := make([]key, len(items))
+	for i := range items {
+		keys[i] = key{name(&items[i]), i}
+	}
+	slices.SortFunc(keys, func(a, b key) int { return strings.Compare(a.name, b.name) })
+	for start := range keys { // each cycle of the permutation in turn
+		first, to := items[start], start
+		for from := keys[to].from; from != start; to, from = from, keys[from].from {
+			items[to], keys[to].from = items[from], to
+		}
+		items[to], keys[to].from = first, to
+	}
 }
 
 func (o *object) CreationOrder(ofLinks bool) ([]string, error) {
@@ -127,31 +181,49 @@ func (o *object) CreationOrder(ofLinks bool) ([]string, error) {
 
 // member finds one member by name, and returns nil if there is none.
 func (o *object) member(fam *family, name string) (*member, error) {
-	if err := o.exists(); err != nil {
+	var m member
+	if found, err := o.find(fam, name, &m); !found {
 		return nil, err
+	}
+	own := m // so that only a member that exists takes memory
+	return &own, nil
+}
+
+// find is member into the caller's memory.
+func (o *object) find(fam *family, name string, into *member) (bool, error) {
+	if err := o.exists(); err != nil {
+		return false, err
 	}
 	if m, changed := o.changes(fam)[name]; changed {
-		return m, nil
-	}
-	return retry(o.f, func() (found *member, err error) {
-		if err = o.stored(fam, []byte(name), func(m member) { found = &m }); found != nil {
-			return found, nil // damage elsewhere does not hide it
+		if m != nil {
+			*into = *m
 		}
-		return nil, err
+		return m != nil, nil
+	}
+	return retry(o.f, func() (found bool, err error) {
+		var current member
+		if err = o.stored(fam, wanted{name: name}, &current, func() { *into, found = current, true }); found {
+			return true, nil // damage elsewhere does not hide it
+		}
+		return false, err
 	})
 }
 
-// stored visits the members that were last flushed: the one with the given
-// name, or all if that is nil. It goes on past damage and reports the first.
-func (o *object) stored(fam *family, name []byte, visit func(member)) error {
-	if table := o.header.Find(header.SymbolTable); fam == links && table != nil && o.header.Find(header.LinkInfo) == nil {
-		return o.f.symbolTable(table.Data, name, func(link store.Link) { visit(member{name: link.Name, link: message.Link{Link: link}}) })
+// stored decodes into m each wanted member that was last flushed, and calls
+// visit. It goes on past damage and reports the first.
+func (o *object) stored(fam *family, w wanted, m *member, visit func()) error {
+	if fam == links {
+		if table := o.header.Find(header.SymbolTable); table != nil && o.header.Find(header.LinkInfo) == nil {
+			return o.f.symbolTable(table.Data, w.bytes(), func(link store.Link) {
+				*m = member{name: link.Name, link: message.Link{Link: link}}
+				visit()
+			})
+		}
 	}
 	offer := func(stored header.Message) error {
-		m, storedName, err := o.f.decodeMember(stored)
-		if err == nil && (name == nil || bytes.Equal(name, storedName)) {
-			m.name = string(storedName)
-			visit(m)
+		isWanted, err := o.f.decodeMember(stored, w, m)
+		if isWanted {
+			visit()
 		}
 		return err
 	}
@@ -160,14 +232,25 @@ func (o *object) stored(fam *family, name []byte, visit func(member)) error {
 		return err
 	}
 	if info.Heap != disk.Undefined {
-		return o.f.dense(fam, info, name, offer)
+		return o.f.dense(fam, info, w.bytes(), offer)
 	}
-	for _, m := range o.header.Messages {
-		if m.Type == fam.message {
-			err = cmp.Or(err, offer(m))
+	for _, stored := range o.header.Messages {
+		if stored.Type != fam.message {
+			continue
+		}
+		if failure := offer(stored); err == nil {
+			err = failure
 		}
 	}
 	return err
+}
+
+// bytes returns the name, or nil for all.
+func (w wanted) bytes() []byte {
+	if w.all {
+		return nil
+	}
+	return []byte(w.name)
 }
 
 // dense offers the messages whose name may be the given one, or all.

@@ -69,7 +69,7 @@ func (o *object) dimensionList() ([][]uint64, error) {
 	if m == nil {
 		return nil, err
 	}
-	t, space, err := attribute{o.f, m}.describe()
+	t, space, err := o.f.attribute(m).describe()
 	if err != nil || t.Class != message.VarLen || t.Base.Class != message.Reference {
 		return nil, err
 	}

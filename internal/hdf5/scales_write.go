@@ -39,6 +39,9 @@ func (c attrChanges) prepare() error {
 }
 
 func (c attrChanges) apply() {
+	if len(c) == 0 {
+		return
+	}
 	for _, o := range c.objects() {
 		for _, m := range c[o] {
 			if m.attr.Type == nil {
@@ -270,7 +273,7 @@ func (o *object) backReferences() (refs []axisRef, err error) {
 	if m == nil {
 		return nil, err
 	}
-	t, space, err := attribute{o.f, m}.describe()
+	t, space, err := o.f.attribute(m).describe()
 	if err != nil {
 		return nil, err
 	}

@@ -43,6 +43,10 @@ func (c *Cache[K, V]) Fits(size int) bool { return int64(size) <= c.stats.Capaci
 func (c *Cache[K, V]) Get(key K) (value V, found bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	if last := c.ring.next; last != &c.ring && last.key == key {
+		c.stats.Hits++
+		return last.value, true
+	}
 	e := c.entries[key]
 	if e == nil {
 		c.stats.Misses++

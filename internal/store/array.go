@@ -92,6 +92,14 @@ func Mul(a, b int) (int, bool) {
 
 // MakeSlice returns a new slice of n elements.
 func MakeSlice(elem reflect.Type, n int) any {
+	switch elem { // reflection takes several times as long
+	case reflect.TypeFor[string]():
+		return make([]string, n)
+	case reflect.TypeFor[float64]():
+		return make([]float64, n)
+	case reflect.TypeFor[int64]():
+		return make([]int64, n)
+	}
 	return reflect.MakeSlice(reflect.SliceOf(elem), n, n).Interface()
 }
 

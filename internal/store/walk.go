@@ -40,8 +40,10 @@ func (t *Trail) Join(path string) *Trail {
 	if strings.HasPrefix(path, "/") {
 		t = nil
 	}
-	for _, name := range Split(path) {
-		t = t.Child(name)
+	for name := range strings.SplitSeq(path, "/") {
+		if name != "" && name != "." {
+			t = t.Child(name)
+		}
 	}
 	return t
 }

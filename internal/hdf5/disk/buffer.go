@@ -15,6 +15,10 @@ func (s Sizes) Buffer(capacity int) *Buffer {
 
 // Uint appends the low n bytes of v.
 func (b *Buffer) Uint(v uint64, n int) {
+	if n == 8 {
+		b.B = binary.LittleEndian.AppendUint64(b.B, v)
+		return
+	}
 	var all [8]byte
 	binary.LittleEndian.PutUint64(all[:], v)
 	for b.B = append(b.B, all[:min(n, 8)]...); n > 8; n-- {

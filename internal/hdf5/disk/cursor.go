@@ -102,8 +102,11 @@ func (c *Cursor) Holds(count, size int) bool {
 // Uint reads an unsigned integer of n bytes.
 func (c *Cursor) Uint(n int) uint64 {
 	b := c.Take(n)
-	if len(b) == 8 {
+	switch len(b) {
+	case 8:
 		return binary.LittleEndian.Uint64(b)
+	case 4:
+		return uint64(binary.LittleEndian.Uint32(b))
 	}
 	var v uint64
 	for i, x := range b {
@@ -127,10 +130,22 @@ func (c *Cursor) Int(n int) int {
 }
 
 // U8 reads one byte.
-func (c *Cursor) U8() int { return int(c.Uint(1)) }
+func (c *Cursor) U8() int {
+	if c.err == nil && c.pos < len(c.buf) {
+		c.pos++
+		return int(c.buf[c.pos-1])
+	}
+	return int(c.Uint(1))
+}
 
 // U16 reads two bytes.
-func (c *Cursor) U16() int { return int(c.Uint(2)) }
+func (c *Cursor) U16() int {
+	if c.err == nil && c.pos+2 <= len(c.buf) {
+		c.pos += 2
+		return int(binary.LittleEndian.Uint16(c.buf[c.pos-2:]))
+	}
+	return int(c.Uint(2))
+}
 
 // U32 reads four bytes.
 func (c *Cursor) U32() uint32 { return uint32(c.Uint(4)) }

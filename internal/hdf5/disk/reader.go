@@ -99,7 +99,10 @@ func (r *Reader) Check(what string, addr uint64, n int) error {
 // program may have extended since we last looked.
 func (r *Reader) Holds(addr uint64, n int) bool {
 	within := func() bool { return n >= 0 && addr <= r.End() && uint64(n) <= r.End()-addr }
-	if growing, ok := r.src.(interface{ Grow() }); ok && !within() {
+	if within() {
+		return true
+	}
+	if growing, ok := r.src.(interface{ Grow() }); ok {
 		growing.Grow()
 	}
 	return within()
@@ -155,24 +158,39 @@ func (r *Reader) page(index, need int64) ([]byte, error) {
 
 // At returns a cursor over n bytes of metadata. A failure to read them is
 // the cursor's first error.
+//
+// It and its like are short enough to be inlined, so that cursors stay on the stack.
 func (r *Reader) At(what string, addr uint64, n int) *Cursor {
-	buf, err := r.Bytes(what, addr, n)
-	return &Cursor{Sizes: r.Sizes, buf: buf, what: what, at: addr, err: err}
+	return r.load(&Cursor{}, what, addr, n)
+}
+
+//go:noinline
+func (r *Reader) load(c *Cursor, what string, addr uint64, n int) *Cursor {
+	c.Sizes, c.what, c.at = r.Sizes, what, addr
+	c.buf, c.err = r.Bytes(what, addr, n)
+	return c
 }
 
 // UpTo is At for a structure of at most n bytes, which may end with the file.
 func (r *Reader) UpTo(what string, addr uint64, n int) *Cursor {
+	return r.loadUpTo(&Cursor{}, what, addr, n)
+}
+
+func (r *Reader) loadUpTo(c *Cursor, what string, addr uint64, n int) *Cursor {
 	if end := r.End(); addr < end && !r.Holds(addr, n) {
 		n = int(min(uint64(n), end-addr))
 	}
-	return r.At(what, addr, n)
+	return r.load(c, what, addr, n)
 }
 
 // Checked is At for n bytes that end in a checksum. The cursor covers the
 // bytes before it.
 func (r *Reader) Checked(what string, addr uint64, n int) *Cursor {
-	c := r.At(what, addr, n)
-	c.Skip(n - ChecksumSize)
+	return r.loadChecked(&Cursor{}, what, addr, n)
+}
+
+func (r *Reader) loadChecked(c *Cursor, what string, addr uint64, n int) *Cursor {
+	r.load(c, what, addr, n).Skip(n - ChecksumSize)
 	if c.Checksum(); c.err == nil {
 		c.whole, c.buf, c.pos = c.buf, c.buf[:n-ChecksumSize], 0
 	}

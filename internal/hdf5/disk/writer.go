@@ -104,6 +104,9 @@ func (w *Writer) Write(addr uint64, p []byte) {
 		w.store(addr, p)
 		return
 	} else if more > 0 {
+		if len(w.tail)+more > cap(w.tail) { // append grows a large slice in small steps
+			w.tail = append(make([]byte, 0, min(4*(len(w.tail)+more), maxTail)), w.tail...)
+		}
 		w.tail = append(w.tail, make([]byte, more)...)
 	}
 	copy(w.tail[from:], p)

@@ -11,25 +11,7 @@ import (
 )
 
 // Compressors hold large tables, so they are reused.
-var (
-	inflaters sync.Pool
-	deflaters [zlib.BestCompression + 1]sync.Pool
-)
-
-func inflate(dst, src []byte, _ []uint32, limit int) ([]byte, error) {
-	var err error
-	r, reused := inflaters.Get().(io.ReadCloser)
-	if reused {
-		err = r.(zlib.Resetter).Reset(bytes.NewReader(src), nil)
-	} else {
-		r, err = zlib.NewReader(bytes.NewReader(src))
-	}
-	if err != nil {
-		return nil, err
-	}
-	defer inflaters.Put(r)
-	return readAll(dst, r, len(src), limit)
-}
+var deflaters [zlib.BestCompression + 1]sync.Pool
 
 // readAll drains a decompressor. Memory grows with what the stream really
 // holds, so a small chunk that claims to be huge costs nothing.

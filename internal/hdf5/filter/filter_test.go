@@ -102,3 +102,17 @@ func TestEncodersAreUndoneByTheDecoders(t *testing.T) {
 		}
 	}
 }
+
+func TestUnshuffleUndoesShuffleAtEverySize(t *testing.T) {
+	data := make([]byte, 700)
+	for i := range data {
+		data[i] = byte(i*i + i>>8)
+	}
+	for size := uint32(1); size <= 17; size++ {
+		for n := 0; n <= len(data); n += 7 {
+			if got := Must(unshuffle(nil, Must(shuffle(nil, data[:n], []uint32{size})), []uint32{size}, n)); !bytes.Equal(got, data[:n]) {
+				t.Fatalf("%d bytes in elements of %d", n, size)
+			}
+		}
+	}
+}

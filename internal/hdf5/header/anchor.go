@@ -28,7 +28,11 @@ import (
 const ownMark = 1 << 2
 
 // New returns the header of a new object.
-func New(messages ...Message) *Header { return &Header{Messages: messages, version: 2, own: true} }
+func New(messages ...Message) *Header {
+	h := newHeader()
+	h.Messages, h.version, h.own = append(h.Messages, messages...), 2, true
+	return h
+}
 
 // Own reports whether we created the object, so that its count of links can be trusted.
 func (h *Header) Own() bool { return h.own }
@@ -113,7 +117,11 @@ func (h *Header) Write(w *disk.Writer, addr uint64) []byte {
 	if size := h.anchorSize(w.Sizes, inner); size > min(h.room, maxAnchor) || !w.Atomic(addr, size) {
 		inner = nil
 	}
-	body := w.Buffer(256)
+	room := len("OCHK") + disk.ChecksumSize
+	for _, m := range h.Messages {
+		room += h.messagePrefix() + len(m.Data)
+	}
+	body := w.Buffer(room)
 	body.String("OCHK")
 	for i := range h.Messages {
 		if m := &h.Messages[i]; m != inner {

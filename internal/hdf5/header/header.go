@@ -80,6 +80,16 @@ type Header struct {
 	body     []byte // the last of the blocks, as stored
 }
 
+// newHeader takes one piece of memory for a header and as many messages as are usual.
+func newHeader() *Header {
+	both := &struct {
+		Header
+		room [8]Message
+	}{}
+	both.Messages = both.room[:0]
+	return &both.Header
+}
+
 // Version returns 1 or 2.
 func (h *Header) Version() int { return h.version }
 
@@ -109,12 +119,12 @@ func (h *Header) Remove(t Type) {
 
 // Read decodes the header at addr, with all its continuation blocks.
 func Read(r *disk.Reader, addr uint64) (*Header, error) {
-	h := &Header{Messages: make([]Message, 0, 10)}
+	h := newHeader()
 	c, err := h.readFirst(r, addr)
 	if err != nil {
 		return nil, err
 	}
-	blocks := h.readMessages(c, nil)
+	blocks := h.readMessages(&c, nil)
 	// Blocks do not overlap, so more bytes than the file has mean a loop.
 	budget := r.End()
 	for i := 0; i < len(blocks) && c.Err() == nil; i++ {
@@ -124,20 +134,20 @@ func Read(r *disk.Reader, addr uint64) (*Header, error) {
 		}
 		budget -= uint64(block.Size)
 		if h.version == 1 {
-			c = r.At("object header continuation", block.Addr, block.Size)
+			c = *r.At("object header continuation", block.Addr, block.Size)
 		} else {
-			c = r.Checked("object header continuation", block.Addr, block.Size)
+			c = *r.Checked("object header continuation", block.Addr, block.Size)
 			c.Signature("OCHK")
 			h.body = c.Whole()
 		}
-		blocks = h.readMessages(c, blocks)
+		blocks = h.readMessages(&c, blocks)
 	}
 	h.blocks = blocks
 	return h, c.Err()
 }
 
 // readFirst decodes the prefix and returns a cursor at the first message.
-func (h *Header) readFirst(r *disk.Reader, addr uint64) (*disk.Cursor, error) {
+func (h *Header) readFirst(r *disk.Reader, addr uint64) (disk.Cursor, error) {
 	const what, longestPrefix = "object header", 34
 	c := r.UpTo(what, addr, longestPrefix)
 	if h.version = c.U8(); h.version == 1 {
@@ -145,7 +155,7 @@ func (h *Header) readFirst(r *disk.Reader, addr uint64) (*disk.Cursor, error) {
 		h.links = c.U32()
 		size := c.Int(4)
 		h.room = 16 + size
-		return r.At(what, addr+16, size), c.Err()
+		return *r.At(what, addr+16, size), c.Err()
 	}
 	if h.version != 'O' || string(c.Take(3)) != "HDR" {
 		c.Corruptf("no header starts here")
@@ -154,12 +164,12 @@ func (h *Header) readFirst(r *disk.Reader, addr uint64) (*disk.Cursor, error) {
 	h.optional = c.Take(h.optionalSize())
 	size := c.Int(1 << (h.flags & sizeWidthMask))
 	if c.Err() != nil {
-		return nil, c.Err()
+		return *c, c.Err()
 	}
 	h.room = c.Pos() + size + disk.ChecksumSize
 	body := r.Checked(what, addr, h.room)
 	body.Skip(c.Pos())
-	return body, nil
+	return *body, nil
 }
 
 func (h *Header) optionalSize() (n int) {

@@ -4,7 +4,6 @@ package message
 
 import (
 	"math"
-	"slices"
 
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/store"
@@ -69,19 +68,19 @@ func (d Dataspace) Count() int {
 
 // Encode returns the message in version 2.
 func (d Dataspace) Encode(s disk.Sizes) []byte {
-	kind, flags, sizes := spaceSimple, 0, d.Dims
 	if d.Dims == nil {
-		kind = spaceNull
+		return encodedNull
 	} else if len(d.Dims) == 0 {
-		kind = spaceScalar
+		return encodedScalar
 	}
-	if len(d.Max) > 0 {
-		flags, sizes = 1, slices.Concat(d.Dims, d.Max)
-	}
-	b := s.Buffer(12 + len(sizes)*s.Length)
-	b.U8(2, len(d.Dims), flags, kind)
-	for _, n := range sizes {
-		b.Len(n)
+	b := s.Buffer(4 + (len(d.Dims)+len(d.Max))*s.Length)
+	b.U8(2, len(d.Dims), bit(len(d.Max) > 0, 0), spaceSimple)
+	for _, sizes := range [][]int{d.Dims, d.Max} {
+		for _, n := range sizes {
+			b.Len(n)
+		}
 	}
 	return b.B
 }
+
+var encodedNull, encodedScalar = []byte{2, 0, 0, spaceNull}, []byte{2, 0, 0, spaceScalar}

@@ -136,7 +136,7 @@ func (l *Layout) decodeChunkShape(c *disk.Cursor, n, width int) {
 // Encode returns the message in the oldest version that can hold it, unless it
 // was read in version 5, in which the index has wider entries.
 func (l Layout) Encode(s disk.Sizes) []byte {
-	b := s.Buffer(48 + len(l.Data))
+	b := s.Buffer(2 + s.Offset + s.Length + len(l.Data))
 	switch l.Class {
 	case Compact:
 		b.U8(3, int(l.Class))
