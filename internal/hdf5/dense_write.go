@@ -24,9 +24,10 @@ type placed struct {
 // place stores the messages of members through put, which returns their IDs.
 func place(fam *family, members []member, put func(objects [][]byte) [][]byte) []placed {
 	entries := make([]placed, len(members))
-	var objects [][]byte
-	for i, m := range members {
-		entries[i] = placed{member: &members[i], hash: disk.Checksum([]byte(m.name))}
+	objects := make([][]byte, 0, len(members))
+	for i := range members {
+		m := &members[i]
+		entries[i] = placed{member: m, hash: disk.Checksum([]byte(m.name))}
 		if m.message.Flags&header.Shared != 0 {
 			entries[i].id = m.message.Data[2:][:fam.idSize]
 		} else {
@@ -75,7 +76,12 @@ func (f *File) buildDense(fam *family, info *message.Info, members []member) {
 		}
 		return btree.BuildV2(f.w, recordType, nodeSize, len(records[0]), records)
 	}
-	info.ByName = index(fam.byName, func(a, b placed) int { return cmp.Or(cmp.Compare(a.hash, b.hash), strings.Compare(a.name, b.name)) })
+	info.ByName = index(fam.byName, func(a, b placed) int {
+		if a.hash != b.hash {
+			return cmp.Compare(a.hash, b.hash)
+		}
+		return strings.Compare(a.name, b.name)
+	})
 	if info.Indexed {
 		info.ByOrder = index(fam.byOrder, func(a, b placed) int { return cmp.Compare(a.order, b.order) })
 	}

@@ -53,6 +53,7 @@ func (f *File) commit() error {
 			return err
 		}
 	}
+	f.w.WriteQueued(f.keep)
 	f.global.Flush()
 	if err := cmp.Or(f.w.Sync(), f.writeSuperblock(false), f.w.Commit(disk.Values), f.w.Commit(disk.Inner), f.w.Commit(disk.Outer), f.w.Commit(disk.Last)); err != nil {
 		return err
@@ -96,7 +97,7 @@ func (o *object) write() error {
 	if anchor := o.header.Write(o.f.w, o.addr); o.draft.onDisk {
 		o.f.w.Redirect(stage, o.addr, anchor)
 	} else {
-		o.f.w.Write(o.addr, anchor)
+		o.f.w.WriteLater(o.addr, anchor)
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package disk
 import (
 	"bytes"
 	"io"
+	"slices"
 )
 
 // Storage is a file that can be changed. Tests substitute one that fails.
@@ -39,6 +40,7 @@ type Writer struct {
 	tailAt   uint64
 	unsynced bool
 	pointers [Last + 1][]patch
+	queued   []patch
 	err      error
 }
 
@@ -46,6 +48,8 @@ type patch struct {
 	addr uint64
 	data []byte
 }
+
+func (p patch) end() uint64 { return p.addr + uint64(len(p.data)) }
 
 // NewWriter returns a writer that treats the first size bytes of storage as in use.
 func NewWriter(storage Storage, size, base int64, sizes Sizes) *Writer {
@@ -110,6 +114,37 @@ func (w *Writer) Write(addr uint64, p []byte) {
 		w.tail = append(w.tail, make([]byte, more)...)
 	}
 	copy(w.tail[from:], p)
+}
+
+// WriteLater is Write for one of many small pieces, which wait for WriteQueued.
+func (w *Writer) WriteLater(addr uint64, p []byte) { w.queued = append(w.queued, patch{addr, p}) }
+
+// WriteQueued joins the pieces that lie close together into one write, with what
+// is between them. It does so only past the given size, where a torn write can harm no flush.
+func (w *Writer) WriteQueued(flushed int64) {
+	const gap, longest = 4 << 10, 256 << 10
+	var span []byte
+	for queue := w.queued; len(queue) > 0; {
+		start, n := queue[0].addr, 1
+		for ; start < w.tailAt && w.base+int64(start) >= flushed && n < len(queue); n++ {
+			if end := queue[n-1].end(); queue[n].addr < end || queue[n].addr > end+gap || queue[n].end() > min(start+longest, w.tailAt) {
+				break
+			}
+		}
+		data := queue[0].data
+		if n > 1 {
+			size := int(queue[n-1].end() - start)
+			span = slices.Grow(span[:0], size)[:size]
+			_ = w.Fail(ReadFull(w, span, w.base+int64(start))) // Sync returns it
+			for _, p := range queue[:n] {
+				copy(span[p.addr-start:], p.data)
+			}
+			data = span
+		}
+		w.Write(start, data)
+		queue = queue[n:]
+	}
+	w.queued = nil
 }
 
 // Stage is when in a flush a pointer in the file is overwritten.
