@@ -104,12 +104,12 @@ func exported(t *testing.T) (names map[string][]string, paths map[string]string)
 func TestProseNamesWhatExists(t *testing.T) {
 	help := newUser(t).withCommand().sh(`tbx --help; for c in $(tbx __completeNoDesc '' | grep -v :) 'attr set'; do tbx $c --help; done`)
 	names, _ := exported(t)
-	all := strings.Fields("List Tuple Dict Optional Union Literal Any ZenodoRecord MongoDB KiB Hz Bq Nm Np Sv") // Python's, and units
+	all := strings.Fields("True NaN List Tuple Dict Optional Union Literal Any ZenodoRecord MongoDB KiB Hz Bq Nm Np Sv") // Python's, and units
 	for _, some := range names {
 		all = append(all, some...)
 	}
 	flag := regexp.MustCompile(`(?:^|[ \[])(--[a-z-]+)`)
-	name := regexp.MustCompile(`^\*?(?:([a-z]+)\.)?((?:[A-Z]\w*[a-z]\w*\.?)+)(?:$|[(\[])`)
+	name := regexp.MustCompile(`^\*?(?:([a-z]+)\.)?((?:[A-Z][A-Z\d]*[a-z][A-Za-z\d]*\.?)+)(?:$|[(\[])`)
 	file := regexp.MustCompile(`^(cmd|docs|examples|internal|interop|tbx|query|convention|repository)/[\w/.-]*$`)
 	for _, p := range manual() {
 		for _, code := range spans(p.prose) {
