@@ -63,22 +63,26 @@ type Rule struct {
 }
 
 // Option adjusts how a convention is loaded or built.
-type Option struct{ apply func(*types) }
+type Option interface{ apply(*types) }
 
-// WithValidator supplies the validator that a convention calls $name. It takes
+type option func(*types)
+
+func (o option) apply(t *types) { o(t) }
+
+// UseValidator supplies the validator that a convention calls $name. It takes
 // the place of a built-in one of that name.
-func WithValidator(name string, v Validator) Option {
-	return Option{func(t *types) { t.custom[strings.TrimPrefix(name, "$")] = v }}
+func UseValidator(name string, v Validator) Option {
+	return option(func(t *types) { t.custom[strings.TrimPrefix(name, "$")] = v })
 }
 
 // SkipValidator accepts every value where a convention asks for $name. The
 // attribute is still required if the convention says so.
-func SkipValidator(name string) Option { return WithValidator(name, anything) }
+func SkipValidator(name string) Option { return UseValidator(name, anything) }
 
-// WithStandardNames supplies the table for $standard_name. It takes the place of
+// StandardNames supplies the table for $standard_name. It takes the place of
 // whichever table a file names.
-func WithStandardNames(table *standardname.Table) Option {
-	return Option{func(t *types) { t.tables.supplied = table }}
+func StandardNames(table *standardname.Table) Option {
+	return option(func(t *types) { t.tables.supplied = table })
 }
 
 // New builds a convention in Go.
@@ -122,7 +126,7 @@ func derive(name string, options []Option, parents ...*Convention) *Convention {
 		}
 	}
 	for _, o := range options {
-		if o.apply != nil {
+		if o != nil {
 			o.apply(c.types)
 		}
 	}

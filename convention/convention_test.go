@@ -150,7 +150,7 @@ func TestMistakesInTheFileHaveAPlace(t *testing.T) {
 		head + rule + "  validator: str\n  requirements: y":       `line 7, column 17: the requirement "y"`,
 		head + rule + "  validator: str\n  severity: fatal":       "line 7, column 13: the severity",
 		head + rule + "  validator: {schema: {type: text}}":       "line 6, column 23: JSON Schema",
-		head + rule + "  validator: $mine":                        "convention.WithValidator",
+		head + rule + "  validator: $mine":                        "convention.UseValidator",
 		head + rule + "  validator: $regex(()":                    "line 6, column 14",
 		head + rule + "  validator: $a\n$a: {b: a}":               "contains itself",
 		head + rule + "  validator: str\ndefault_value: $EMPTY":   "must be indented",

@@ -23,7 +23,7 @@ type loader struct {
 	files   int
 }
 
-// Load reads a convention from a YAML or JSON file, or with [WithResolver] from a DOI or a URL.
+// Load reads a convention from a YAML or JSON file, or with [Resolver] from a DOI or a URL.
 func Load(name string, options ...Option) (*Convention, error) {
 	return (&loader{options: options}).load(name, folder{})
 }

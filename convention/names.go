@@ -147,7 +147,7 @@ func (s *Subject) table() (*standardname.Table, error) {
 	if named == nil {
 		named = byDefault
 	}
-	const remedy = "give one with --standard-names or convention.WithStandardNames"
+	const remedy = "give one with --standard-names or convention.StandardNames"
 	stored, isText := asText(named)
 	if !isText {
 		return nil, errors.New("the file names no standard name table; " + remedy)

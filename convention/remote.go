@@ -6,14 +6,14 @@ import (
 	"path/filepath"
 )
 
-// WithResolver lets a DOI or a URL stand for a file: in [Load], in __extends__,
+// Resolver lets a DOI or a URL stand for a file: in [Load], in __extends__,
 // and as a standard name table. resolve returns the path of a local copy, beside
 // which are the files that it names.
 //
 // download is false for a table that only a data file names. resolve must then
 // make no request, so that a stranger's file cannot choose a server to call.
-func WithResolver(resolve func(name string, download bool) (path string, err error)) Option {
-	return Option{func(t *types) { t.tables.resolve = resolve }}
+func Resolver(resolve func(name string, download bool) (path string, err error)) Option {
+	return option(func(t *types) { t.tables.resolve = resolve })
 }
 
 // folder is where a convention's other files are.
@@ -36,7 +36,7 @@ func (f folder) find(name string) (string, error) {
 func (l *loader) download(name string) (string, error) {
 	resolve := derive("", l.options).types.tables.resolve
 	if resolve == nil {
-		return "", errors.New("nothing is downloaded without convention.WithResolver")
+		return "", errors.New("nothing is downloaded without convention.Resolver")
 	}
 	return resolve(name, true)
 }

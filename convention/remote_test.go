@@ -32,7 +32,7 @@ func TestResolver(t *testing.T) {
 		Check(os.WriteFile(filepath.Join(folder, name), []byte(content), 0o666))
 	}
 	var asked []string
-	resolver := convention.WithResolver(func(name string, download bool) (string, error) {
+	resolver := convention.Resolver(func(name string, download bool) (string, error) {
 		asked = append(asked, fmt.Sprint(name, " ", download))
 		return filepath.Join(folder, filepath.Base(name)), nil
 	})
@@ -52,5 +52,5 @@ func TestResolver(t *testing.T) {
 		WantError(t, err, "convention 10.1234/"+name, want)
 	}
 	_, err := convention.Load("10.1234/lab")
-	WantError(t, err, "WithResolver")
+	WantError(t, err, "Resolver")
 }

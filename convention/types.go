@@ -80,7 +80,7 @@ func (t *types) named(name string, depth int) (Validator, error) {
 		return OneOf(nil), nil
 	}
 	return nil, fmt.Errorf("validator %q is not built in and not defined in this file%s; "+
-		"if it is written in Python, supply it with convention.WithValidator, or skip it with convention.SkipValidator or --skip-validator",
+		"if it is written in Python, supply it with convention.UseValidator, or skip it with convention.SkipValidator or --skip-validator",
 		name, text.Suggest(name, append(sortedKeys(builtIn), sortedKeys(t.definitions)...)))
 }
 

@@ -76,10 +76,10 @@ type compiled struct {
 
 // New builds a layout. A mistake in any filter is an error here, even in a
 // Spec that a file would never reach.
-func New(name string, specs ...Spec) (*Layout, error) { return (&Layout{name: name}).With(specs...) }
+func New(name string, specs ...Spec) (*Layout, error) { return (&Layout{name: name}).Extend(specs...) }
 
-// With returns a layout that has further specifications.
-func (l *Layout) With(specs ...Spec) (*Layout, error) {
+// Extend returns a layout that has further specifications.
+func (l *Layout) Extend(specs ...Spec) (*Layout, error) {
 	extended, err := build(l.name, l.description, append(givenSpecs(l.specs), specs...))
 	if err != nil {
 		return nil, fmt.Errorf("layout %q: %w", l.name, err)

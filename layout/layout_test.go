@@ -37,7 +37,7 @@ func sample(t *testing.T) *tbx.File {
 }
 
 // verdict returns whether a file is valid, and the findings.
-func verdict(t *testing.T, f *tbx.File, layoutText string, funcs ...layout.Func) string {
+func verdict(t *testing.T, f *tbx.File, layoutText string, funcs ...layout.Option) string {
 	result := Must(Must(layout.Parse([]byte(layoutText), funcs...)).Validate(t.Context(), f))
 	got := fmt.Sprint(result.Valid())
 	for _, x := range result.Findings {
@@ -47,7 +47,7 @@ func verdict(t *testing.T, f *tbx.File, layoutText string, funcs ...layout.Func)
 }
 
 // wantVerdicts takes lists of specifications, each with how its verdict must end.
-func wantVerdicts(t *testing.T, f *tbx.File, cases map[string]string, funcs ...layout.Func) {
+func wantVerdicts(t *testing.T, f *tbx.File, cases map[string]string, funcs ...layout.Option) {
 	t.Helper()
 	for specs, want := range cases {
 		if got := verdict(t, f, "specs: ["+specs+"]", funcs...); !strings.HasSuffix(got, want) {

@@ -29,13 +29,30 @@ var fileSchema = sync.OnceValues(func() (*jsonschema.Schema, error) {
 	return jsonschema.CompileString("tbx:///layout.schema.json", schemaText)
 })
 
+// Option adjusts how a layout is loaded. A [Func] is one.
+type Option interface{ apply(*settings) }
+
+type settings struct{ funcs []Func }
+
+func (f Func) apply(s *settings) { s.funcs = append(s.funcs, f) }
+
+func settle(options []Option) (s settings) {
+	for _, o := range options {
+		if o != nil {
+			o.apply(&s)
+		}
+	}
+	return s
+}
+
 // Load reads a layout from a YAML or JSON file. The file layout.schema.json
-// beside this package describes the format. The file can refer to funcs by name.
-func Load(name string, funcs ...Func) (*Layout, error) {
+// beside this package describes the format. The file can refer by name to each
+// [Func] among the options.
+func Load(name string, options ...Option) (*Layout, error) {
 	data, err := document.ReadFile(name)
 	var l *Layout
 	if err == nil {
-		l, err = parse(data, strings.TrimSuffix(filepath.Base(name), filepath.Ext(name)), funcs)
+		l, err = parse(data, strings.TrimSuffix(filepath.Base(name), filepath.Ext(name)), settle(options).funcs)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("layout %s: %w", name, err)
@@ -44,8 +61,8 @@ func Load(name string, funcs ...Func) (*Layout, error) {
 }
 
 // Parse is [Load] for the content of a file.
-func Parse(data []byte, funcs ...Func) (*Layout, error) {
-	l, err := parse(data, "layout", funcs)
+func Parse(data []byte, options ...Option) (*Layout, error) {
+	l, err := parse(data, "layout", settle(options).funcs)
 	if err != nil {
 		return nil, fmt.Errorf("layout: %w", err)
 	}

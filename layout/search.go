@@ -23,7 +23,8 @@ type Search struct {
 	Shallow bool
 }
 
-// Func is a search written in Go, for what a filter cannot say.
+// Func is a search written in Go, for what a filter cannot say. It is also an
+// [Option] that lets a layout file name it.
 type Func struct {
 	// Name stands for the function in findings and in layout files.
 	Name string

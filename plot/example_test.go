@@ -1,6 +1,7 @@
 package plot_test
 
 import (
+	"context"
 	"fmt"
 	"strings"
 
@@ -15,7 +16,7 @@ func ExampleWriteSVG() {
 	a, _ := p.Isel()
 
 	var svg strings.Builder
-	err := plot.WriteSVG(&svg, a, plot.Size(640, 400), plot.Title("Run 7"))
+	err := plot.WriteSVG(context.Background(), &svg, a, plot.Size(640, 400), plot.Title("Run 7"))
 	fmt.Println(strings.Contains(svg.String(), ">Pressure [bar]<"), err)
 	// Output: true <nil>
 }

@@ -12,6 +12,7 @@ package plot
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"image/png"
@@ -33,7 +34,11 @@ const (
 )
 
 // Option changes a picture.
-type Option func(*settings)
+type Option interface{ apply(*settings) }
+
+type option func(*settings)
+
+func (o option) apply(s *settings) { o(s) }
 
 type settings struct {
 	width, height int
@@ -43,16 +48,16 @@ type settings struct {
 // Size sets the size in pixels, each from 200 to 4096. The default is 800 by
 // 500. Text and lines grow with the picture.
 func Size(width, height int) Option {
-	return func(s *settings) { s.width, s.height = width, height }
+	return option(func(s *settings) { s.width, s.height = width, height })
 }
 
 // Title replaces the title, which by default lists the scalar coordinates.
-func Title(title string) Option { return func(s *settings) { s.title = &title } }
+func Title(title string) Option { return option(func(s *settings) { s.title = &title }) }
 
 // WritePNG draws a as a PNG image. It writes nothing if a cannot be drawn.
-func WritePNG(w io.Writer, a *tbx.DataArray, options ...Option) error {
+func WritePNG(ctx context.Context, w io.Writer, a *tbx.DataArray, options ...Option) error {
 	// At 72 dots per inch, vg's points are pixels.
-	c, err := draw(a, options, func(width, height vg.Length) *vgimg.Canvas {
+	c, err := draw(ctx, a, options, func(width, height vg.Length) *vgimg.Canvas {
 		return vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(72))
 	})
 	if err != nil {
@@ -63,8 +68,8 @@ func WritePNG(w io.Writer, a *tbx.DataArray, options ...Option) error {
 
 // WriteSVG draws a as an SVG document, in which text stays text and a colour
 // map is an embedded image. It writes nothing if a cannot be drawn.
-func WriteSVG(w io.Writer, a *tbx.DataArray, options ...Option) error {
-	c, err := draw(a, options, vgsvg.New)
+func WriteSVG(ctx context.Context, w io.Writer, a *tbx.DataArray, options ...Option) error {
+	c, err := draw(ctx, a, options, vgsvg.New)
 	if err != nil {
 		return err
 	}
@@ -86,25 +91,27 @@ var svgRepairs = strings.NewReplacer(
 	`"data:image/jpg;`, `"data:image/png;`,
 )
 
-func draw[C vg.Canvas](a *tbx.DataArray, options []Option, newCanvas func(width, height vg.Length) C) (canvas C, err error) {
+func draw[C vg.Canvas](ctx context.Context, a *tbx.DataArray, options []Option, newCanvas func(width, height vg.Length) C) (canvas C, err error) {
 	if a == nil {
 		return canvas, errors.New("plot: the array is nil")
 	}
 	s := settings{width: 800, height: 500}
-	for _, option := range options {
-		option(&s)
+	for _, o := range options {
+		if o != nil {
+			o.apply(&s)
+		}
 	}
 	if min(s.width, s.height) < minSide || max(s.width, s.height) > maxSide {
 		return canvas, fmt.Errorf("plot: the size is %d by %d, but each side must have %d to %d pixels", s.width, s.height, minSide, maxSide)
 	}
 	canvas = newCanvas(vg.Length(s.width), vg.Length(s.height))
-	if err := drawArray(canvas, a, s); err != nil {
+	if err := drawArray(ctx, canvas, a, s); err != nil {
 		return canvas, fmt.Errorf("%s: %w", strings.TrimSpace("plot "+text.Line(a.Name())), err)
 	}
 	return canvas, nil
 }
 
-func drawArray(canvas vg.Canvas, a *tbx.DataArray, s settings) error {
+func drawArray(ctx context.Context, canvas vg.Canvas, a *tbx.DataArray, s settings) error {
 	a, err := squeeze(a)
 	if err != nil {
 		return err
@@ -116,7 +123,7 @@ func drawArray(canvas vg.Canvas, a *tbx.DataArray, s settings) error {
 		}
 		s.title = &title
 	}
-	values, err := newSeries(a)
+	values, err := newSeries(ctx, a)
 	if err != nil {
 		return err
 	}

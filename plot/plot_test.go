@@ -2,6 +2,7 @@ package plot
 
 import (
 	"bytes"
+	"context"
 	"encoding/base64"
 	"encoding/xml"
 	"errors"
@@ -76,8 +77,8 @@ type picture struct {
 func render(t *testing.T, a *tbx.DataArray, options ...Option) picture {
 	t.Helper()
 	var raster, svg bytes.Buffer
-	Check(WritePNG(&raster, a, options...))
-	Check(WriteSVG(&svg, a, options...))
+	Check(WritePNG(t.Context(), &raster, a, options...))
+	Check(WriteSVG(t.Context(), &svg, a, options...))
 	if *pictures != "" {
 		name := filepath.Join(*pictures, strings.ReplaceAll(t.Name(), "/", "-"))
 		Check(os.WriteFile(name+".png", raster.Bytes(), 0o600))
@@ -316,8 +317,8 @@ func TestRefusals(t *testing.T) {
 		"200 to 4096":  {line, []Option{Size(-1, 300)}},
 	} {
 		var out bytes.Buffer
-		WantError(t, WritePNG(&out, c.a, c.options...), want)
-		WantError(t, WriteSVG(&out, c.a, c.options...), want)
+		WantError(t, WritePNG(t.Context(), &out, c.a, c.options...), want)
+		WantError(t, WriteSVG(t.Context(), &out, c.a, c.options...), want)
 		if out.Len() > 0 {
 			t.Errorf("%s: %d bytes were written", want, out.Len())
 		}
@@ -328,7 +329,7 @@ func TestWriteErrorsAreReturned(t *testing.T) {
 	r, w := io.Pipe()
 	Check(r.Close())
 	a := array(t, floats("v", 1, 2))
-	for _, err := range []error{WritePNG(w, a), WriteSVG(w, a)} {
+	for _, err := range []error{WritePNG(t.Context(), w, a), WriteSVG(t.Context(), w, a)} {
 		if !errors.Is(err, io.ErrClosedPipe) {
 			t.Errorf("got %v", err)
 		}
@@ -353,7 +354,7 @@ func TestAMeanIsComputedOnce(t *testing.T) {
 	r := &countingReader{ReaderAt: bytes.NewReader(stored)}
 	f := Must(tbx.NewReader(r, int64(len(stored))))
 	defer func() { Check(f.Close()) }()
-	Check(WriteSVG(io.Discard, Must(Must(Must(f.Dataset("u")).Isel()).Mean("dim_0"))))
+	Check(WriteSVG(t.Context(), io.Discard, Must(Must(Must(f.Dataset("u")).Isel()).Mean("dim_0"))))
 	if n := r.bytes.Load(); n > int64(len(stored))*5/4 {
 		t.Errorf("%d bytes were read of a file of %d", n, len(stored))
 	}
@@ -361,12 +362,26 @@ func TestAMeanIsComputedOnce(t *testing.T) {
 
 func TestArraysTooLargeToKeepAreDrawnAlike(t *testing.T) {
 	a := array(t, variable{name: "v", values: generate(3*(blockSize/2+1), math.Sqrt), shape: []int{3, blockSize/2 + 1}})
-	kept := Must(newSeries(a))
+	kept := Must(newSeries(t.Context(), a))
 	streamed := *kept
 	streamed.kept = nil
 	for block := range kept.blocks() {
 		if !slices.Equal(Must(kept.read(block...)), Must(streamed.read(block...))) {
 			t.Errorf("block %v differs", block)
+		}
+	}
+}
+
+func TestDrawingEndsWithItsContextOrTheFiles(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	f := Must(tbx.CreateImage(tbx.Context(ctx)))
+	stored := Must(Must(f.CreateDataset("u", []float64{1, 2, 3})).Isel())
+	loaded := Must(stored.Load(ctx))
+	cancel()
+	var out bytes.Buffer
+	for i, err := range []error{WritePNG(ctx, &out, loaded), WriteSVG(ctx, &out, loaded), WriteSVG(t.Context(), &out, stored)} {
+		if !errors.Is(err, context.Canceled) || out.Len() > 0 {
+			t.Errorf("call %d gives %v and %d bytes", i, err, out.Len())
 		}
 	}
 }

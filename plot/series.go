@@ -1,6 +1,7 @@
 package plot
 
 import (
+	"context"
 	"fmt"
 	"iter"
 	"math"
@@ -20,7 +21,8 @@ const (
 
 // series is an array or a coordinate, seen as numbers to place on an axis.
 type series struct {
-	array *tbx.DataArray // nil for a dimension without a coordinate
+	ctx   context.Context // of the drawing, which a series does not outlive
+	array *tbx.DataArray  // nil for a dimension without a coordinate
 	label string
 	shape []int
 	kept  []float64 // all values, or nil
@@ -44,19 +46,19 @@ func isDrawable(typ string) bool {
 }
 
 // newSeries reads an array once to find its range.
-func newSeries(a *tbx.DataArray) (*series, error) {
+func newSeries(ctx context.Context, a *tbx.DataArray) (*series, error) {
 	if !isDrawable(a.Type()) {
 		return nil, fmt.Errorf("its values are of type %s; only real numbers, booleans and times can be drawn", a.Type())
 	}
-	return scan(a, a.Type() == timeType)
+	return scan(ctx, a, a.Type() == timeType)
 }
 
-func scan(a *tbx.DataArray, isTime bool) (*series, error) {
+func scan(ctx context.Context, a *tbx.DataArray, isTime bool) (*series, error) {
 	name, err := label(a)
 	if err != nil {
 		return nil, err
 	}
-	s := &series{array: a, label: name, shape: a.Shape(), isTime: isTime, lo: math.Inf(1), hi: math.Inf(-1)}
+	s := &series{ctx: ctx, array: a, label: name, shape: a.Shape(), isTime: isTime, lo: math.Inf(1), hi: math.Inf(-1)}
 	seen, rises, falls, last := 0, 0, 0, math.NaN()
 	var kept []float64
 	if a.Size() <= keepSize {
@@ -89,7 +91,7 @@ func scan(a *tbx.DataArray, isTime bool) (*series, error) {
 // coordinate returns where the elements lie along one of the dimensions.
 func (s *series) coordinate(axis int) (*series, error) {
 	dim := s.array.Dims()[axis]
-	positions := &series{label: dim, shape: s.shape[axis : axis+1]}
+	positions := &series{ctx: s.ctx, label: dim, shape: s.shape[axis : axis+1]}
 	positions.usePositions()
 	if !slices.Contains(s.array.Coords(), dim) {
 		return positions, nil
@@ -99,10 +101,10 @@ func (s *series) coordinate(axis int) (*series, error) {
 		return positions, err
 	}
 	if isDrawable(c.Type()) {
-		return newSeries(c)
+		return newSeries(s.ctx, c)
 	}
 	if c.Type() == "string" { // which is how tbx stores a time.Time
-		if times, notTimes := scan(c, true); notTimes == nil && !times.isBlank() {
+		if times, notTimes := scan(s.ctx, c, true); notTimes == nil && !times.isBlank() {
 			return times, nil
 		}
 	}
@@ -142,6 +144,9 @@ func (s *series) blocks() iter.Seq[[]window] {
 // read returns the values within a window on each dimension. They are whole
 // rows or a part of one, and must not be changed.
 func (s *series) read(block ...window) ([]float64, error) {
+	if err := s.ctx.Err(); err != nil {
+		return nil, err
+	}
 	if s.byPosition {
 		positions := make([]float64, block[0].stop-block[0].start)
 		for i := range positions {
@@ -165,27 +170,29 @@ func (s *series) read(block ...window) ([]float64, error) {
 		return nil, err
 	}
 	if s.isTime {
-		return readAs(part, s.seconds)
+		return readAs(s.ctx, part, s.seconds)
 	}
 	// Values refuses to round large integers, which a picture may.
 	switch part.Type() {
 	case "int64":
-		return readAs(part, func(v int64) float64 { return float64(v) })
+		return readAs(s.ctx, part, func(v int64) float64 { return float64(v) })
 	case "uint64":
-		return readAs(part, func(v uint64) float64 { return float64(v) })
+		return readAs(s.ctx, part, func(v uint64) float64 { return float64(v) })
 	case "bool":
-		return readAs(part, func(v bool) float64 {
+		return readAs(s.ctx, part, func(v bool) float64 {
 			if v {
 				return 1
 			}
 			return 0
 		})
 	}
-	return tbx.Values[float64](part)
+	values := make([]float64, part.Size())
+	return values, tbx.ValuesInto(s.ctx, part, values)
 }
 
-func readAs[T any](a *tbx.DataArray, convert func(T) float64) ([]float64, error) {
-	stored, err := tbx.Values[T](a)
+func readAs[T any](ctx context.Context, a *tbx.DataArray, convert func(T) float64) ([]float64, error) {
+	stored := make([]T, a.Size())
+	err := tbx.ValuesInto(ctx, a, stored)
 	values := make([]float64, len(stored))
 	for i, v := range stored {
 		values[i] = convert(v)

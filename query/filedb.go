@@ -14,8 +14,8 @@ type FileDB struct {
 	// OpenOptions are given to [tbx.Open].
 	OpenOptions []tbx.Option
 	// Notice, if set, hears of files in a folder that are passed over because
-	// they are not HDF5, although their names suggest it.
-	Notice func(error)
+	// they are in no format that tbx reads, although their names suggest it.
+	Notice func(message string)
 
 	paths []string
 	start tbx.Object

@@ -23,17 +23,18 @@ import (
 type Index struct {
 	// OpenOptions and Notice are as for a [FileDB].
 	OpenOptions []tbx.Option
-	Notice      func(error)
+	Notice      func(message string)
 
-	store index.Store
+	handle
 	paths []string
 }
 
-// NewIndex is for this module's packages catalog and mongodb.
-func NewIndex(store index.Store) *Index { return &Index{store: store} }
+type handle = index.Handle
+
+func (x *Index) store() index.Store { return index.StoreOf(x.handle) }
 
 // Close ends the use of the index, and of all that [Index.Under] made of it.
-func (x *Index) Close() error { return x.store.Close() }
+func (x *Index) Close() error { return x.store().Close() }
 
 // Changes counts the files of a refresh.
 type Changes struct {
@@ -47,7 +48,7 @@ type Changes struct {
 // and forgets those there that are gone. It goes on past files that cannot be
 // read, and joins their errors. Searches work meanwhile.
 func (x *Index) Refresh(ctx context.Context, paths ...string) (Changes, error) {
-	changes, err := index.Refresh(ctx, x.store, scan.Scan{Paths: paths, Options: x.OpenOptions, Notice: x.Notice})
+	changes, err := index.Refresh(ctx, x.store(), scan.Scan{Paths: paths, Options: x.OpenOptions, Notice: x.Notice})
 	return Changes(changes), err
 }
 
@@ -113,7 +114,7 @@ func (s *indexSearch) run(ctx context.Context, under string) bool {
 		request.Under = s.folder.Abs(under)
 	}
 	var last *index.Record // the last hit, which a store can have twice
-	for e, err := range s.store.Candidates(ctx, request) {
+	for e, err := range s.store().Candidates(ctx, request) {
 		if err != nil {
 			s.yield(result{err: err})
 			return false
@@ -142,7 +143,7 @@ func (s *indexSearch) run(ctx context.Context, under string) bool {
 
 // checkKnown keeps a path that was never indexed from passing for one without hits.
 func (s *indexSearch) checkKnown(ctx context.Context, under string) bool {
-	for _, err := range s.store.Candidates(ctx, index.Request{Under: s.folder.Abs(under)}) {
+	for _, err := range s.store().Candidates(ctx, index.Request{Under: s.folder.Abs(under)}) {
 		return err == nil || s.yield(result{err: err})
 	}
 	return s.yield(result{err: fmt.Errorf("the index has no file in %q", under)})

@@ -11,13 +11,17 @@ import (
 )
 
 // Option adjusts a search.
-type Option struct{ apply func(*Query) error }
+type Option interface{ apply(*Query) error }
+
+type checkedOption func(*Query) error
+
+func (o checkedOption) apply(q *Query) error { return o(q) }
 
 func option(set func(*Query)) Option {
-	return Option{func(q *Query) error {
+	return checkedOption(func(q *Query) error {
 		set(q)
 		return nil
-	}}
+	})
 }
 
 // Kind keeps only groups, or only datasets.
@@ -26,8 +30,8 @@ func Kind(kind tbx.Kind) Option { return option(func(q *Query) { q.kind = kind }
 // Shallow searches only the start object and its direct members.
 func Shallow() Option { return option(func(q *Query) { q.shallow = true }) }
 
-// WithoutAttrs leaves Hit.Attrs empty, which saves reading them.
-func WithoutAttrs() Option { return option(func(q *Query) { q.withoutAttrs = true }) }
+// NoAttrs leaves Hit.Attrs empty, which saves reading them.
+func NoAttrs() Option { return option(func(q *Query) { q.withoutAttrs = true }) }
 
 // Limit ends a Find after n hits. With 0 there is no limit.
 func Limit(n int) Option { return option(func(q *Query) { q.limit = n }) }
@@ -40,13 +44,13 @@ func Sort(key string) Option { return sortBy(key, +1) }
 func SortDescending(key string) Option { return sortBy(key, -1) }
 
 func sortBy(name string, sign int) Option {
-	return Option{func(q *Query) error {
+	return checkedOption(func(q *Query) error {
 		k, err := compileKey(name, true)
 		if q.order = append(q.order, sortKey{k, sign}); err != nil {
 			return fmt.Errorf("sort by %s: %w", text.Line(name), err)
 		}
 		return nil
-	}}
+	})
 }
 
 // Query is a filter that has been checked and compiled. It is safe for
@@ -67,7 +71,7 @@ func Compile(filter Filter, options ...Option) (*Query, error) {
 	}
 	q := &Query{condition: c}
 	for _, o := range options {
-		if o.apply != nil {
+		if o != nil {
 			err = errors.Join(err, o.apply(q))
 		}
 	}

@@ -61,6 +61,9 @@ type DB interface {
 	// Distinct returns, in order, the values that a key has among the hits, with
 	// each item of a list as one. The error joins those of what could not be read.
 	Distinct(ctx context.Context, key string, filter Filter, options ...Option) ([]any, error)
+
+	// results keeps other types from being a DB, so that it can gain methods.
+	results(ctx context.Context, q *Query) iter.Seq[result]
 }
 
 type sortKey struct {

@@ -27,7 +27,7 @@ func (c *conventionFlags) register(flags *pflag.FlagSet) {
 }
 
 func (c conventionFlags) load(resolve resolver) (conventions []*convention.Convention, err error) {
-	options := []convention.Option{convention.WithResolver(resolve)}
+	options := []convention.Option{convention.Resolver(resolve)}
 	if c.files == nil && (c.names != "" || c.skip != nil) {
 		return nil, errors.New("--standard-names and --skip-validator need a --convention")
 	}
@@ -41,7 +41,7 @@ func (c conventionFlags) load(resolve resolver) (conventions []*convention.Conve
 		if err != nil {
 			return nil, err
 		}
-		options = append(options, convention.WithStandardNames(table))
+		options = append(options, convention.StandardNames(table))
 	}
 	for _, name := range c.skip {
 		options = append(options, convention.SkipValidator(name))

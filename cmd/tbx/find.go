@@ -55,7 +55,7 @@ all that tbx index has put there.`,
 func (flags findFlags) options() []query.Option {
 	options := []query.Option{query.Kind(tbx.Kind(flags.kind)), query.Limit(flags.limit)}
 	if flags.count || !flags.asJSON {
-		options = append(options, query.WithoutAttrs())
+		options = append(options, query.NoAttrs())
 	}
 	if flags.shallow {
 		options = append(options, query.Shallow())

@@ -93,7 +93,7 @@ func (a *app) complain(err error) {
 	_, _ = fmt.Fprintf(a.stderr, "tbx: %s%s\n", text.Line(err.Error()), hint) // there is nowhere else to report to
 }
 
-func (a *app) notice(err error) { a.complain(fmt.Errorf("passed over: %w", err)) }
+func (a *app) notice(message string) { a.complain(fmt.Errorf("passed over: %s", message)) }
 
 func (a *app) openOptions() (options []tbx.Option) {
 	if a.allowOutside {

@@ -33,7 +33,7 @@ func (a *app) client(s serverFlags) (*zenodo.Client, error) {
 		s.address = zenodo.Sandbox
 	}
 	address := cmp.Or(s.address, os.Getenv("INVENIO_URL"), zenodo.Production)
-	options := []zenodo.Option{zenodo.Notify(a.say)}
+	options := []zenodo.Option{zenodo.Notice(a.say)}
 	if s.offline || os.Getenv("TBX_OFFLINE") != "" {
 		options = append(options, zenodo.Offline())
 	}

@@ -18,8 +18,8 @@ import (
 var arrayWriters = map[string]func(context.Context, io.Writer, *tbx.DataArray) error{
 	".npy": func(_ context.Context, w io.Writer, a *tbx.DataArray) error { return a.WriteNPY(w) },
 	".csv": table.WriteCSV, ".xlsx": table.WriteXLSX, ".parquet": table.WriteParquet,
-	".png": func(_ context.Context, w io.Writer, a *tbx.DataArray) error { return plot.WritePNG(w, a) },
-	".svg": func(_ context.Context, w io.Writer, a *tbx.DataArray) error { return plot.WriteSVG(w, a) },
+	".png": func(ctx context.Context, w io.Writer, a *tbx.DataArray) error { return plot.WritePNG(ctx, w, a) },
+	".svg": func(ctx context.Context, w io.Writer, a *tbx.DataArray) error { return plot.WriteSVG(ctx, w, a) },
 }
 
 func suffixes() string { return strings.Join(slices.Sorted(maps.Keys(arrayWriters)), " ") }

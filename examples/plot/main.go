@@ -4,6 +4,7 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"log"
 	"math"
 	"os"
@@ -31,7 +32,7 @@ func main() {
 		tbx.Attrs{"long_name": "Vorticity", "units": "1/s"}))
 
 	var picture bytes.Buffer
-	check(plot.WritePNG(&picture, must(field.Sel(tbx.Label("time", 0.5))), plot.Size(800, 320)))
+	check(plot.WritePNG(context.Background(), &picture, must(field.Sel(tbx.Label("time", 0.5))), plot.Size(800, 320)))
 	check(os.WriteFile(append(os.Args, "field.png")[1], picture.Bytes(), 0o666))
 	check(f.Close())
 }

@@ -65,7 +65,7 @@ func tell(folder string) {
 	}))
 	fmt.Println("\n5. Units everywhere:", must(expected.Validate(ctx, f)).Valid())
 
-	expected = must(expected.With(layout.Spec{
+	expected = must(expected.Extend(layout.Spec{
 		ID: "pressure", Kind: tbx.KindDataset, N: layout.Exactly(1),
 		Find: query.Filter{"$basename": "pressure", "$shape": []int{21}, "units": "Pa"},
 	}))

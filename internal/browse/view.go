@@ -229,7 +229,7 @@ func drawPlot(w http.ResponseWriter, r *http.Request, o tbx.Object) error {
 		return err
 	}
 	var picture bytes.Buffer
-	if err := plot.WriteSVG(&picture, a, plot.Size(width, max(280, width*9/16))); err != nil {
+	if err := plot.WriteSVG(r.Context(), &picture, a, plot.Size(width, max(280, width*9/16))); err != nil {
 		return err
 	}
 	w.Header().Set("Content-Type", "image/svg+xml")

@@ -57,7 +57,7 @@ type Request struct {
 	// Under, if set, keeps only this host's files at or below an absolute path.
 	Under string
 	// Notice, if set, is told of what the store has to pass over.
-	Notice func(error)
+	Notice func(message string)
 }
 
 // Entry is a candidate.

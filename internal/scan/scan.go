@@ -39,7 +39,7 @@ type Scan struct {
 	Options []tbx.Option
 	// Notice, if not nil, hears of files in a folder that are passed over
 	// although their names suggest one of our formats.
-	Notice func(error)
+	Notice func(message string)
 }
 
 // Candidate is a file that may be in one of our formats, an Exdir tree, or a
@@ -82,7 +82,7 @@ func Visit[T any](ctx context.Context, s Scan, candidates []Candidate, work func
 			return visit(ctx, candidates[i], s.Options, work)
 		}) {
 			if r.Skipped && s.Notice != nil && NamedLikeData(r.File) {
-				s.Notice(r.Err)
+				s.Notice(r.Err.Error())
 			}
 			if !yield(r) {
 				return

@@ -1,6 +1,7 @@
 package mongodb
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -36,7 +37,7 @@ func TestCollectionOfH5RDMtoolbox(t *testing.T) {
 		}
 	}
 	var notice error
-	x.Notice = func(err error) { notice = err }
+	x.Notice = func(message string) { notice = errors.New(message) }
 	compare()
 	WantError(t, notice, "passed over 1 of h5RDMtoolbox's documents")
 	wantHits(t, x, `{time: 0.5}`, ":c.h5:/flow/p")

@@ -49,7 +49,7 @@ func TestEngineAgreesWithServer(t *testing.T) {
 		for _, d := range found {
 			theirs = append(theirs, d.ID)
 		}
-		for hit, err := range query.NewGroupDB(f).Find(t.Context(), filter, query.Kind(tbx.KindDataset), query.WithoutAttrs()) {
+		for hit, err := range query.NewGroupDB(f).Find(t.Context(), filter, query.Kind(tbx.KindDataset), query.NoAttrs()) {
 			ours = append(ours, Must(hit, err).Path)
 		}
 		for i, document := range documents {

@@ -85,7 +85,7 @@ func write(name string, root tbx.Attrs, datasets ...tbx.Attrs) {
 // hits spells each as HOST:FILE:OBJECT, with only the base name of the file.
 func hits(t *testing.T, db query.DB, filter query.Filter) (all []string) {
 	t.Helper()
-	for hit, err := range db.Find(t.Context(), filter, query.WithoutAttrs()) {
+	for hit, err := range db.Find(t.Context(), filter, query.NoAttrs()) {
 		if err != nil {
 			t.Fatalf("%v: %v", filter, err)
 		}

@@ -13,6 +13,7 @@ import (
 
 	_ "modernc.org/sqlite" // the driver
 
+	"github.com/go-rdm/toolbox/internal/index"
 	"github.com/go-rdm/toolbox/internal/scan"
 	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/query"
@@ -81,7 +82,7 @@ func open(ctx context.Context, name string, create bool) (*query.Index, error) {
 	if err := s.prepare(ctx, create); err != nil {
 		return nil, s.fail(errors.Join(err, s.db.Close()))
 	}
-	return query.NewIndex(s), nil
+	return index.Attach(&query.Index{}, s), nil
 }
 
 type rowReader interface {

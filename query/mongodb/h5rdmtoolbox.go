@@ -47,7 +47,7 @@ func (s *store) foreignEntries(ctx context.Context, r index.Request) (entries []
 		}
 	}
 	if unplaced > 0 && r.Notice != nil {
-		r.Notice(fmt.Errorf("passed over %d of h5RDMtoolbox's documents, whose file or object cannot be found; tbx index reads the files anew", unplaced))
+		r.Notice(fmt.Sprintf("passed over %d of h5RDMtoolbox's documents, whose file or object cannot be found; tbx index reads the files anew", unplaced))
 	}
 	if entries == nil {
 		return nil, nil

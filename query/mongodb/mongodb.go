@@ -15,6 +15,7 @@ import (
 	"go.mongodb.org/mongo-driver/v2/mongo"
 	driver "go.mongodb.org/mongo-driver/v2/mongo/options"
 
+	"github.com/go-rdm/toolbox/internal/index"
 	"github.com/go-rdm/toolbox/query"
 )
 
@@ -24,19 +25,23 @@ const patience = 5 * time.Second
 type settings struct{ collection, host string }
 
 // Option adjusts [Open].
-type Option func(*settings)
+type Option interface{ apply(*settings) }
+
+type option func(*settings)
+
+func (o option) apply(s *settings) { o(s) }
 
 // Collection names the collection. The default, also for "", is "objects".
-func Collection(name string) Option { return func(s *settings) { s.collection = name } }
+func Collection(name string) Option { return option(func(s *settings) { s.collection = name }) }
 
 // Host names the machine whose files these are. The default, also for "", is its
 // own name. Machines that see the same storage under the same paths give the same one.
-func Host(name string) Option { return func(s *settings) { s.host = name } }
+func Host(name string) Option { return option(func(s *settings) { s.host = name }) }
 
 func settle(options []Option) (s settings, err error) {
 	for _, o := range options {
 		if o != nil {
-			o(&s)
+			o.apply(&s)
 		}
 	}
 	if s.collection == "" {
@@ -95,7 +100,7 @@ func Open(ctx context.Context, uri string, options ...Option) (*query.Index, err
 	if err != nil {
 		return nil, errors.Join(s.fail(err), s.Close())
 	}
-	return query.NewIndex(s), nil
+	return index.Attach(&query.Index{}, s), nil
 }
 
 func (s *store) checkFormat(ctx context.Context) error {

@@ -29,43 +29,47 @@ type Client struct {
 	idle      time.Duration
 	cache     string
 	offline   bool
-	notify    func(string)
+	notice    func(string)
 }
 
 // Option adjusts a client.
-type Option struct{ apply func(*Client) }
+type Option interface{ apply(*Client) }
+
+type option func(*Client)
+
+func (o option) apply(c *Client) { o(c) }
 
 // Token gives the token for the client's server, in place of that from the environment.
 func Token(token string) Option {
-	return Option{func(c *Client) { c.token = func() string { return strings.TrimSpace(token) } }}
+	return option(func(c *Client) { c.token = func() string { return strings.TrimSpace(token) } })
 }
 
 // Transport makes the requests in place of [http.DefaultTransport].
-func Transport(t http.RoundTripper) Option { return Option{func(c *Client) { c.transport = t }} }
+func Transport(t http.RoundTripper) Option { return option(func(c *Client) { c.transport = t }) }
 
 // Retry sets how often a step is tried, by default 6 times. If wait is not nil
 // it takes the place of sleeping.
 func Retry(attempts int, wait func(context.Context, time.Duration) error) Option {
-	return Option{func(c *Client) {
+	return option(func(c *Client) {
 		if c.attempts = max(attempts, 1); wait != nil {
 			c.wait = wait
 		}
-	}}
+	})
 }
 
 // IdleTimeout sets how long a request may go without moving a byte, by default
 // two minutes. There is no limit on its whole time.
-func IdleTimeout(d time.Duration) Option { return Option{func(c *Client) { c.idle = d }} }
+func IdleTimeout(d time.Duration) Option { return option(func(c *Client) { c.idle = d }) }
 
 // Cache sets the folder for downloads and for the ids of drafts. The default is
 // $TBX_CACHE, or else tbx in [os.UserCacheDir].
-func Cache(folder string) Option { return Option{func(c *Client) { c.cache = folder }} }
+func Cache(folder string) Option { return option(func(c *Client) { c.cache = folder }) }
 
 // Offline forbids every request, which leaves what the cache has.
-func Offline() Option { return Option{func(c *Client) { c.offline = true }} }
+func Offline() Option { return option(func(c *Client) { c.offline = true }) }
 
-// Notify passes on a line for each transfer, wait and warning.
-func Notify(f func(line string)) Option { return Option{func(c *Client) { c.notify = f }} }
+// Notice has a function told of each transfer, wait and warning.
+func Notice(tell func(message string)) Option { return option(func(c *Client) { c.notice = tell }) }
 
 // New returns a client for the server at an address such as [Production]. It makes no request.
 //
@@ -82,7 +86,7 @@ func New(address string, options ...Option) (*Client, error) {
 	c := &Client{transport: http.DefaultTransport, attempts: 6, wait: sleep, idle: 2 * time.Minute, cache: os.Getenv("TBX_CACHE")}
 	c.moveTo(siteOf(u, strings.TrimSuffix(strings.TrimRight(u.Path, "/"), "/api")))
 	for _, o := range options {
-		if o.apply != nil {
+		if o != nil {
 			o.apply(c)
 		}
 	}
@@ -153,8 +157,8 @@ func (c *Client) scrub(s string) string {
 }
 
 func (c *Client) notef(format string, args ...any) {
-	if c.notify != nil {
-		c.notify(c.scrub(fmt.Sprintf(format, args...)))
+	if c.notice != nil {
+		c.notice(c.scrub(fmt.Sprintf(format, args...)))
 	}
 }
 

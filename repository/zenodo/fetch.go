@@ -37,7 +37,7 @@ func (c *Client) Download(ctx context.Context, ref, folder string, names ...stri
 }
 
 // Resolve is [Client.Fetch] for a convention or a standard name table, and fits
-// convention.WithResolver. It returns the file that ref names, or else the
+// convention.Resolver. It returns the file that ref names, or else the
 // record's only YAML file, or its only JSON or XML file. The record's other small
 // files of these kinds are put beside it, since it may refer to them.
 // Without download it looks only in the cache.

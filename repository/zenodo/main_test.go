@@ -33,7 +33,7 @@ func newRig(t *testing.T, options ...Option) *rig {
 		return ctx.Err()
 	}
 	r.Client = Must(New(r.server.URL, append([]Option{
-		Token(zenodotest.Token), Cache(t.TempDir()), Retry(6, wait), Notify(func(s string) { r.notices += s + "\n" }),
+		Token(zenodotest.Token), Cache(t.TempDir()), Retry(6, wait), Notice(func(s string) { r.notices += s + "\n" }),
 	}, options...)...))
 	return r
 }
