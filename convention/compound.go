@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"reflect"
 	"slices"
 	"strings"
@@ -110,7 +111,7 @@ func dictionary(key, item Validator) Validator {
 		if err != nil {
 			return nil, err
 		}
-		for _, name := range sortedKeys(given) {
+		for _, name := range slices.Sorted(maps.Keys(given)) {
 			if _, err = key(name, s); err == nil {
 				_, err = item(given[name], s)
 			}

@@ -11,7 +11,6 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -203,5 +202,3 @@ func (c *Convention) Name() string { return c.name }
 // Hash identifies the convention's content, as "sha256:" and hex digits. It does
 // not depend on comments, key order or encoding, nor on validators written in Go.
 func (c *Convention) Hash() string { return c.hash }
-
-func sortedKeys[V any](m map[string]V) []string { return slices.Sorted(maps.Keys(m)) }

@@ -3,6 +3,7 @@ package convention
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -231,7 +232,7 @@ func (f file) addRule(key, n *document.Node) error {
 	}
 	// The table that a default names is part of the convention.
 	if r.Default != nil && r.Name == attrTable {
-		f.absorb(sortedKeys(f.types.tables.own))
+		f.absorb(slices.Sorted(maps.Keys(f.types.tables.own)))
 	}
 	return nil
 }

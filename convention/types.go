@@ -81,7 +81,7 @@ func (t *types) named(name string, depth int) (Validator, error) {
 	}
 	return nil, fmt.Errorf("validator %q is not built in and not defined in this file%s; "+
 		"if it is written in Python, supply it with convention.UseValidator, or skip it with convention.SkipValidator or --skip-validator",
-		name, text.Suggest(name, append(sortedKeys(builtIn), sortedKeys(t.definitions)...)))
+		name, text.Suggest(name, append(slices.Sorted(maps.Keys(builtIn)), slices.Sorted(maps.Keys(t.definitions))...)))
 }
 
 // split cuts at the separators that lie outside brackets and quotes.

@@ -126,7 +126,7 @@ func Assign(dst reflect.Value, value any) error {
 	case v.Type().AssignableTo(dst.Type()):
 		dst.Set(v)
 		return nil
-	case dst.Type() == timeType && v.Kind() == reflect.String:
+	case dst.Type() == reflect.TypeFor[time.Time]() && v.Kind() == reflect.String:
 		if t, ok := ParseTime(v.String()); ok {
 			dst.Set(reflect.ValueOf(t))
 			return nil
@@ -196,8 +196,6 @@ func assignRecord(dst reflect.Value, record map[string]any) error {
 
 // TimeLayout is how times are stored: in UTC, to the microsecond, as h5RDMtoolbox reads them.
 const TimeLayout = "2006-01-02T15:04:05.000000"
-
-var timeType = reflect.TypeFor[time.Time]()
 
 // ParseTime reads ISO 8601. A time without a zone is in UTC.
 func ParseTime(s string) (time.Time, bool) {

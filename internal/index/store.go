@@ -38,7 +38,7 @@ type File struct {
 	Given string
 	// Stamp changes when the file does.
 	Stamp string
-	// Records starts with the root. There are none if the file is not HDF5.
+	// Records starts with the root. There are none if the file is in no known format.
 	Records []Stored
 }
 

@@ -18,7 +18,7 @@ const (
 )
 
 // document is one object. That at position 0 also stands for the file: it has
-// the stamp, and no record if the file is not HDF5.
+// the stamp, and no record if the file is in no known format.
 type document struct {
 	ID       string   `bson:"_id"`
 	Format   int      `bson:"tbx_format"`

@@ -25,7 +25,7 @@ const (
 // they are sent again on each run.
 type Mapper func(ctx context.Context, w io.Writer, path string) error
 
-// JSONLD returns the mapper that exports the metadata of an HDF5 file, and
+// JSONLD returns the mapper that exports the metadata of a file that tbx reads, and
 // passes over other files. The options are for [tbx.Open].
 func JSONLD(options ...tbx.Option) Mapper {
 	return func(ctx context.Context, w io.Writer, path string) error {
