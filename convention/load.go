@@ -3,6 +3,7 @@ package convention
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -23,7 +24,7 @@ type loader struct {
 	files   int
 }
 
-// Load reads a convention from a YAML or JSON file, or with [WithResolver] from a DOI or a URL.
+// Load reads a convention from a YAML or JSON file, or with [Resolver] from a DOI or a URL.
 func Load(name string, options ...Option) (*Convention, error) {
 	return (&loader{options: options}).load(name, folder{})
 }
@@ -231,7 +232,7 @@ func (f file) addRule(key, n *document.Node) error {
 	}
 	// The table that a default names is part of the convention.
 	if r.Default != nil && r.Name == attrTable {
-		f.absorb(sortedKeys(f.types.tables.own))
+		f.absorb(slices.Sorted(maps.Keys(f.types.tables.own)))
 	}
 	return nil
 }
