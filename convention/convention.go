@@ -1,9 +1,3 @@
-// Package convention enforces the attributes that a lab has agreed on. It
-// reads h5RDMtoolbox's convention files, and never runs code from them.
-//
-// A [Convention] is a value. Given to a file with [tbx.Use], it refuses every
-// change that would break it. [Convention.Check] applies the same rules to a
-// finished file.
 package convention
 
 import (

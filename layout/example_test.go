@@ -2,10 +2,12 @@ package layout_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"log"
 
-	. "github.com/go-rdm/toolbox/internal/testenv"
 	"github.com/go-rdm/toolbox/layout"
+	"github.com/go-rdm/toolbox/query"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -20,19 +22,62 @@ func ExampleFunc() {
 		}
 		return []tbx.Object{d}, nil
 	}}
-	l := Must(layout.Parse([]byte(`
+	l := must(layout.Parse([]byte(`
 specs:
   - id: compress
     find: {$size: {$gt: 1000}}
     each: [{func: uncompressed, n: 0}]
 `), uncompressed))
 
-	f := Must(tbx.CreateImage())
-	Must(f.CreateDataset("raw", make([]float64, 2000)))
-	Must(f.CreateDataset("packed", make([]float64, 2000), tbx.Deflate(4)))
-	for _, finding := range Must(l.Validate(context.Background(), f)).Findings {
+	f := must(tbx.CreateImage())
+	must(f.CreateDataset("raw", make([]float64, 2000)))
+	must(f.CreateDataset("packed", make([]float64, 2000), tbx.Deflate(4)))
+	for _, finding := range must(l.Validate(context.Background(), f)).Findings {
 		fmt.Println(finding.Rule, finding.Path+":", finding.Message)
 	}
-	Check(f.Close())
+	check(f.Close())
 	// Output: compress /raw: no object may match uncompressed()
+}
+
+func Example() {
+	l := must(layout.New("pipe-flow",
+		layout.Spec{ID: "pressure", Kind: tbx.KindDataset, Find: query.Filter{"units": "Pa"}, N: layout.Exactly(1)},
+		layout.Spec{ID: "scratch", Find: query.Filter{"$basename": "scratch"}, N: layout.AtMost(1)},
+	))
+	f := must(tbx.CreateImage())
+	must(f.CreateDataset("p", []float64{1, 2}, tbx.Attrs{"units": "bar"}))
+
+	result := must(l.Validate(context.Background(), f))
+	fmt.Println(l.Name(), result.Valid())
+	for _, finding := range result.Findings {
+		fmt.Println(finding)
+	}
+	check(f.Close())
+	// Output:
+	// pipe-flow false
+	// /: found 0 datasets matching {"units":"Pa"}, expected 1
+}
+
+func ExampleInfer() {
+	ctx := context.Background()
+	good := must(tbx.CreateImage())
+	must(good.CreateDataset("p", []float64{1, 2}, tbx.Attrs{"units": "Pa"}))
+	draft := must(layout.Infer(must(layout.NewOutline(ctx, good)))) // YAML, to save and edit
+
+	l, empty := must(layout.Parse(draft)), must(tbx.CreateImage())
+	fmt.Println(must(l.Validate(ctx, good)).Valid(), must(l.Validate(ctx, empty)).Valid())
+	check(errors.Join(good.Close(), empty.Close()))
+	// Output: true false
+}
+
+// must and check stand for your own handling of errors.
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}
+
+func check(err error) {
+	if err != nil {
+		log.Fatal(err)
+	}
 }

@@ -1,8 +1,3 @@
-// Package layout checks that a file has the expected structure.
-//
-// A [Layout] is a tree of queries, each with the number of hits that it must
-// have. It is built in Go with [New], read from a file with [Load], or drafted
-// from good files with [Infer].
 package layout
 
 import (

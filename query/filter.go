@@ -1,8 +1,3 @@
-// Package query finds groups and datasets with MongoDB-style filters.
-//
-// A [FileDB] searches files, folders or an open group, and an [Index] what it
-// has noted of them. A [Query] is the compiled filter that both use, and that
-// layouts use too.
 package query
 
 import (

@@ -1,5 +1,3 @@
-// Package report holds what conventions and layouts find, and writes it for
-// people and for programs.
 package report
 
 import (

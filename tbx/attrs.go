@@ -29,21 +29,6 @@ import (
 // your choice.
 type Attrs map[string]any
 
-// Ref is a reference to an object. It has these fields:
-//
-//	File   string  // set only when the object lies in another file
-//	Path   string  // empty in a null reference
-//	Attr   string  // set in a reference to an attribute
-//	Region []Block // set in a reference to a region of a dataset
-//	Broken bool    // the object is gone, or no path leads to it
-type Ref = store.Ref
-
-// Block is a box of elements, from its field Start up to but not including Stop.
-type Block = store.Block
-
-// Opaque is the bytes of an element that the file does not interpret.
-type Opaque = store.Opaque
-
 // AttrAs returns an attribute as a T. A conversion that would change a value is
 // an error. A single value and a list of one stand for each other.
 func AttrAs[T any](o Object, name string) (T, error) {

@@ -1,5 +1,5 @@
-// Package tbx reads and writes HDF5 files as groups, datasets, attributes and
-// labelled arrays.
+// Package tbx reads and writes research data as groups, datasets, attributes and
+// labelled arrays. It reads HDF5, Exdir and HDF4, and writes the first two.
 //
 // A [File] is its root [Group]. Groups hold groups and datasets, and each of
 // these carries attributes and, through [RDF], what they mean. A [Dataset]
@@ -14,10 +14,22 @@
 //	xs, err := tbx.Values[float64](a)
 //	err = f.Close()
 //
-// [Edit] changes any HDF5 file in place. A call that fails changes nothing. Changes are durable once [File.Flush] or
-// [File.Close] has returned without an error, so check that error.
+// # Changes
 //
-// All types are safe for use by several goroutines. Reads run in parallel;
-// a change waits for them. Errors are of type [*PathError] and wrap the Err
-// variables of this package.
+// [Edit] changes a file in place, whichever program wrote it. A call that fails
+// changes nothing. Changes are durable once [File.Flush] or [File.Close] has
+// returned without an error, so check that error. A [Plugin], such as a
+// convention, can refuse a change.
+//
+// # Errors and goroutines
+//
+// Errors are of type [*PathError] and wrap the Err variables of this package.
+// All types are safe for use by several goroutines. Reads run in parallel; a
+// change waits for them. The option [Context] ends all work on a file.
+//
+// # Limits
+//
+// A file has one writer at a time. One read takes at most [MaxValueBytes] of
+// memory, and links stay within the file's folder unless [AllowOutside] is given.
+// A feature of a format that this package lacks gives [ErrUnsupported].
 package tbx

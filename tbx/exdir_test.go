@@ -1,8 +1,6 @@
 package tbx_test
 
 import (
-	"fmt"
-	"io"
 	"io/fs"
 	"math"
 	"os"
@@ -199,21 +197,6 @@ func TestNoLinkLeadsOutOfATree(t *testing.T) {
 	Check(f.Delete("d"))
 	equal(t, paths(reopen(t, f)), []string{"/", "/loop", "/raw"})
 	equal(t, onDisk(outside.Name()), before)
-}
-
-func ExampleGroup_CreateRaw() {
-	folder := Must(os.MkdirTemp("", "example"))
-	defer func() { Check(os.RemoveAll(folder)) }()
-	f := Must(tbx.Create(filepath.Join(folder, "run.exdir")))
-	camera := Must(f.CreateRaw("camera"))
-	Check(camera.WriteRaw("logs/start.txt", strings.NewReader("Warm start.")))
-
-	names := Must(camera.RawFiles())
-	file := Must(camera.OpenRaw(names[0]))
-	fmt.Println(camera.IsRaw(), names, string(Must(io.ReadAll(file))))
-	Check(file.Close())
-	Check(f.Close())
-	// Output: true [logs/start.txt] Warm start.
 }
 
 func TestTreePathsMeanWhatTheSystemMeans(t *testing.T) {

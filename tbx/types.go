@@ -6,11 +6,34 @@ import (
 	"github.com/go-rdm/toolbox/internal/store"
 )
 
+// Ref is a reference to an object, or to a part of one. Only one to a whole
+// object in the same file can be written. It is declared as
+//
+//	struct {
+//		File   string  // set only when the object lies in another file
+//		Path   string  // empty in a null reference
+//		Attr   string  // set in a reference to an attribute
+//		Region []Block // set in a reference to a region of a dataset
+//		Broken bool    // the object is gone, or no path leads to it
+//	}
+type Ref = store.Ref
+
+// Block is a box of elements, with a position for each axis. It is declared as
+//
+//	struct {
+//		Start []int // the first element
+//		Stop  []int // one past the last
+//	}
+type Block = store.Block
+
+// Opaque is a []byte that is one element, which the file does not interpret.
+type Opaque = store.Opaque
+
 // Sequence is one element of variable length. A []Sequence[T] is stored as a
 // list of such elements, where a [][]T would be a rectangular array.
 type Sequence[T any] []T
 
-// IsElement marks the type for this package.
+// IsElement does nothing. It tells a Sequence from other slices.
 func (Sequence[T]) IsElement() {}
 
 // Enum is implemented by an integer type that is stored as an enumeration.

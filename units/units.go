@@ -1,8 +1,3 @@
-// Package units parses and converts physical units, as pint and as UDUNITS and
-// the CF conventions spell them: "m/s", "m s-1", "kg.m-3", "m**2", "m²", "°C".
-//
-// Angles, pixels and each kind of decibel count as dimensions of their own,
-// so rpm converts to rad/s but not to Hz. What is ambiguous is refused.
 package units
 
 import (

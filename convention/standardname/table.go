@@ -1,9 +1,3 @@
-// Package standardname reads tables of standard names, as h5RDMtoolbox and the
-// CF conventions publish them, and checks names and units against them.
-//
-// A table knows its entries, their aliases, and the names that can be built
-// from them, such as x_velocity or derivative_of_pressure_wrt_time. Nothing is
-// ever fetched from the network.
 package standardname
 
 import (

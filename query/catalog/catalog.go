@@ -1,4 +1,3 @@
-// Package catalog keeps an index of HDF5 files in one SQLite file.
 package catalog
 
 import (

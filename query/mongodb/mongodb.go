@@ -1,5 +1,3 @@
-// Package mongodb keeps an index of HDF5 files in a MongoDB collection, which
-// several hosts can share. It also searches collections that h5RDMtoolbox filled.
 package mongodb
 
 import (

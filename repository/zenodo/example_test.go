@@ -30,3 +30,28 @@ func ExampleClient_Deposit() {
 	fmt.Println(record.DOI, filepath.Base(paths[0]))
 	// Output: 10.5072/zenodo.1002 zenodo.json
 }
+
+func ExampleClient_Fetch() {
+	server := zenodotest.NewServer() // in place of zenodo.Production
+	defer server.Close()
+	doi := server.Add("", "Pipe flow", map[string][]byte{"notes.txt": []byte("Warm start.")}).DOI
+	cache := must(os.MkdirTemp("", "cache"))
+	defer func() { check(os.RemoveAll(cache)) }()
+
+	client := must(zenodo.New(server.URL, zenodo.Cache(cache)))
+	paths := must(client.Fetch(context.Background(), doi, "notes.txt"))
+	fmt.Println(string(must(os.ReadFile(paths[0]))))
+	// Output: Warm start.
+}
+
+// must and check stand for your own handling of errors.
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}
+
+func check(err error) {
+	if err != nil {
+		log.Fatal(err)
+	}
+}

@@ -1,0 +1,9 @@
+// Package units parses and converts physical units, as pint and as UDUNITS and
+// the CF conventions spell them: "m/s", "m s-1", "kg.m-3", "m**2", "m²", "°C".
+//
+// [Parse] gives a [Unit], and [ParseQuantity] a number with one. [Quantity.In]
+// converts a value, and [Unit.Conversion] gives the factor for many.
+//
+// Angles, pixels and each kind of decibel count as dimensions of their own,
+// so rpm converts to rad/s but not to Hz. What is ambiguous is refused.
+package units
