@@ -47,6 +47,7 @@ func (db *FileDB) results(ctx context.Context, q *Query) iter.Seq[result] {
 	if db.start != nil {
 		return q.resultsFrom(ctx, db.start)
 	}
+	q.ahead = true
 	return func(yield func(result) bool) {
 		files := scan.Scan{Paths: db.paths, Options: db.OpenOptions, Notice: db.Notice}
 		for file := range scan.Run(ctx, files, func(ctx context.Context, f *tbx.File) []result { return slices.Collect(q.resultsFrom(ctx, f)) }) {

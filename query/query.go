@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 
+	"github.com/go-rdm/toolbox/internal/parallel"
 	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/tbx"
 )
@@ -55,8 +56,10 @@ type Query struct {
 	condition             *condition
 	kind                  tbx.Kind
 	shallow, withoutAttrs bool
-	limit                 int
-	order                 []sortKey
+	// ahead is set where the file is our own and only read, so that the walk may be ahead of the filter.
+	ahead bool
+	limit int
+	order []sortKey
 }
 
 // Compile checks a filter. An unknown operator or property is an error.
@@ -115,6 +118,9 @@ func (q *Query) search(ctx context.Context, start tbx.Object) iter.Seq2[*subject
 	entries, file := start.Walk(), stateOf(start.File())
 	if q.shallow {
 		entries = start.List()
+	}
+	if q.ahead {
+		entries = parallel.Ahead(entries)
 	}
 	return func(yield func(*subject, error) bool) {
 		for _, c := range q.condition.onRoot { // they can spare the walk

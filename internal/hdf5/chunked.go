@@ -66,6 +66,8 @@ func (d *dataset) readChunked(ctx context.Context, sel store.Selection, buf []by
 		return store.Limitf("chunks of shape %v", d.layout.Chunk)
 	}
 	plan := slab.NewPlan(sel, d.layout.Chunk, d.typ.Size)
+	// Many programs read once. Keeping a row of chunks for them would take a third of their time.
+	keep := plan.Len() < 8 || d.f.hasReadMany.Swap(true)
 	return parallel.Each(ctx, plan.Len(), func(i int) error {
 		piece := plan.Piece(i)
 		if d.edits != nil {
@@ -81,7 +83,7 @@ func (d *dataset) readChunked(ctx context.Context, sel store.Selection, buf []by
 			piece.Fill(buf, fill)
 			err = fillErr
 		default:
-			err = d.readChunk(piece, entry, buf)
+			err = d.readChunk(piece, entry, buf, keep)
 		}
 		if err != nil {
 			return fmt.Errorf("chunk %v: %w", piece.Block, err)
@@ -108,7 +110,7 @@ func (d *dataset) withEdgeMask(position []int, e chunk.Entry) chunk.Entry {
 	return e
 }
 
-func (d *dataset) readChunk(piece slab.Piece, entry chunk.Entry, buf []byte) error {
+func (d *dataset) readChunk(piece slab.Piece, entry chunk.Entry, buf []byte, keep bool) error {
 	r, size := d.f.r, d.grid().Bytes()
 	if d.isPlain(entry) {
 		if err := r.Check("the chunk", entry.Addr, size); err != nil {
@@ -132,7 +134,7 @@ func (d *dataset) readChunk(piece slab.Piece, entry chunk.Entry, buf []byte) err
 		return err
 	}
 	// A chunk that was wanted whole is unlikely to be wanted again.
-	if piece.Gather(buf, data, 0); d.edits == nil && piece.Bytes() < size && cache.Fits(size) {
+	if piece.Gather(buf, data, 0); keep && d.edits == nil && piece.Bytes() < size && cache.Fits(size) {
 		cache.Put(key, bytes.Clone(data), size)
 	}
 	return nil

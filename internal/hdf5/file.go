@@ -58,6 +58,7 @@ type File struct {
 	chunkTreeRank int
 	followed      source.Followed // nil unless the file is local and only read
 	retries       atomic.Int64
+	hasReadMany   atomic.Bool // chunks in one call
 	types         recentTypes
 
 	pathsMu sync.Mutex

@@ -38,6 +38,7 @@ type Reader struct {
 	pageSize int64
 	pages    *lru.Cache[int64, []byte]
 	decoded  *lru.Cache[Key, any]
+	passing  *lru.Cache[Key, any] // the part of the metadata cache for Passing
 	log      *slog.Logger
 	*shared
 
@@ -58,7 +59,8 @@ func NewReader(src Source, cfg Config) *Reader {
 		src:      src,
 		pageSize: int64(cfg.PageSize),
 		pages:    lru.New[int64, []byte](cfg.PageBuffer),
-		decoded:  lru.New[Key, any](cfg.MetadataCache),
+		decoded:  lru.New[Key, any](cfg.MetadataCache - cfg.MetadataCache/passingShare),
+		passing:  lru.New[Key, any](cfg.MetadataCache / passingShare),
 		log:      cfg.Log,
 		shared:   &shared{},
 	}
@@ -219,12 +221,18 @@ func (r *Reader) trace(what string, addr uint64, n int) {
 }
 
 // Stats returns the counts of the page buffer and of the metadata cache.
-func (r *Reader) Stats() (pages, metadata lru.Stats) { return r.pages.Stats(), r.decoded.Stats() }
+func (r *Reader) Stats() (pages, metadata lru.Stats) {
+	metadata, passing := r.decoded.Stats(), r.passing.Stats() // whose misses are looked up in the other part
+	metadata.Hits, metadata.Evictions = metadata.Hits+passing.Hits, metadata.Evictions+passing.Evictions
+	metadata.Bytes, metadata.Capacity = metadata.Bytes+passing.Bytes, metadata.Capacity+passing.Capacity
+	return r.pages.Stats(), metadata
+}
 
 // Forget empties the caches, for when addresses may be given a new meaning.
 func (r *Reader) Forget() {
 	r.pages.Clear()
 	r.decoded.Clear()
+	r.passing.Clear()
 }
 
 // Key names a decoded structure. A damaged file can point at one address from
@@ -246,6 +254,29 @@ func Cached[T any](r *Reader, key Key, load func() (T, int, error)) (T, error) {
 	}
 	v, size, err := load()
 	if err == nil {
+		r.decoded.Put(key, v, size)
+	}
+	return v, err
+}
+
+const passingShare = 16
+
+// Passing is Cached for structures that are needed again soon or never, as a walk
+// meets them. Small ones are kept only briefly, so that they do not fill the memory.
+func Passing[T any](r *Reader, key Key, load func() (T, int, error)) (T, error) {
+	const small = 256 << 10
+	key.salt = r.salt
+	kept, found := r.passing.Get(key)
+	if !found {
+		kept, _ = r.decoded.Get(key)
+	}
+	if v, ok := kept.(T); ok {
+		return v, nil
+	}
+	v, size, err := load()
+	if err == nil && size <= small && r.passing.Fits(4*size) {
+		r.passing.Put(key, v, size)
+	} else if err == nil {
 		r.decoded.Put(key, v, size)
 	}
 	return v, err

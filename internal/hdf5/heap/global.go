@@ -56,7 +56,7 @@ func (g *Global) collection(addr uint64) (collection, error) {
 			return d.objects, nil
 		}
 	}
-	return disk.Cached(g.Reader, disk.Key{Addr: addr}, func() (collection, int, error) {
+	return disk.Passing(g.Reader, disk.Key{Addr: addr}, func() (collection, int, error) {
 		objects, size, _, err := readCollection(g.Reader, addr)
 		return objects, size + 24*len(objects), err
 	})
@@ -77,6 +77,7 @@ func readCollection(r *disk.Reader, addr uint64) (objects collection, size, used
 	}
 	c = r.At(what, addr, size)
 	c.Skip(prefix)
+	objects = make(collection, 0, min(c.Left()/(prefix+16), 1<<12))
 	for c.Left() >= prefix {
 		index := c.U16()
 		c.Skip(6) // a reference count that nothing uses

@@ -14,7 +14,7 @@ type Local []byte
 
 // OpenLocal reads the local heap at addr.
 func OpenLocal(r *disk.Reader, addr uint64) (Local, error) {
-	return disk.Cached(r, disk.Key{Addr: addr}, func() (Local, int, error) {
+	return disk.Passing(r, disk.Key{Addr: addr}, func() (Local, int, error) {
 		c := r.At("local heap", addr, 8+2*r.Length+r.Offset)
 		c.Signature("HEAP")
 		c.Version(0, 0)
