@@ -5,7 +5,6 @@ import (
 	"context"
 	"iter"
 	"runtime"
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -82,58 +81,4 @@ func Ordered[T any](ctx context.Context, n int, job func(ctx context.Context, i 
 			}
 		}
 	}
-}
-
-// Ahead yields what seq does. Once that proves long, it hands the items to yield
-// in another goroutine, one after the other, while seq runs a little ahead.
-func Ahead[T any](seq iter.Seq[T]) iter.Seq[T] {
-	const short, batchSize = 1024, 256
-	return func(yield func(T) bool) {
-		var batch []T
-		var send func([]T) bool
-		n := 0
-		for item := range seq {
-			if n++; n <= short {
-				if !yield(item) {
-					return
-				}
-				continue
-			}
-			if send == nil {
-				var wait func()
-				send, wait = consume(yield)
-				defer wait()
-			}
-			if batch = append(slices.Grow(batch, batchSize-len(batch)), item); len(batch) == batchSize {
-				if !send(batch) {
-					return
-				}
-				batch = nil
-			}
-		}
-		_ = batch == nil || send(batch)
-	}
-}
-
-// consume starts a goroutine that yields what is sent. send reports whether it wants more.
-func consume[T any](yield func(T) bool) (send func([]T) bool, wait func()) {
-	batches := make(chan []T, 2)
-	var stopped atomic.Bool
-	var running sync.WaitGroup
-	running.Go(func() {
-		for batch := range batches {
-			for i := 0; i < len(batch) && !stopped.Load(); i++ {
-				if !yield(batch[i]) {
-					stopped.Store(true)
-				}
-			}
-		}
-	})
-	return func(batch []T) bool {
-			batches <- batch
-			return !stopped.Load()
-		}, func() {
-			close(batches)
-			running.Wait()
-		}
 }
