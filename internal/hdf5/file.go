@@ -58,6 +58,8 @@ type File struct {
 	chunkTreeRank int
 	followed      source.Followed // nil unless the file is local and only read
 	retries       atomic.Int64
+	hasReadMany   atomic.Bool // chunks in one call
+	types         recentTypes
 
 	pathsMu sync.Mutex
 	paths   map[uint64]*store.Trail // nil until a reference is resolved
