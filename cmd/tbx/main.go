@@ -34,6 +34,7 @@ type exitStatus int
 func (s exitStatus) Error() string { return fmt.Sprint("exit status ", int(s)) }
 
 func main() {
+	spaceCollections()
 	status := run(context.Background(), os.Args[1:], os.Stdout, os.Stderr)
 	if status > exitSignal {
 		endBy(syscall.Signal(status - exitSignal))
