@@ -65,7 +65,7 @@ from the PATHs. What the catalog has from other places stays.`,
 		Args:    arguments(1, -1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			if flags.db == "" {
-				return fmt.Errorf("usage: %s", cmd.UseLine())
+				return usageError(cmd)
 			}
 			return a.withIndex(cmd.Context(), flags, true, func(x *query.Index) error {
 				c, err := x.Refresh(cmd.Context(), paths...)

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -18,7 +17,7 @@ func (a *app) layoutCommand() *cobra.Command {
 		Use:   "layout infer",
 		Short: "Write a starter layout for tbx check",
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return fmt.Errorf("usage: %s", cmd.Commands()[0].UseLine())
+			return usageError(cmd.Commands()[0])
 		},
 	}
 	cmd.AddCommand(&cobra.Command{

@@ -179,8 +179,12 @@ func (a *app) withFile(name string, work func(*tbx.File) error) error {
 func arguments(least, most int) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < least || most >= 0 && len(args) > most {
-			return fmt.Errorf("usage: %s", cmd.UseLine())
+			return usageError(cmd)
 		}
 		return nil
 	}
+}
+
+func usageError(cmd *cobra.Command) error {
+	return fmt.Errorf("usage: %s; --help has examples", cmd.UseLine())
 }

@@ -77,7 +77,20 @@ compare(["--max-rank", "2"], skipND=3)
 run("annotate", path, "word", "--subject", EX + "w", "--type", "foaf:Document", "--type", EX + "Word", "--predicate", "schema:hasPart")
 run("annotate", path, "word", "--data-predicate", "schema:text")
 run("annotate", path, "a b", "--file-predicate", "schema:hasPart", "--type", EX + "Flow")
-run("annotate", path, "time", "units", "--predicate", "qudt:unit", "--object", EX + "s", "--object-text", "de=Sekunde", "--definition", "Größe")
+run(
+    "annotate",
+    path,
+    "time",
+    "units",
+    "--predicate",
+    "qudt:unit",
+    "--object",
+    EX + "s",
+    "--object-text",
+    "de=Sekunde",
+    "--definition",
+    "Größe",
+)
 run("annotate", path, "/", "n", "--file", "--predicate", EX + "count", "--object", EX + "three")
 run("annotate", path, "/", "--file", "--subject", EX + "file")
 with h5tbx.File(path) as f:
