@@ -40,8 +40,8 @@ func interrupt(t *testing.T, s syscall.Signal, command string, ready func() bool
 	cmd := exec.CommandContext(t.Context(), "tbx", strings.Fields(command)...)
 	cmd.Stdout, cmd.Stderr, cmd.Env = &out, &out, append(os.Environ(), "GORACE=atexit_sleep_ms=0")
 	Check(cmd.Start())
-	ended := make(chan error, 1)
-	go func() { ended <- cmd.Wait() }()
+	ended := make(chan bool, 1)
+	go func() { ended <- cmd.Wait() == nil }()
 	for len(ended) == 0 && !ready() {
 		time.Sleep(100 * time.Microsecond)
 	}
@@ -96,7 +96,7 @@ func TestASignalLeavesAllAsItWas(t *testing.T) {
 	writeWork(t)
 	output(t, "import wide.csv many.h5")
 	state := func() string {
-		return fmt.Sprint(listing(), output(t, "dump old.h5"), output(t, "dump old.exdir"), Must(os.ReadFile("old.csv")))
+		return fmt.Sprint(listing(), output(t, "dump old.h5"), output(t, "dump old.exdir"), string(Must(os.ReadFile("old.csv"))))
 	}
 	before, hidden := state(), exists(".tbx-*")
 	for i, c := range []struct {
@@ -161,7 +161,8 @@ func TestAnInterruptedEditIsWholeOrAbsent(t *testing.T) {
 			after := state()
 			for delay, ended := time.Millisecond, true; ended; delay += delay / 8 {
 				output(t, reset)
-				start, out := time.Now(), ""
+				var out string
+				start := time.Now()
 				out, ended = interrupt(t, syscall.SIGINT, command, func() bool { return time.Since(start) > delay })
 				if got := state(); got != after && (got != before || !ended) || out != "" && got != before {
 					t.Fatalf("%s after %v says %q and leaves %s", command, delay, out, got)
