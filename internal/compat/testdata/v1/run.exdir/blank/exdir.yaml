@@ -1,0 +1,4 @@
+exdir:
+  type: "dataset"
+  version: 1
+fill_value: -9

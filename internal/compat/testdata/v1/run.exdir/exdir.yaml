@@ -1,0 +1,3 @@
+exdir:
+  type: "file"
+  version: 1

@@ -1,0 +1,3 @@
+exdir:
+  type: "group"
+  version: 1

@@ -1,0 +1,3 @@
+exdir:
+  type: "dataset"
+  version: 1

@@ -1,0 +1,3 @@
+units: "s"
+CLASS: "DIMENSION_SCALE"
+NAME: "time"
