@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"math"
 	"reflect"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/jsonout"
+	"github.com/go-rdm/toolbox/internal/lazy"
 	"github.com/go-rdm/toolbox/internal/schema"
 )
 
@@ -52,7 +52,7 @@ func asStored(item any) any {
 }
 
 // textOrNonFinite finds the words that Python adds to JSON, and the texts in which they do not count.
-var textOrNonFinite = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
+var textOrNonFinite = lazy.Regexp(`"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
 
 // nonFinite has the numbers that stand for those words while the JSON is read.
 var nonFinite = map[string]string{"NaN": "0e999", "Infinity": "1e999", "-Infinity": "-1e999"}
@@ -61,7 +61,7 @@ var nonFinite = map[string]string{"NaN": "0e999", "Infinity": "1e999", "-Infinit
 func decodeJSON(encoded string) any {
 	value, err := schema.Decode(encoded)
 	if err != nil {
-		value, _ = schema.Decode(textOrNonFinite.ReplaceAllStringFunc(encoded, func(s string) string {
+		value, _ = schema.Decode(textOrNonFinite().ReplaceAllStringFunc(encoded, func(s string) string {
 			if strings.HasPrefix(s, `"`) {
 				return s
 			}

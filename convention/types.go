@@ -4,11 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/document"
+	"github.com/go-rdm/toolbox/internal/lazy"
 	"github.com/go-rdm/toolbox/internal/pattern"
 	"github.com/go-rdm/toolbox/internal/text"
 )
@@ -32,9 +32,9 @@ func (t *types) inherit(parent *types) {
 }
 
 var (
-	regexCall   = regexp.MustCompile(`(?s)^\$?regex\((?:r'(.*)'|r"(.*)"|(.*))\)$`)
-	generic     = regexp.MustCompile(`(?s)^(?:typing\.)?(\w+)\[(.*)\]$`)
-	builtInItem = regexp.MustCompile(`^toolbox_validators\.validators\[["'](\w+)["']\]$`)
+	regexCall   = lazy.Regexp(`(?s)^\$?regex\((?:r'(.*)'|r"(.*)"|(.*))\)$`)
+	generic     = lazy.Regexp(`(?s)^(?:typing\.)?(\w+)\[(.*)\]$`)
+	builtInItem = lazy.Regexp(`^toolbox_validators\.validators\[["'](\w+)["']\]$`)
 	bareGeneric = map[string]string{"list": "List[Any]", "List": "List[Any]", "dict": "Dict[str, Any]", "Dict": "Dict[str, Any]"}
 )
 
@@ -43,17 +43,17 @@ func (t *types) parse(expr string, depth int) (Validator, error) {
 	if expr = strings.TrimSpace(expr); depth > document.MaxDepth {
 		return nil, fmt.Errorf("types are nested more than %d deep", document.MaxDepth)
 	}
-	if m := regexCall.FindStringSubmatch(expr); m != nil {
+	if m := regexCall().FindStringSubmatch(expr); m != nil {
 		return matching(m[1] + m[2] + m[3])
 	}
 	name := strings.TrimPrefix(expr, "$")
-	if m := builtInItem.FindStringSubmatch(name); m != nil {
+	if m := builtInItem().FindStringSubmatch(name); m != nil {
 		name = m[1]
 	}
 	if choices := split(name, '|'); len(choices) > 1 {
 		return t.generic("Union", choices, depth+1)
 	}
-	if m := generic.FindStringSubmatch(name); m != nil {
+	if m := generic().FindStringSubmatch(name); m != nil {
 		return t.generic(m[1], split(m[2], ','), depth+1)
 	}
 	return t.named(strings.TrimPrefix(name, "typing."), depth+1)

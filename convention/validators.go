@@ -4,13 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/go-rdm/toolbox/internal/convert"
 	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/lazy"
 	"github.com/go-rdm/toolbox/internal/number"
 	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/tbx"
@@ -164,12 +164,12 @@ func validQuantity(value any, _ *Subject) (any, error) {
 
 const orcidHost = "https://orcid.org/"
 
-var orcidForm = regexp.MustCompile(`^\d{4}-\d{4}-\d{4}-\d{3}[\dX]$`)
+var orcidForm = lazy.Regexp(`^\d{4}-\d{4}-\d{4}-\d{3}[\dX]$`)
 
 // validORCID checks the last digit by ISO 7064 MOD 11-2.
 func validORCID(s string) (string, error) {
 	id := strings.TrimPrefix(s, orcidHost)
-	if !orcidForm.MatchString(id) {
+	if !orcidForm().MatchString(id) {
 		return "", fmt.Errorf("%s is not an ORCID such as %s0000-0002-1825-0097", show(s), orcidHost)
 	}
 	if !iri.IsORCID(id) {
@@ -207,11 +207,11 @@ const (
 	preRelease    = `(0|[1-9]\d*|\d*[A-Za-z-][0-9A-Za-z-]*)`
 )
 
-var semanticVersion = regexp.MustCompile(`^` + versionNumber + `(\.` + versionNumber + `){2}` +
+var semanticVersion = lazy.Regexp(`^` + versionNumber + `(\.` + versionNumber + `){2}` +
 	`(-` + preRelease + `(\.` + preRelease + `)*)?(\+[0-9A-Za-z-]+(\.[0-9A-Za-z-]+)*)?$`)
 
 func validVersion(s string) (string, error) {
-	if !semanticVersion.MatchString(s) {
+	if !semanticVersion().MatchString(s) {
 		return "", fmt.Errorf("%s is not a semantic version such as 1.2.0", show(s))
 	}
 	return s, nil

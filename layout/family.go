@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/lazy"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -25,10 +26,10 @@ type family struct {
 // maxUnlike is the most numbered siblings that get a Spec each for being unlike.
 const maxUnlike = 20
 
-var digits = regexp.MustCompile(`[0-9]+`)
+var digits = lazy.Regexp(`[0-9]+`)
 
 // stem is a name with each number replaced by 0.
-func stem(name string) string { return digits.ReplaceAllString(name, "0") }
+func stem(name string) string { return digits().ReplaceAllString(name, "0") }
 
 // familiesOf sorts the members of like groups into families, in order of name.
 func familiesOf(parents []*sample) (families []*family) {
@@ -104,7 +105,7 @@ func (f *family) counts() (least, most int) {
 // label is the name for people, with * for each number that is free.
 func (f *family) label() string {
 	if f.numbered {
-		return digits.ReplaceAllString(f.name, "*")
+		return digits().ReplaceAllString(f.name, "*")
 	}
 	return f.name
 }

@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/jsonout"
+	"github.com/go-rdm/toolbox/internal/lazy"
 	"github.com/go-rdm/toolbox/internal/text"
 )
 
@@ -116,13 +116,13 @@ func floatText(f float64) string {
 
 // bare matches text that needs no quotes, unless it is a keyword to some version of YAML.
 var (
-	bare    = regexp.MustCompile(`^[\pL_/$][\pL0-9_/$.*^()+-]*( [\pL0-9_/$.*^()+-]+)*$`)
-	keyword = regexp.MustCompile(`^(?i:y|n|yes|no|on|off|true|false|null|_.*[0-9].*)$`)
+	bare    = lazy.Regexp(`^[\pL_/$][\pL0-9_/$.*^()+-]*( [\pL0-9_/$.*^()+-]+)*$`)
+	keyword = lazy.Regexp(`^(?i:y|n|yes|no|on|off|true|false|null|_.*[0-9].*)$`)
 )
 
 func scalarText(s string) string {
 	switch {
-	case bare.MatchString(s) && !keyword.MatchString(s):
+	case bare().MatchString(s) && !keyword().MatchString(s):
 		return s
 	case strings.ContainsAny(s, `\"`) && !strings.ContainsFunc(s, unprintable):
 		return "'" + strings.ReplaceAll(s, "'", "''") + "'"

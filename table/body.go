@@ -2,17 +2,17 @@ package table
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/lazy"
 	"github.com/go-rdm/toolbox/internal/sheet"
 	"github.com/go-rdm/toolbox/internal/spelling"
 )
 
 var (
-	totalWord   = regexp.MustCompile(`^(?i)(grand total|totals?|sum|summe|gesamt):?$`)
-	summaryWord = regexp.MustCompile(`^(?i)(grand total|totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|min|max|std|stdev|sd|count)\b`)
-	ruleLine    = regexp.MustCompile(`^[-=_*:+]{3,}$`)
+	totalWord   = lazy.Regexp(`^(?i)(grand total|totals?|sum|summe|gesamt):?$`)
+	summaryWord = lazy.Regexp(`^(?i)(grand total|totals?|sum|summe|gesamt|mean|average|avg|mittelwert|median|min|max|std|stdev|sd|count)\b`)
+	ruleLine    = lazy.Regexp(`^[-=_*:+]{3,}$`)
 )
 
 // cleanBody passes over the rows below the header that are not data: notes,
@@ -46,7 +46,7 @@ func (r *reader) isNote(row sheet.Row, columns []int) bool {
 	if cell := row.Cell(first); cell != "" && cell[0] >= '0' && cell[0] <= '9' && spelling.IsNumber(cell) {
 		return false
 	}
-	if ruleLine.MatchString(row.Cell(first)) && !slices.ContainsFunc(row.Cells, func(cell string) bool { return cell != "" && !ruleLine.MatchString(cell) }) {
+	if ruleLine().MatchString(row.Cell(first)) && !slices.ContainsFunc(row.Cells, func(cell string) bool { return cell != "" && !ruleLine().MatchString(cell) }) {
 		return r.header.Filled() > 1
 	}
 	return r.header.Filled() > 1 && row.Filled() == 1 && first <= firstFilled(r.header) && isWord(row.Cell(first)) &&
@@ -64,7 +64,7 @@ func (r *reader) footerStart(rows []sheet.Row, columns []int) int {
 		switch {
 		case first > firstFilled(r.header):
 			return start
-		case totalWord.MatchString(cell) && hasValue(row), amongValues && summaryWord.MatchString(cell), isRemark && (row.AfterGap || isShort):
+		case totalWord().MatchString(cell) && hasValue(row), amongValues && summaryWord().MatchString(cell), isRemark && (row.AfterGap || isShort):
 			start = i
 		case !isRemark:
 			return start

@@ -8,10 +8,10 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/lazy"
 	"github.com/go-rdm/toolbox/internal/progress"
 	"github.com/go-rdm/toolbox/internal/raster"
 	"github.com/go-rdm/toolbox/internal/source"
@@ -92,11 +92,11 @@ func withFile(name string, work func(*os.File) error) error {
 	return errors.Join(work(f), f.Close())
 }
 
-var digitsOrNot = regexp.MustCompile(`\d+|\D+`)
+var digitsOrNot = lazy.Regexp(`\d+|\D+`)
 
 // compareNaturally puts frame2 before frame10.
 func compareNaturally(a, b string) int {
-	parts := func(s string) []string { return digitsOrNot.FindAllString(strings.ToLower(s), -1) }
+	parts := func(s string) []string { return digitsOrNot().FindAllString(strings.ToLower(s), -1) }
 	return slices.CompareFunc(parts(a), parts(b), func(a, b string) int {
 		if a[0] < '0' || a[0] > '9' || b[0] < '0' || b[0] > '9' {
 			return strings.Compare(a, b)

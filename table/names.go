@@ -2,12 +2,12 @@ package table
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/go-rdm/toolbox/internal/lazy"
 	"github.com/go-rdm/toolbox/internal/sheet"
 	"github.com/go-rdm/toolbox/internal/spelling"
 	"github.com/go-rdm/toolbox/internal/text"
@@ -74,18 +74,18 @@ func (r *reader) field(i int) (*field, error) {
 
 var (
 	plainBrackets = strings.NewReplacer("（", "(", "）", ")", "［", "[", "］", "]")
-	inBrackets    = regexp.MustCompile(`^(.*?)[ _]?\[(.*)\]$`)
-	inParentheses = regexp.MustCompile(`^(.*?)[ _]?\(((?:[^()]|\([^()]*\))*)\)$`)
-	dateLayout    = regexp.MustCompile(`^(?i)([dmytj]+[-./][dmytj]+[-./][dmytj]+|hh?:mm|utc$|iso ?8601$)`)
+	inBrackets    = lazy.Regexp(`^(.*?)[ _]?\[(.*)\]$`)
+	inParentheses = lazy.Regexp(`^(.*?)[ _]?\(((?:[^()]|\([^()]*\))*)\)$`)
+	dateLayout    = lazy.Regexp(`^(?i)([dmytj]+[-./][dmytj]+[-./][dmytj]+|hh?:mm|utc$|iso ?8601$)`)
 )
 
 // splitUnit parts "p [Pa]" and "p (Pa)". Parentheses also hold remarks, so there
 // the word must be a known unit; and "x[0]" is an index.
 func splitUnit(heading string) (name, unit string) {
-	if m := inBrackets.FindStringSubmatch(heading); m != nil && m[1] != "" && (!spelling.IsNumber(m[2]) || strings.HasSuffix(heading, " [1]")) {
+	if m := inBrackets().FindStringSubmatch(heading); m != nil && m[1] != "" && (!spelling.IsNumber(m[2]) || strings.HasSuffix(heading, " [1]")) {
 		return m[1], unitIn(m[2])
 	}
-	if m := inParentheses.FindStringSubmatch(heading); m != nil && m[1] != "" && (isUnit(m[2]) || m[2] == "-") {
+	if m := inParentheses().FindStringSubmatch(heading); m != nil && m[1] != "" && (isUnit(m[2]) || m[2] == "-") {
 		return m[1], unitIn(m[2])
 	}
 	return heading, ""
@@ -101,20 +101,20 @@ func unitIn(cell string) string {
 	if isEnclosed(cell) {
 		cell = cell[1 : len(cell)-1]
 	}
-	if cell = sheet.Trim(cell); spelling.Missing(cell) && !isUnit(cell) || dateLayout.MatchString(cell) || unitsLabel.MatchString(cell) {
+	if cell = sheet.Trim(cell); spelling.Missing(cell) && !isUnit(cell) || dateLayout().MatchString(cell) || unitsLabel().MatchString(cell) {
 		return ""
 	}
 	return cell
 }
 
-var unitsLabel = regexp.MustCompile(`^(?i)(units?|einheit(en)?):?$`)
+var unitsLabel = lazy.Regexp(`^(?i)(units?|einheit(en)?):?$`)
 
 func isEnclosed(cell string) bool {
 	return len(cell) >= 2 && (cell[0] == '[' && cell[len(cell)-1] == ']' || cell[0] == '(' && strings.IndexByte(cell, ')') == len(cell)-1)
 }
 
 // longWord matches what is more likely a name than a unit that is not known.
-var longWord = regexp.MustCompile(`^[\pL ]{5,}$`)
+var longWord = lazy.Regexp(`^[\pL ]{5,}$`)
 
 // isUnitsRow reports whether a row states units: above the columns of values its
 // words are mostly known units or in brackets, and it names nothing above the
@@ -136,7 +136,7 @@ func (r *reader) isUnitsRow(row sheet.Row, valueColumns []int) bool {
 		case isEnclosed(cell) && cell[0] == '[' || isUnit(unit):
 			known++
 		case r.HeaderRow > 0:
-		case longWord.MatchString(cell):
+		case longWord().MatchString(cell):
 			unknown += 2
 		default:
 			unknown++

@@ -3,10 +3,11 @@ package units
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/go-rdm/toolbox/internal/lazy"
 )
 
 var (
@@ -15,13 +16,13 @@ var (
 		"μ", "µ", "\u2126", "Ω", "\u212b", "Å", "\u212a", "K", "℃", "°C", "℉", "°F", "º", "°",
 		"⁻", "-", "⁺", "+", "⁰", "0", "¹", "1", "²", "2", "³", "3", "⁴", "4", "⁵", "5", "⁶", "6", "⁷", "7", "⁸", "8", "⁹", "9",
 	)
-	superscripts = regexp.MustCompile(`[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+`)
+	superscripts = lazy.Regexp(`[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+`)
 	// splitDegree matches what would otherwise be an angle times a coulomb, a newton and so on.
-	splitDegree   = regexp.MustCompile(`(?:^|\PL)((?:°|º|deg|degrees?) +(?:[CFKRNSEW]|(?i:celsius|fahrenheit|kelvin|rankine)))(?:\PL|$)`)
-	halfPower     = regexp.MustCompile(`^/\d(?:[^\d.eE]|$)`)
-	numberToken   = regexp.MustCompile(`^(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?`)
-	attachedPower = regexp.MustCompile(`^[-+]?\d+`)
-	explicitPower = regexp.MustCompile(`^\s*\^\s*(?:([-+]?\d+(?:\.\d+)?)|\(\s*([-+]?\d+(?:\.\d+)?)\s*(?:/\s*(\d+)\s*)?\))`)
+	splitDegree   = lazy.Regexp(`(?:^|\PL)((?:°|º|deg|degrees?) +(?:[CFKRNSEW]|(?i:celsius|fahrenheit|kelvin|rankine)))(?:\PL|$)`)
+	halfPower     = lazy.Regexp(`^/\d(?:[^\d.eE]|$)`)
+	numberToken   = lazy.Regexp(`^(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?`)
+	attachedPower = lazy.Regexp(`^[-+]?\d+`)
+	explicitPower = lazy.Regexp(`^\s*\^\s*(?:([-+]?\d+(?:\.\d+)?)|\(\s*([-+]?\d+(?:\.\d+)?)\s*(?:/\s*(\d+)\s*)?\))`)
 )
 
 // maxLength bounds the work and the nesting that a stranger's text can cause.
@@ -54,8 +55,8 @@ func parse(s string) ([]term, error) {
 	if len(s) > maxLength {
 		return nil, errors.New("it is too long")
 	}
-	s = strings.TrimSpace(spellings.Replace(superscripts.ReplaceAllString(s, "^($0)")))
-	if m := splitDegree.FindStringSubmatch(s); m != nil {
+	s = strings.TrimSpace(spellings.Replace(superscripts().ReplaceAllString(s, "^($0)")))
+	if m := splitDegree().FindStringSubmatch(s); m != nil {
 		return nil, fmt.Errorf("%q reads as an angle times another unit; write it as one word, such as degC or degrees_north", m[1])
 	}
 	if strings.Contains(s, " since ") {
@@ -91,7 +92,7 @@ func (p *parser) product() ([]term, error) {
 			return nil, fmt.Errorf("it is not clear whether %q is part of the divisor; use parentheses", p.rest)
 		default:
 			p.accept(".")
-			if n := numberToken.FindString(p.rest); n != "" && !strings.HasPrefix(p.rest, "1/") && !strings.ContainsAny(n, "eE") {
+			if n := numberToken().FindString(p.rest); n != "" && !strings.HasPrefix(p.rest, "1/") && !strings.ContainsAny(n, "eE") {
 				return nil, fmt.Errorf("it is not clear whether %s is a factor or a power; use * or **", n)
 			}
 		}
@@ -103,21 +104,21 @@ func (p *parser) product() ([]term, error) {
 }
 
 func (p *parser) power() ([]term, error) {
-	isNumber := numberToken.MatchString(strings.TrimLeft(p.rest, " "))
+	isNumber := numberToken().MatchString(strings.TrimLeft(p.rest, " "))
 	terms, err := p.primary()
 	if err != nil {
 		return nil, err
 	}
-	if exponent := attachedPower.FindString(p.rest); exponent != "" && !isNumber {
+	if exponent := attachedPower().FindString(p.rest); exponent != "" && !isNumber {
 		p.rest = p.rest[len(exponent):]
 		return raise(terms, toFloat(exponent)), nil
 	}
-	m := explicitPower.FindStringSubmatch(p.rest)
+	m := explicitPower().FindStringSubmatch(p.rest)
 	if m == nil {
 		return terms, nil
 	}
 	p.rest = p.rest[len(m[0]):]
-	if m[1] != "" && halfPower.MatchString(p.rest) {
+	if m[1] != "" && halfPower().MatchString(p.rest) {
 		return nil, fmt.Errorf("it is not clear whether %q is part of the power; use parentheses", p.rest[:2])
 	}
 	power := toFloat(m[1] + m[2])
@@ -141,7 +142,7 @@ func (p *parser) primary() ([]term, error) {
 		}
 		return terms, err
 	}
-	name := numberToken.FindString(p.rest)
+	name := numberToken().FindString(p.rest)
 	if name == "" {
 		name = p.rest[:len(p.rest)-len(strings.TrimLeftFunc(p.rest, isNameRune))]
 	}

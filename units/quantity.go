@@ -3,9 +3,10 @@ package units
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/go-rdm/toolbox/internal/lazy"
 )
 
 // Quantity is a number with a unit.
@@ -17,29 +18,29 @@ type Quantity struct {
 // String returns the quantity as ParseQuantity reads it.
 func (q Quantity) String() string {
 	gap := " "
-	if moreDigits.MatchString(q.Unit.text) {
+	if moreDigits().MatchString(q.Unit.text) {
 		gap = " * "
 	}
 	return strings.TrimSpace(strconv.FormatFloat(q.Value, 'g', -1, 64) + gap + q.Unit.text)
 }
 
 // moreDigits matches the rest of "1 500 m", "1.500.000 m" and "2 3".
-var moreDigits = regexp.MustCompile(`^(?:\.|\d{3}|(?:[02-9]|\d[\d ]*\d) *$)`)
+var moreDigits = lazy.Regexp(`^(?:\.|\d{3}|(?:[02-9]|\d[\d ]*\d) *$)`)
 
-var leadingNumber = regexp.MustCompile(`^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[-+]?(?i:inf)\b|(?i:nan)\b)\s*\*?`)
+var leadingNumber = lazy.Regexp(`^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[-+]?(?i:inf)\b|(?i:nan)\b)\s*\*?`)
 
 // ParseQuantity reads a number followed by a unit, such as "2 bar" or "1500ms".
 // Without a number the value is 1.
 func ParseQuantity(s string) (Quantity, error) {
 	q, rest := Quantity{Value: 1}, s
 	var err error
-	if m := leadingNumber.FindStringSubmatch(s); m != nil && !strings.HasPrefix(s[len(m[0]):], "*") {
+	if m := leadingNumber().FindStringSubmatch(s); m != nil && !strings.HasPrefix(s[len(m[0]):], "*") {
 		if q.Value, err = strconv.ParseFloat(m[1], 64); err != nil {
 			return Quantity{}, fmt.Errorf("quantity %q: the number is too large", s)
 		}
 		if rest = s[len(m[0]):]; strings.HasPrefix(rest, "/") {
 			rest = "1" + rest
-		} else if moreDigits.MatchString(rest) && !strings.HasSuffix(m[0], "*") {
+		} else if moreDigits().MatchString(rest) && !strings.HasSuffix(m[0], "*") {
 			return Quantity{}, fmt.Errorf("quantity %q has two numbers", s)
 		}
 	}

@@ -3,10 +3,10 @@ package standardname
 import (
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/lazy"
 	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/units"
 )
@@ -31,7 +31,7 @@ func (t *Table) Check(name, units string) error {
 }
 
 // epoch matches points in time, in any calendar, and captures their step.
-var epoch = regexp.MustCompile(`^(\S+)\s+(?i:since)\s+-?[0-9]+(-[0-9]{1,2}){0,2}($|[ TZ])`)
+var epoch = lazy.Regexp(`^(\S+)\s+(?i:since)\s+-?[0-9]+(-[0-9]{1,2}){0,2}($|[ TZ])`)
 
 func (e Entry) checkUnits(given string) error {
 	if given == e.Units || given == "" && e.Units == "string" {
@@ -42,7 +42,7 @@ func (e Entry) checkUnits(given string) error {
 		return err
 	}
 	size := given
-	if m := epoch.FindStringSubmatch(given); m != nil && isTime(m[1]) {
+	if m := epoch().FindStringSubmatch(given); m != nil && isTime(m[1]) {
 		if size = m[1]; !isTime(e.Units) {
 			return e.mismatch(given)
 		}

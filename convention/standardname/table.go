@@ -3,9 +3,10 @@ package standardname
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/go-rdm/toolbox/internal/lazy"
 )
 
 // Table is a table of standard names. It never changes, and several goroutines
@@ -46,8 +47,8 @@ func newTable() *Table {
 }
 
 var (
-	loneNumber = regexp.MustCompile(`^v?[0-9]+$`)
-	twoNumbers = regexp.MustCompile(`^v?[0-9]+\.[0-9]+$`)
+	loneNumber = lazy.Regexp(`^v?[0-9]+$`)
+	twoNumbers = lazy.Regexp(`^v?[0-9]+\.[0-9]+$`)
 )
 
 // finish checks and indexes a table that has been read.
@@ -57,9 +58,9 @@ func (t *Table) finish() error {
 		return errors.New("the table has no standard names")
 	case t.version == "":
 		return errors.New(`the table has no "version" or "version_number"`)
-	case loneNumber.MatchString(t.version):
+	case loneNumber().MatchString(t.version):
 		t.version = "v" + strings.TrimPrefix(t.version, "v") + ".0.0"
-	case twoNumbers.MatchString(t.version):
+	case twoNumbers().MatchString(t.version):
 		t.version += ".0"
 	}
 	for name, e := range t.entries {
@@ -94,7 +95,7 @@ func (t *Table) listed(name string) (Entry, bool) {
 // maxName bounds the work on one name. The longest in CF has under 200 bytes.
 const maxName = 512
 
-var wellFormed = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]*$`)
+var wellFormed = lazy.Regexp(`^[A-Za-z_][A-Za-z0-9_]*$`)
 
 // checkSpelling refuses what cannot be a name. Published CF tables have a few
 // names with a blank, which only a strict check refuses.
@@ -103,7 +104,7 @@ func checkSpelling(name string, strict bool) error {
 	if !strict {
 		joined = strings.ReplaceAll(name, " ", "_")
 	}
-	if len(name) > maxName || !wellFormed.MatchString(joined) {
+	if len(name) > maxName || !wellFormed().MatchString(joined) {
 		return fmt.Errorf("%.80q cannot be a standard name: use up to %d letters, digits and underscores, and no digit first", name, maxName)
 	}
 	return nil

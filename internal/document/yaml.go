@@ -5,10 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v4"
+
+	"github.com/go-rdm/toolbox/internal/lazy"
 )
 
 func (b *builder) parseYAML(data []byte) ([]*Node, error) {
@@ -73,7 +74,7 @@ func invisibleCause(data []byte) string {
 }
 
 // identifier matches digits that YAML takes for an octal number and people for text.
-var identifier = regexp.MustCompile(`^0[0-9]+$`)
+var identifier = lazy.Regexp(`^0[0-9]+$`)
 
 func (b *builder) fromYAML(y *yaml.Node, depth int) (*Node, error) {
 	n := &Node{Line: y.Line, Column: y.Column}
@@ -98,7 +99,7 @@ func (b *builder) fromYAML(y *yaml.Node, depth int) (*Node, error) {
 	}
 	n.Text, n.Value = y.Value, y.Value
 	switch tag := y.ShortTag(); {
-	case tag == "!!str" || tag == "!!timestamp" || tag == "!!merge" || identifier.MatchString(y.Value):
+	case tag == "!!str" || tag == "!!timestamp" || tag == "!!merge" || identifier().MatchString(y.Value):
 	case tag == "!!null" || tag == "!!bool" || tag == "!!int" || tag == "!!float":
 		if n.Value = nil; y.Decode(&n.Value) != nil {
 			return nil, n.Errorf("%q is not of type %s", y.Value, tag)

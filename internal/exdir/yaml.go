@@ -7,16 +7,15 @@ import (
 	"io"
 	"math"
 	"math/big"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 	"unicode/utf8"
 
 	"go.yaml.in/yaml/v4"
 
 	"github.com/go-rdm/toolbox/internal/document"
+	"github.com/go-rdm/toolbox/internal/lazy"
 	"github.com/go-rdm/toolbox/internal/store"
 )
 
@@ -39,9 +38,7 @@ func (e *entry) encode() (_ []byte, err error) {
 	return e.text, err
 }
 
-var versionDirective = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^\x{feff}?(?:\s*#.*\n)*\s*%YAML[ \t]+1\.([12])`)
-})
+var versionDirective = lazy.Regexp(`^\x{feff}?(?:\s*#.*\n)*\s*%YAML[ \t]+1\.([12])`)
 
 // margins is the comments above and below a file's mapping, which belong to no entry.
 type margins struct{ head, foot string }
@@ -210,12 +207,8 @@ func decode(n *yaml.Node) (_ any, err error) {
 }
 
 var (
-	integerForm = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`^[-+]?(?:[0-9][0-9_]*|0x[0-9a-fA-F_]+|0o[0-7_]+|0b[01_]+)$`)
-	})
-	floatForm = sync.OnceValue(func() *regexp.Regexp {
-		return regexp.MustCompile(`^[-+]?(?:[0-9][0-9_]*\.?[0-9_]*|\.[0-9][0-9_]*)(?:[eE][-+]?[0-9]+)?$`)
-	})
+	integerForm = lazy.Regexp(`^[-+]?(?:[0-9][0-9_]*|0x[0-9a-fA-F_]+|0o[0-7_]+|0b[01_]+)$`)
+	floatForm   = lazy.Regexp(`^[-+]?(?:[0-9][0-9_]*\.?[0-9_]*|\.[0-9][0-9_]*)(?:[eE][-+]?[0-9]+)?$`)
 )
 
 // resolve reads a plain scalar by YAML 1.2, as the Python package does: 012 is twelve.

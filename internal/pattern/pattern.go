@@ -11,6 +11,7 @@ import (
 
 	"github.com/dlclark/regexp2/v2"
 
+	"github.com/go-rdm/toolbox/internal/lazy"
 	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
 )
@@ -27,11 +28,11 @@ type Pattern struct {
 	fast *regexp.Regexp
 }
 
-var pythonForms = regexp.MustCompile(`(?s)\\.|\[\^?\]?(?:\\.|[^\]\\])*\]|\(\?P<|\(\?P=\w+\)|\{,\d*\}`)
+var pythonForms = lazy.Regexp(`(?s)\\.|\[\^?\]?(?:\\.|[^\]\\])*\]|\(\?P<|\(\?P=\w+\)|\{,\d*\}`)
 
 // fromPython respells what only Python knows. Escapes and classes are matched so as to be left alone.
 func fromPython(source string) string {
-	return pythonForms.ReplaceAllStringFunc(source, func(form string) string {
+	return pythonForms().ReplaceAllStringFunc(source, func(form string) string {
 		switch {
 		case form == "(?P<":
 			return "(?<"

@@ -3,19 +3,19 @@ package sheet
 import (
 	"context"
 	"fmt"
-	"regexp"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/lazy"
 	"github.com/go-rdm/toolbox/internal/progress"
 )
 
 // declaration is the first line by which Excel lets a file name its delimiter.
-var declaration = regexp.MustCompile(`^(?i)"?sep=(.)"?[,;\t ]*\n`)
+var declaration = lazy.Regexp(`^(?i)"?sep=(.)"?[,;\t ]*\n`)
 
 // Split cuts decoded text into cells. With a delimiter of 0 it finds one.
 func Split(ctx context.Context, s string, delimiter rune) (*Sheet, error) {
 	line := 1
-	if m := declaration.FindStringSubmatch(s); m != nil {
+	if m := declaration().FindStringSubmatch(s); m != nil {
 		if s, line = s[len(m[0]):], 2; delimiter == 0 {
 			delimiter = []rune(m[1])[0]
 		}

@@ -3,10 +3,11 @@ package sheet
 import (
 	"fmt"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/go-rdm/toolbox/internal/lazy"
 )
 
 // format is what a number format says about the meaning of a number.
@@ -48,10 +49,10 @@ func builtInFormat(id int) format {
 }
 
 // decoration is the literal text, colours, locales and padding in a format.
-var decoration = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]hms][^\]]*\]|\[magenta\]|general|am/pm`)
+var decoration = lazy.Regexp(`"[^"]*"|[\\_*].|\[[^\]hms][^\]]*\]|\[magenta\]|general|am/pm`)
 
 func parseFormat(code string) format {
-	code, _, _ = strings.Cut(decoration.ReplaceAllString(strings.ToLower(code), ""), ";")
+	code, _, _ = strings.Cut(decoration().ReplaceAllString(strings.ToLower(code), ""), ";")
 	switch hasClock := strings.ContainsAny(code, "hs"); {
 	case strings.ContainsAny(code, "yd") || strings.Contains(code, "m") && !hasClock && !strings.Contains(code, "["):
 		return format{isDate: true}

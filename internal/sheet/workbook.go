@@ -8,9 +8,10 @@ import (
 	"fmt"
 	"io"
 	"path"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/go-rdm/toolbox/internal/lazy"
 )
 
 // maxPartBytes bounds what one part of a workbook may unpack to.
@@ -154,10 +155,10 @@ type richText struct {
 }
 
 // escape is how a workbook spells a character that XML does not allow.
-var escape = regexp.MustCompile(`_x[0-9A-Fa-f]{4}_`)
+var escape = lazy.Regexp(`_x[0-9A-Fa-f]{4}_`)
 
 func (t richText) String() string {
-	s := escape.ReplaceAllStringFunc(t.Text+strings.Join(t.Runs, ""), func(m string) string {
+	s := escape().ReplaceAllStringFunc(t.Text+strings.Join(t.Runs, ""), func(m string) string {
 		code, _ := strconv.ParseUint(m[2:6], 16, 16) // the pattern admits nothing else
 		return string(rune(code))
 	})

@@ -6,11 +6,12 @@ import (
 	"encoding/xml"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 	"unicode/utf16"
+
+	"github.com/go-rdm/toolbox/internal/lazy"
 )
 
 // What a sheet of a workbook holds at most.
@@ -107,7 +108,7 @@ func (w *Writer) Time(t time.Time) (ok bool) {
 
 var (
 	// needsEscape matches what XML cannot hold, and what would be taken for an escape.
-	needsEscape = regexp.MustCompile(`[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]|_x[0-9A-Fa-f]{4}`)
+	needsEscape = lazy.Regexp(`[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]|_x[0-9A-Fa-f]{4}`)
 	entities    = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", "\r", "&#13;")
 )
 
@@ -116,7 +117,7 @@ func (w *Writer) Text(s string) (ok bool) {
 	if len(s) > MaxCellChars && len(utf16.Encode([]rune(s))) > MaxCellChars {
 		return false
 	}
-	s = needsEscape.ReplaceAllStringFunc(s, func(m string) string {
+	s = needsEscape().ReplaceAllStringFunc(s, func(m string) string {
 		runes := []rune(m)
 		return fmt.Sprintf("_x%04X_%s", runes[0], string(runes[1:]))
 	})

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/go-rdm/toolbox/internal/lazy"
 )
 
 // Order is the order of day, month and year in a date that is all digits.
@@ -36,12 +38,12 @@ const (
 )
 
 var (
-	inDigits   = regexp.MustCompile(`^(\d{1,4})([-/.]) ?(\d\d?)([-/.]) ?(\d{1,4})`)
-	compact    = regexp.MustCompile(`^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)`)
-	dayFirst   = regexp.MustCompile(`^` + weekday + day + `[-/ ]?(\pL{3,9})\.?,?[-/ ]?(\d{4}|\d\d\b)`)
-	monthFirst = regexp.MustCompile(`^` + weekday + `(\pL{3,9})\.?[-/ ]` + day + `,?[-/ ](\d{4})`)
-	yearFirst  = regexp.MustCompile(`^(\d{4})[-/ ](\pL{3,9})[-/ ](\d\d?)`)
-	clock      = regexp.MustCompile(`^(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt)? ?(?:([-+])(\d\d):?(\d\d)?)?$`)
+	inDigits   = lazy.Regexp(`^(\d{1,4})([-/.]) ?(\d\d?)([-/.]) ?(\d{1,4})`)
+	compact    = lazy.Regexp(`^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)`)
+	dayFirst   = lazy.Regexp(`^` + weekday + day + `[-/ ]?(\pL{3,9})\.?,?[-/ ]?(\d{4}|\d\d\b)`)
+	monthFirst = lazy.Regexp(`^` + weekday + `(\pL{3,9})\.?[-/ ]` + day + `,?[-/ ](\d{4})`)
+	yearFirst  = lazy.Regexp(`^(\d{4})[-/ ](\pL{3,9})[-/ ](\d\d?)`)
+	clock      = lazy.Regexp(`^(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt)? ?(?:([-+])(\d\d):?(\d\d)?)?$`)
 
 	monthNames = [12]string{"january januar", "february februar", "march märz mrz", "april", "may mai", "june juni",
 		"july juli", "august", "september", "october oktober", "november", "december dezember"}
@@ -68,18 +70,18 @@ func ParseDate(s string) (d Date, ok bool) {
 }
 
 func (d *Date) cutDay(s string) (rest string, ok bool) {
-	if m := inDigits.FindStringSubmatch(s); m != nil {
+	if m := inDigits().FindStringSubmatch(s); m != nil {
 		d.parts = [3]string{m[1], m[3], m[5]}
 		return s[len(m[0]):], m[2] == m[4] && d.setOrders(m[2])
 	}
-	if m := compact.FindStringSubmatch(s); m != nil {
+	if m := compact().FindStringSubmatch(s); m != nil {
 		d.parts = [3]string(m[1:4])
 		return "t" + strings.Join(m[4:], ":") + s[len(m[0]):], true
 	}
 	for _, form := range []struct {
 		pattern          *regexp.Regexp
 		year, month, day int
-	}{{dayFirst, 3, 2, 1}, {monthFirst, 3, 1, 2}, {yearFirst, 1, 2, 3}} {
+	}{{dayFirst(), 3, 2, 1}, {monthFirst(), 3, 1, 2}, {yearFirst(), 1, 2, 3}} {
 		if m := form.pattern.FindStringSubmatch(s); m != nil {
 			d.parts = [3]string{m[form.year], monthNumber(m[form.month]), m[form.day]}
 			return s[len(m[0]):], d.parts[1] != ""
@@ -119,7 +121,7 @@ func monthNumber(word string) string {
 }
 
 func (d *Date) setClock(s string) bool {
-	m := clock.FindStringSubmatch(s)
+	m := clock().FindStringSubmatch(s)
 	if m == nil {
 		return false
 	}

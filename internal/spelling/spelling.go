@@ -30,7 +30,7 @@ func Bool(s string) (value, ok bool) {
 // truth value, as opposed to a word.
 func IsValue(s string) bool {
 	_, isBool := Bool(s)
-	return isBool || IsNumber(s) || IsDate(s) || s != "" && isDigit(s[0]) && clock.MatchString(s)
+	return isBool || IsNumber(s) || IsDate(s) || s != "" && isDigit(s[0]) && clock().MatchString(s)
 }
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }

@@ -4,12 +4,12 @@ package times
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 	"time"
+
+	"github.com/go-rdm/toolbox/internal/lazy"
 )
 
 // Precision is the last part of a time that was spelled out.
@@ -42,10 +42,8 @@ type Period struct {
 	Precision   Precision
 }
 
-var isoPattern = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^(\d{1,4})(?:-(\d\d?)(?:-(\d\d?)(?:(?:T|\s+)(\d\d?)(?::(\d\d?)(?::(\d\d?)([.,]\d*)?)?)?)?)?)?` +
-		`(?:\s*(?:Z|UTC|GMT)|(?:\s*([-+])|\s+)(\d\d?)(?::?(\d\d))?)?$`)
-})
+var isoPattern = lazy.Regexp(`^(\d{1,4})(?:-(\d\d?)(?:-(\d\d?)(?:(?:T|\s+)(\d\d?)(?::(\d\d?)(?::(\d\d?)([.,]\d*)?)?)?)?)?)?` +
+	`(?:\s*(?:Z|UTC|GMT)|(?:\s*([-+])|\s+)(\d\d?)(?::?(\d\d))?)?$`)
 
 // ParseISO reads ISO 8601 as loosely as UDUNITS does: "2024-03", "2024-03-01 12:30",
 // "1970-1-1 0:00:00 0:00".

@@ -5,8 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"regexp"
 	"strings"
+
+	"github.com/go-rdm/toolbox/internal/lazy"
 )
 
 // address is the part of a URL that can be shown: no user, password or options.
@@ -14,7 +15,7 @@ type address struct{ scheme, hosts, database string }
 
 func (a address) String() string { return fmt.Sprintf("%s://%s/%s", a.scheme, a.hosts, a.database) }
 
-var hostAndPort = regexp.MustCompile(`^(\[[^\]]+\]|[^:]+)(:[0-9]{1,5})?$`)
+var hostAndPort = lazy.Regexp(`^(\[[^\]]+\]|[^:]+)(:[0-9]{1,5})?$`)
 
 // parseAddress refuses, without quoting it, each URL in which the driver could
 // take part of a password for something else and then show it, or look it up.
@@ -36,7 +37,7 @@ func parseAddress(uri string) (a address, err error) {
 	}
 	a.hosts, rest, _ = strings.Cut(rest, "/")
 	for host := range strings.SplitSeq(a.hosts, ",") {
-		if !hostAndPort.MatchString(host) {
+		if !hostAndPort().MatchString(host) {
 			return a, errors.New("it must have the form mongodb://[USER:PASSWORD@]HOST[:PORT][/DATABASE]")
 		}
 	}

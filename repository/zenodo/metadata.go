@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/lazy"
 	"github.com/go-rdm/toolbox/internal/text"
 )
 
@@ -90,10 +91,10 @@ const (
 )
 
 var (
-	licenseForm  = lazy(`^[a-z0-9][a-z0-9.+-]*$`)
-	languageForm = lazy(`^[a-z]{3}$`)
-	grantForm    = lazy(`^\S+::\S.*$`)
-	schemeForms  = lazy(`(?i)^(?:(?P<arxiv>arxiv:\S+|\d{4}\.\d{4,5}(?:v\d+)?)|(?P<swh>swh:1:\S+)|(?P<ark>ark:/?\d+/\S+)|(?P<urn>urn:\S+)|` +
+	licenseForm  = lazy.Regexp(`^[a-z0-9][a-z0-9.+-]*$`)
+	languageForm = lazy.Regexp(`^[a-z]{3}$`)
+	grantForm    = lazy.Regexp(`^\S+::\S.*$`)
+	schemeForms  = lazy.Regexp(`(?i)^(?:(?P<arxiv>arxiv:\S+|\d{4}\.\d{4,5}(?:v\d+)?)|(?P<swh>swh:1:\S+)|(?P<ark>ark:/?\d+/\S+)|(?P<urn>urn:\S+)|` +
 		`(?P<issn>\d{4}-\d{3}[\dx])|(?P<isbn>(?:isbn:? ?)?(?:97[89]-?)?(?:\d-?){9}[\dx])|(?P<pmid>pmid:\d+)|(?P<handle>(?:hdl:)?\d[\d.]*/\S+)|(?P<url>(?:https?|ftp)://\S+))$`)
 )
 

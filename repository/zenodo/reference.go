@@ -4,11 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"regexp"
 	"strings"
-	"sync"
 
 	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/lazy"
 	"github.com/go-rdm/toolbox/internal/source"
 )
 
@@ -20,15 +19,11 @@ type reference struct {
 	file string
 }
 
-func lazy(pattern string) func() *regexp.Regexp {
-	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
-}
-
 var (
-	idForm     = lazy(`^(?:\d+|[0-9a-z]{5}-[0-9a-z]{5})$`)
-	safeID     = lazy(`^\w[\w-]*$`)
-	zenodoDOI  = lazy(`^10\.(5281|5072)/zenodo\.(\d+)$`)
-	recordPath = lazy(`^(.*?)(/api)?/(?:records?|uploads|deposit)/(\w[\w-]*)(?:/files/(.+)|/files|/latest)?/?$`)
+	idForm     = lazy.Regexp(`^(?:\d+|[0-9a-z]{5}-[0-9a-z]{5})$`)
+	safeID     = lazy.Regexp(`^\w[\w-]*$`)
+	zenodoDOI  = lazy.Regexp(`^10\.(5281|5072)/zenodo\.(\d+)$`)
+	recordPath = lazy.Regexp(`^(.*?)(/api)?/(?:records?|uploads|deposit)/(\w[\w-]*)(?:/files/(.+)|/files|/latest)?/?$`)
 )
 
 func (c *Client) parseReference(s string) (reference, error) {
