@@ -17,7 +17,9 @@ func Example() {
 		policy.Judge("new/run2.h5", findings, nil),
 	}}
 	fmt.Println(r.Valid(), r.Files[0].Status, r.Files[1].Status)
-	check(r.WriteText(os.Stdout))
+	if err := r.WriteText(os.Stdout); err != nil {
+		log.Fatal(err)
+	}
 	// Output:
 	// false passed failed
 	// error required:units: 1 finding in 1 file
@@ -25,16 +27,4 @@ func Example() {
 	//
 	// failed: new/run2.h5 (1 finding)
 	// 2 files: 1 passed, 1 failed, 0 unreadable; 1 finding waived
-}
-
-// must and check stand for your own handling of errors.
-func must[T any](value T, err error) T {
-	check(err)
-	return value
-}
-
-func check(err error) {
-	if err != nil {
-		log.Fatal(err)
-	}
 }

@@ -8,7 +8,7 @@ type FileInfo struct {
 	Format string
 	// Size is the whole file's, in bytes, and UserBlock that of the block in
 	// front of it which belongs to other programs. FreeSpace is the unused space
-	// that the file keeps a list of; most files keep none.
+	// in libhdf5's own lists, which most files lack.
 	Size, UserBlock, FreeSpace int64
 	// Superblock and RootHeader are the versions of those structures. Superblock
 	// 2 and header 2 came with HDF5 1.8, superblock 3 with 1.10.

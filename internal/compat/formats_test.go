@@ -144,6 +144,17 @@ func TestV1FilesAreEdited(t *testing.T) {
 	})
 }
 
+func TestV1FreeSpaceIsUsedAgain(t *testing.T) {
+	inCopyOfV1(t)
+	before := Must(os.Stat("run.h5")).Size()
+	f := Must(tbx.Edit("run.h5"))
+	Must(f.CreateDataset("added", slices.Repeat([]float64{0.25}, 500)))
+	Check(f.Close())
+	if grown := Must(os.Stat("run.h5")).Size() - before; grown >= 4000 {
+		t.Errorf("the file grew by %d bytes, though it lists room for the values", grown)
+	}
+}
+
 // hits spells all that a search gives, less the folder of each file.
 func hits(t *testing.T, db query.DB, filter string) (all []string) {
 	for hit, err := range db.Find(t.Context(), Must(query.ParseFilter(filter))) {
