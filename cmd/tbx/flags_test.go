@@ -50,7 +50,7 @@ func promises(t *testing.T, command ...string) []string {
 }
 
 func TestCommandsAndFlagsMayOnlyGrow(t *testing.T) {
-	if err := compat.CheckListing("testdata/flags.txt", promises(t)); err != nil {
+	if err := compat.CheckListing("../../internal/compat/testdata/flags.txt", promises(t)); err != nil {
 		t.Error(err)
 	}
 }
