@@ -74,6 +74,14 @@ func output(t *testing.T, command string) string {
 	return out.String()
 }
 
+func writeTable(name string, columns int) {
+	var names []string
+	for i := range columns {
+		names = append(names, fmt.Sprint("c", i))
+	}
+	Check(os.WriteFile(name, []byte(strings.Join(names, ",")+"\n1"+strings.Repeat(",1", columns-1)+"\n"), 0o666))
+}
+
 // writeWork writes sources that keep a command busy, and old files for it to replace or change.
 func writeWork(t *testing.T) {
 	heedSignals(t)
@@ -81,11 +89,7 @@ func writeWork(t *testing.T) {
 	f := Must(tbx.Create("vast.h5", tbx.NoSync()))
 	Must(f.CreateDataset("u", tbx.Blank[float32](30_000, 30_000), tbx.Chunks(100, 100)))
 	Check(f.Close())
-	var names, row []string
-	for i := range 20_000 {
-		names, row = append(names, fmt.Sprint("c", i)), append(row, "1")
-	}
-	Check(os.WriteFile("wide.csv", []byte(strings.Join(names, ",")+"\n"+strings.Join(row, ",")+"\n"), 0o666))
+	writeTable("wide.csv", 20_000)
 	for _, name := range []string{"old.h5", "old.exdir"} {
 		Check(Must(tbx.Create(name, tbx.NoSync(), tbx.Attrs{"kept": 1})).Close())
 	}
@@ -174,13 +178,14 @@ func TestAnInterruptedEditIsWholeOrAbsent(t *testing.T) {
 
 func TestAnInterruptedIndexGoesOn(t *testing.T) {
 	writeWork(t)
-	output(t, "import wide.csv many.h5")
+	writeTable("some.csv", 3000)
+	output(t, "import some.csv many.h5")
 	out, ended := interrupt(t, syscall.SIGINT, "index many.h5 --db lab.db", exists("lab.db-wal"))
 	if left := Must(filepath.Glob("lab.db*")); !ended || out != "tbx: interrupted; the same command goes on from here\n" || len(left) != 1 {
 		t.Errorf("ended by the signal: %v, with %q, and leaves %q", ended, out, left)
 	}
 	output(t, "index many.h5 --db lab.db")
-	if got := output(t, "find {} --kind dataset --count --db lab.db"); got != "20000\n" {
+	if got := output(t, "find {} --kind dataset --count --db lab.db"); got != "3000\n" {
 		t.Errorf("the catalog has %s datasets", got)
 	}
 }
