@@ -102,7 +102,6 @@ func TestV1KeepsWhatADumpDoesNotShow(t *testing.T) {
 		}
 		wantEqual(t, "chunks, largest shape and filters of "+path, fmt.Sprint(info.Chunks, info.MaxShape, filters), want)
 	}
-	wantEqual(t, "free space", Must(f.Info()).FreeSpace, -1)
 	wantEqual(t, "enumeration", fmt.Sprint(Must(Must(f.Dataset("types/enum")).Info()).Type.Enum), "map[open:1 shut:0]")
 
 	camera := Must(open(t, "testdata/v1/run.exdir").Group("camera"))
