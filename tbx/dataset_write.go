@@ -61,7 +61,7 @@ func (d *Dataset) Append(rows any) error {
 	}
 	due := false
 	if err := d.write("append to", func() error {
-		info, err := d.node.Info()
+		info, err := store.BriefInfo(d.node)
 		if err != nil {
 			return err
 		}

@@ -39,6 +39,9 @@ func (g *Group) CreateDataset(path string, data any, options ...Option) (*Datase
 	if err != nil {
 		return nil, g.failAt("create", path, err)
 	}
+	if g.file.plugins == nil { // which may keep what they are shown
+		defer s.release()
+	}
 	c := &Change{Kind: KindDataset, Shape: slices.Clone(content.Shape), Attrs: s.attrs, RDF: s.rdf}
 	elem := reflect.TypeOf(content.Data).Elem()
 	c.FixedText = elem == timeType || elem.Kind() == reflect.String && content.Hints.Size > 0

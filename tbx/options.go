@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
+	"sync"
 
 	"github.com/go-rdm/toolbox/internal/hdf5"
 )
@@ -47,8 +48,20 @@ type settings struct {
 	arraySettings
 }
 
+var spareSettings = sync.Pool{New: func() any { return &settings{attrs: Attrs{}} }}
+
+// release lets the next call use the memory. Nothing may refer to it or to its attrs any more.
+func (s *settings) release() {
+	const few = 8 // a map never shrinks
+	if len(s.attrs) <= few {
+		clear(s.attrs)
+		spareSettings.Put(s)
+	}
+}
+
 func newSettings(c call, options []Option) (*settings, error) {
-	s := &settings{call: c, attrs: Attrs{}, config: hdf5.DefaultConfig(), client: http.DefaultClient}
+	s := spareSettings.Get().(*settings)
+	*s = settings{call: c, attrs: s.attrs, config: hdf5.DefaultConfig(), client: http.DefaultClient}
 	for _, o := range options {
 		if o == nil {
 			return nil, errors.New("an option is nil")

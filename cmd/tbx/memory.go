@@ -1,8 +1,27 @@
 package main
 
-// ballast spaces out the collections of a small heap, which would otherwise come
-// every few megabytes and take a third of a scan's time. It is never touched,
-// so it takes no memory itself.
-var ballast []byte //nolint:unused // holding it is its use
+import (
+	"os"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
+)
 
-func spaceCollections() { ballast = make([]byte, 6<<20) }
+// spaceCollections lets a small heap grow by some 12 MB between collections. They
+// would otherwise come every few megabytes, and take a third of a scan's time.
+// A larger heap doubles, as usual.
+func spaceCollections() {
+	if os.Getenv("GOGC") == "" {
+		allowGrowth(0)
+	}
+}
+
+func allowGrowth(live uint64) {
+	const step, usualLeast = 12 << 20, 4 << 20
+	debug.SetGCPercent(int(max(100, 100*step/max(live, usualLeast))))
+	runtime.AddCleanup(new(*byte), func(struct{}) { // after the next collection
+		sample := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+		metrics.Read(sample)
+		allowGrowth(sample[0].Value.Uint64())
+	}, struct{}{})
+}

@@ -30,7 +30,11 @@ func (f *File) newDataset(name string, data *store.NewData, attrs attrChanges) (
 			return nil, fmt.Errorf("the fill value: %w", err)
 		}
 	}
-	d := &dataset{typ: t.Datatype, space: message.Dataspace{Dims: data.Shape, Max: data.Shape}}
+	d := f.spare
+	if d == nil {
+		d = &dataset{}
+	}
+	*d, f.spare = dataset{typ: t.Datatype, space: message.Dataspace{Dims: data.Shape, Max: data.Shape}}, nil
 	if data.MaxShape != nil {
 		d.space.Max = data.MaxShape
 	}
@@ -53,6 +57,8 @@ func (f *File) newDataset(name string, data *store.NewData, attrs attrChanges) (
 	if d.object = o; d.layout.Class != message.Contiguous || d.typ.HasPointers() {
 		o.dataOnce.Do(func() { o.data = d })
 		d.describe(t.description())
+	} else {
+		defer func() { f.spare = d }()
 	}
 	d.saveLayout()
 	if len(raw) > 0 {

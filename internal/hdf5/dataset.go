@@ -28,7 +28,8 @@ type dataset struct {
 	layout   message.Layout
 	pipeline []store.Filter
 	info     *store.Info
-	parts    []part // of a virtual dataset
+	infoOut  atomic.Bool // callers may have kept info, so it must not change
+	parts    []part      // of a virtual dataset
 
 	opened  atomic.Pointer[chunk.Index]
 	edits   *chunkEdits // nil until chunks are written
@@ -87,6 +88,14 @@ func (d *dataset) describe(t store.Type) {
 }
 
 func (o *object) Info() (*store.Info, error) {
+	info, err := o.BriefInfo()
+	if err == nil {
+		o.data.infoOut.Store(true)
+	}
+	return info, err
+}
+
+func (o *object) BriefInfo() (*store.Info, error) {
 	d, err := o.dataset()
 	if err = cmp.Or(o.exists(), err); err != nil {
 		return nil, err

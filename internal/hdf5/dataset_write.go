@@ -116,8 +116,11 @@ func (d *dataset) checkShape(shape []int) error {
 
 func (d *dataset) setShape(shape []int) {
 	d.space.Dims = shape
-	info := *d.info // callers keep the old one
-	info.Shape, d.info = shape, &info
+	if d.infoOut.Swap(false) {
+		info := *d.info
+		d.info = &info
+	}
+	d.info.Shape = shape
 	d.edits.reshaped = true
 	d.touch()
 }

@@ -22,11 +22,10 @@ type placed struct {
 }
 
 // place stores the messages of members through put, which returns their IDs.
-func place(fam *family, members []member, put func(objects [][]byte) [][]byte) []placed {
+func place(fam *family, members []*member, put func(objects [][]byte) [][]byte) []placed {
 	entries := make([]placed, len(members))
 	objects := make([][]byte, 0, len(members))
-	for i := range members {
-		m := &members[i]
+	for i, m := range members {
 		entries[i] = placed{member: m, hash: disk.Checksum([]byte(m.name))}
 		if m.message.Flags&header.Shared != 0 {
 			entries[i].id = m.message.Data[2:][:fam.idSize]
@@ -62,7 +61,7 @@ func (e placed) record(fam *family, recordType int) []byte {
 }
 
 // buildDense writes the heap and the indexes of a family, and points info to them.
-func (f *File) buildDense(fam *family, info *message.Info, members []member) {
+func (f *File) buildDense(fam *family, info *message.Info, members []*member) {
 	entries := place(fam, members, func(objects [][]byte) (ids [][]byte) {
 		info.Heap, ids = heap.BuildFractal(f.w, fam.idSize, objects)
 		return ids
@@ -126,12 +125,12 @@ func (o *object) updateDense(fam *family, info *message.Info) error {
 	if e.byName = e.open(info.ByName, fam.byName); info.Indexed {
 		e.byOrder = e.open(info.ByOrder, fam.byOrder)
 	}
-	var members []member
+	var members []*member
 	for _, name := range slices.Sorted(maps.Keys(o.changes(fam))) {
 		var old member
 		e.fail(o.stored(fam, wanted{name: name}, &old, func() { e.put(placed{member: &old, hash: disk.Checksum([]byte(name))}) }))
 		if m := o.changes(fam)[name]; m != nil {
-			members = append(members, *m)
+			members = append(members, m)
 		}
 	}
 	if e.err != nil {

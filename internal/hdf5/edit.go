@@ -23,6 +23,7 @@ import (
 type editor struct {
 	w            *disk.Writer
 	encoder      *value.Encoder
+	spare        *dataset // memory for newDataset to use again
 	chosen       []chosenType
 	compactAttrs []byte // the info message of a few attributes
 	dirty        []*object

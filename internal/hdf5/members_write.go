@@ -34,7 +34,13 @@ func (o *object) writeMembers(fam *family) error {
 
 // rewriteMembers stores a whole family anew.
 func (o *object) rewriteMembers(fam *family, info *message.Info) error {
-	members, err := o.members(fam)
+	members, err := list(o, fam, func(m *member) *member {
+		if o.changes(fam)[m.name] == m { // a change, which is done with afterwards
+			return m
+		}
+		own := *m
+		return &own
+	}, func(m **member) string { return (*m).name })
 	if err != nil {
 		return err
 	}
@@ -57,7 +63,7 @@ func (o *object) rewriteMembers(fam *family, info *message.Info) error {
 	o.header.Remove(fam.message)
 	o.f.w.Retire(o.f.denseExtents(fam, *info)...)
 	info.Heap, info.ByName, info.ByOrder = disk.Undefined, disk.Undefined, disk.Undefined
-	if len(members) > limit || slices.ContainsFunc(members, func(m member) bool { return len(m.message.Data) > header.MaxMessage }) {
+	if len(members) > limit || slices.ContainsFunc(members, func(m *member) bool { return len(m.message.Data) > header.MaxMessage }) {
 		o.f.buildDense(fam, info, members)
 		return nil
 	}
@@ -78,12 +84,11 @@ func groupInfo() header.Message {
 
 // encodeMembers gives a message to each member that has none, and leaves the
 // members in order of creation where that is tracked.
-func (o *object) encodeMembers(fam *family, info *message.Info, members []member) {
+func (o *object) encodeMembers(fam *family, info *message.Info, members []*member) {
 	if info.Tracked {
-		slices.SortFunc(members, func(a, b member) int { return cmp.Compare(a.order, b.order) })
+		slices.SortFunc(members, func(a, b *member) int { return cmp.Compare(a.order, b.order) })
 	}
-	for i := range members {
-		m := &members[i]
+	for _, m := range members {
 		if info.Tracked && (m.message.Data == nil || m.renumber) {
 			m.order, m.message.Order = info.NextOrder, uint16(info.NextOrder)
 			info.NextOrder++

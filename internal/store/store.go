@@ -117,6 +117,15 @@ type RawHolder interface {
 	WriteRaw(name string, content io.Reader) error
 }
 
+// BriefInfo returns a node's Info for use until the node next changes. Some
+// formats are then spared a copy of it for each row that is appended.
+func BriefInfo(n Node) (*Info, error) {
+	if brief, ok := n.(interface{ BriefInfo() (*Info, error) }); ok {
+		return brief.BriefInfo()
+	}
+	return n.Info()
+}
+
 // Attr is an attribute whose value is decoded on request.
 type Attr interface {
 	Name() string

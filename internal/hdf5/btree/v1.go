@@ -3,6 +3,7 @@
 package btree
 
 import (
+	"bytes"
 	"errors"
 
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
@@ -50,7 +51,8 @@ func (t V1) node(addr uint64, level int) (*v1Node, error) {
 		if c = r.At(what, addr, size); c.Err() != nil {
 			return nil, 0, c.Err()
 		}
-		c.Skip(8 + 2*r.Offset) // the siblings
+		c = r.Cursor(bytes.Clone(c.Rest()), what, addr) // or the keys would hold on to a whole page
+		c.Skip(8 + 2*r.Offset)                          // the siblings
 		n.keys, n.children = make([][]byte, count+1), make([]uint64, count)
 		for i := range n.children {
 			n.keys[i], n.children[i] = c.Take(t.KeySize), c.Addr()

@@ -259,7 +259,7 @@ func Cached[T any](r *Reader, key Key, load func() (T, int, error)) (T, error) {
 	return v, err
 }
 
-const passingShare = 16
+const passingShare = 32
 
 // Passing is Cached for structures that are needed again soon or never, as a walk
 // meets them. Small ones are kept only briefly, so that they do not fill the memory.

@@ -18,7 +18,7 @@ const (
 	// sector is the unit that a disk writes whole or not at all.
 	sector = 512
 	// maxTail bounds the bytes that wait in memory to be written together.
-	maxTail = 4 << 20
+	maxTail = 1 << 20
 	// minDirect is the size from which a write is not worth copying to the tail.
 	minDirect = 256 << 10
 )

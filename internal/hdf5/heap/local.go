@@ -26,7 +26,7 @@ func OpenLocal(r *disk.Reader, addr uint64) (Local, error) {
 			return nil, 0, c.Err()
 		}
 		data, err := r.Bytes("local heap data", segment, size)
-		return data, size, err
+		return bytes.Clone(data), size, err // a small part must not hold on to its page
 	})
 }
 

@@ -32,11 +32,10 @@ func DecodeOldFillValue(data []byte) ([]byte, error) {
 func EncodeFillValue(value []byte, class LayoutClass) []byte {
 	const early, late, incremental, hasValue = 1, 2, 3, 1 << 5
 	when := [...]int{Compact: early, Contiguous: late, Chunked: incremental, Virtual: incremental}[class]
-	b := disk.Sizes{}.Buffer(8 + len(value))
 	if len(value) == 0 {
-		b.U8(3, when)
-		return b.B
+		return []byte{3, byte(when)}
 	}
+	b := disk.Sizes{}.Buffer(8 + len(value))
 	b.U8(3, when|hasValue)
 	b.U32(uint32(len(value)))
 	b.Bytes(value)
