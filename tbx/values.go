@@ -23,6 +23,7 @@ func Values[T any](a *DataArray) ([]T, error) {
 		return nil, err
 	}
 	values := make([]T, a.Size())
+	store.WillFill(values)
 	if err := ValuesInto(a.context(), a, values); err != nil {
 		return nil, err
 	}

@@ -46,6 +46,7 @@ func count(shape []int) int {
 // Part returns the selected values in a new slice.
 func (a Array) Part(ctx context.Context, sel store.Selection) (any, error) {
 	data := store.MakeSlice(a.Elem, count(sel.Shape()))
+	store.WillFill(data)
 	return data, a.Read(ctx, sel, data)
 }
 
