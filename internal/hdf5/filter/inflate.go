@@ -205,41 +205,38 @@ func (z *inflater) symbols() (ended bool, err error) {
 	src, out, in, pos, held, count := z.src, z.out, z.in, z.pos, z.held, z.count
 	for {
 		c := z.literals[held&(1<<literalBits-1)]
-		if c&isLiteral != 0 {
+		if c&isLink != 0 {
+			c = z.literals[c.value()+int(held>>literalBits&(1<<(maxCodeBits-literalBits)-1))]
+		}
+		switch {
+		case c&isLiteral != 0: // only the first of a run can have a long code
 			for i := 0; i < 4 && c&isLiteral != 0; i++ {
 				out[pos], pos, held, count = byte(c.value()), pos+1, held>>c.length(), count-c.length()
 				c = z.literals[held&(1<<literalBits-1)]
 			}
-		} else {
-			if c&isLink != 0 {
-				c = z.literals[c.value()+int(held>>literalBits&(1<<(maxCodeBits-literalBits)-1))]
+		case c&(isEnd|isInvalid) == 0:
+			held, count = held>>c.length(), count-c.length()
+			n := c.value() + int(held&(1<<c.extra()-1))
+			held, count = held>>c.extra(), count-c.extra()
+			if c = z.distances[held&(1<<distanceBits-1)]; c&isLink != 0 {
+				c = z.distances[c.value()+int(held>>distanceBits&(1<<(maxCodeBits-distanceBits)-1))]
 			}
-			if held, count = held>>c.length(), count-c.length(); c&(isEnd|isInvalid) != 0 {
-				if ended = true; c&isInvalid != 0 {
-					err = errDeflate
-				}
-				break
+			held, count = held>>c.length(), count-c.length()
+			from := pos - c.value() - int(held&(1<<c.extra()-1))
+			if held, count = held>>c.extra(), count-c.extra(); from < z.start || c&isInvalid != 0 {
+				return true, errDeflate
 			}
-			if c&isLiteral != 0 {
-				out[pos], pos = byte(c.value()), pos+1
+			if n <= 8 && pos-from >= n {
+				binary.LittleEndian.PutUint64(out[pos:], binary.LittleEndian.Uint64(out[from:]))
+				pos += n
 			} else {
-				n := c.value() + int(held&(1<<c.extra()-1))
-				held, count = held>>c.extra(), count-c.extra()
-				if c = z.distances[held&(1<<distanceBits-1)]; c&isLink != 0 {
-					c = z.distances[c.value()+int(held>>distanceBits&(1<<(maxCodeBits-distanceBits)-1))]
-				}
-				held, count = held>>c.length(), count-c.length()
-				from := pos - c.value() - int(held&(1<<c.extra()-1))
-				if held, count = held>>c.extra(), count-c.extra(); from < z.start || c&isInvalid != 0 {
-					return true, errDeflate
-				}
-				if n <= 8 && pos-from >= n {
-					binary.LittleEndian.PutUint64(out[pos:], binary.LittleEndian.Uint64(out[from:]))
-					pos += n
-				} else {
-					pos = repeat(out, from, pos, n)
-				}
+				pos = repeat(out, from, pos, n)
 			}
+		case c&isInvalid != 0:
+			return true, errDeflate
+		default:
+			z.in, z.pos, z.held, z.count = in, pos, held>>c.length(), count-c.length()
+			return true, nil
 		}
 		if in+8 > len(src) || pos+slack > len(out) {
 			break
@@ -249,7 +246,7 @@ func (z *inflater) symbols() (ended bool, err error) {
 		in, count = in+int(63-count)>>3, count|56
 	}
 	z.in, z.pos, z.held, z.count = in, pos, held, count
-	return ended, err
+	return false, nil
 }
 
 // repeat copies n bytes from an earlier position, which the copy may overlap, and returns its end.
