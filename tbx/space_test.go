@@ -121,3 +121,28 @@ func TestChunksThatReuseMergedSpaceAreWhole(t *testing.T) {
 	Check(d.Write(want))
 	equal(t, slices.Equal(read[byte](reopen(t, f), "d"), want), true)
 }
+
+func TestTextThatWasWrittenByColumnsIsReadInFewPasses(t *testing.T) {
+	const rows, columns = 300, 100
+	cell := func(row, column int) string { return fmt.Sprintf("%100d", row*columns+column) }
+	f := newFile(t)
+	Must(f.CreateDataset("text", tbx.Blank[string](rows, columns), tbx.Chunks(rows, 1)))
+	for column := range columns { // each opening starts heaps of its own, as small as libhdf5's
+		Check(f.Close())
+		f = Must(tbx.Edit(f.Name(), tbx.NoSync()))
+		texts := make([]string, rows)
+		for row := range texts {
+			texts[row] = cell(row, column)
+		}
+		Check(Must(f.Dataset("text")).Write(texts, tbx.Index("dim_1", column)))
+	}
+	f = reopen(t, f)
+	for i, got := range read[string](f, "text") {
+		if got != cell(i/columns, i%columns) {
+			t.Fatalf("element %d is %q", i, got)
+		}
+	}
+	if read := int(f.Stats().BytesRead); read > 3*sizeOf(f) {
+		t.Errorf("%d bytes were read from a file of %d", read, sizeOf(f))
+	}
+}

@@ -38,7 +38,8 @@ type Reader struct {
 	pageSize int64
 	pages    *lru.Cache[int64, []byte]
 	decoded  *lru.Cache[Key, any]
-	passing  *lru.Cache[Key, any] // the part of the metadata cache for Passing
+	passing  *lru.Cache[Key, any]      // the part of the metadata cache for Passing
+	passed   *lru.Cache[Key, struct{}] // what has been in that part
 	log      *slog.Logger
 	*shared
 
@@ -61,6 +62,7 @@ func NewReader(src Source, cfg Config) *Reader {
 		pages:    lru.New[int64, []byte](cfg.PageBuffer),
 		decoded:  lru.New[Key, any](cfg.MetadataCache - cfg.MetadataCache/passingShare),
 		passing:  lru.New[Key, any](cfg.MetadataCache / passingShare),
+		passed:   lru.New[Key, struct{}](cfg.MetadataCache / passingShare / 2),
 		log:      cfg.Log,
 		shared:   &shared{},
 	}
@@ -233,6 +235,7 @@ func (r *Reader) Forget() {
 	r.pages.Clear()
 	r.decoded.Clear()
 	r.passing.Clear()
+	r.passed.Clear()
 }
 
 // Key names a decoded structure. A damaged file can point at one address from
@@ -263,6 +266,8 @@ const passingShare = 32
 
 // Passing is Cached for structures that are needed again soon or never, as a walk
 // meets them. Small ones are kept only briefly, so that they do not fill the memory.
+// One that has to be loaded again is kept like any other: a read can go round
+// many heaps, and would otherwise load one for each element.
 func Passing[T any](r *Reader, key Key, load func() (T, int, error)) (T, error) {
 	const small = 256 << 10
 	key.salt = r.salt
@@ -274,8 +279,9 @@ func Passing[T any](r *Reader, key Key, load func() (T, int, error)) (T, error) 
 		return v, nil
 	}
 	v, size, err := load()
-	if err == nil && size <= small && r.passing.Fits(4*size) {
+	if _, again := r.passed.Get(key); err == nil && !again && size <= small && r.passing.Fits(4*size) {
 		r.passing.Put(key, v, size)
+		r.passed.Put(key, struct{}{}, 0)
 	} else if err == nil {
 		r.decoded.Put(key, v, size)
 	}
