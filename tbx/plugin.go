@@ -142,6 +142,12 @@ func (c *Change) encode(node store.Node) ([]store.NamedArray, error) {
 		delete(view.set, c.renamedTo)
 		renamed = []store.NamedArray{{Name: c.renamedTo, From: c.Delete[0]}}
 	}
+	if node == nil { // nothing is stored yet, so to delete is to leave out
+		for _, name := range c.Delete {
+			delete(view.set, name)
+		}
+		return encodeAttrs(view.set)
+	}
 	encoded, err := encodeAttrs(view.set)
 	encoded = append(encoded, renamed...)
 	for _, name := range append(view.removed, c.Delete...) {

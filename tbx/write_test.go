@@ -118,6 +118,23 @@ func TestPluginsSeeAdjustAndRefuseChanges(t *testing.T) {
 	equal(t, paths(f), []string{"/", "/g", "/g/x"})
 }
 
+func TestAnAttributeThatAPluginDeletesFromANewObjectIsLeftOut(t *testing.T) {
+	f := newFile(t, tbx.Use(pluginFunc(func(c *tbx.Change) error {
+		if c.Attrs["draft"] != nil {
+			c.Delete = append(c.Delete, "draft")
+		}
+		return nil
+	})))
+	few, many := tbx.Attrs{"a": "b"}, tbx.Attrs{}
+	for i := range 20 {
+		many[fmt.Sprint(i)] = "b"
+	}
+	Must(f.CreateDataset("few", 1, few, tbx.Attrs{"draft": true}))
+	equal(t, Must(Must(f.Dataset("few")).Attrs()), few)
+	Must(f.CreateGroup("many", many, tbx.Attrs{"draft": true}))
+	equal(t, Must(Must(reopen(t, f).Group("many")).Attrs()), many)
+}
+
 func TestGoroutinesShareAFile(t *testing.T) {
 	f := newFile(t)
 	var all sync.WaitGroup
