@@ -190,3 +190,20 @@ func TestH5pyOverwritesTextThatWeFilledOrAbandoned(t *testing.T) {
 	Check(errors.Join(f.SetAttr("title", "new"), f.SaveAs(f.Name()+"3"), f.Close()))
 	python(t, "check_text_edits.py", f.Name())
 }
+
+func TestAnObjectKeepsTheNamesThatItsWriterDidNotCount(t *testing.T) {
+	t.Parallel()
+	name := filepath.Join(t.TempDir(), "links.h5")
+	python(t, "check_deleted.py", "undercount", name)
+	f := Must(tbx.Edit(name))
+	Must(f.CreateDataset("a/ours", ramp[float64](20_000)))
+	Check(errors.Join(Must(f.Dataset("x")).SetAttr("kept", 1), f.Delete("a"), f.Delete("x"), f.Close()))
+	f = Must(tbx.Edit(name))
+	Must(f.CreateDataset("later", make([]float64, 20_000)))
+	Check(f.Close())
+	python(t, "check_deleted.py", "second-names", name)
+
+	f = Must(tbx.Edit(name))
+	Check(errors.Join(f.Move("b", "deep/b"), f.Delete("deep"), f.Delete("c"), f.Close()))
+	python(t, "check_deleted.py", "last-names", name)
+}

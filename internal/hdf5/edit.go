@@ -33,6 +33,9 @@ type editor struct {
 	// released has an entry for each link that an object has lost, while the
 	// file on disk still has that link.
 	released []*object
+	// uncounted is how many more links lead to an object than its header says.
+	// It is nil until a deletion depends on it.
+	uncounted map[uint64]int
 	buffers
 
 	objectsMu sync.Mutex

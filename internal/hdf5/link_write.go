@@ -150,13 +150,73 @@ func (o *object) Unlink(name string) error {
 	if m == nil {
 		return fmt.Errorf("%q %w", name, orNotFound(err))
 	}
+	if o.f.uncounted == nil && o.f.leadsToForeign(m.link.Link) {
+		o.f.countLinks()
+	}
 	o.f.bury(o.f.lose(m.link.Link))
 	o.change(links, name, nil)
 	return o.f.w.Err()
 }
 
+// leadsToForeign reports whether another writer created a link's target, or anything below it.
+func (f *File) leadsToForeign(link store.Link) bool {
+	if link.Kind != store.HardLink {
+		return false
+	}
+	target, err := f.object(link.ID)
+	if err != nil {
+		return false
+	}
+	for e := range store.Walk(target, nil, -1) {
+		if o, _ := e.Node.(*object); o != nil && !o.header.Own() {
+			return true
+		}
+	}
+	return false
+}
+
+// countLinks finds the links that other writers did not count. It reads every
+// header that it can, and unlike a walk keeps none of them.
+func (f *File) countLinks() {
+	excess := map[uint64]int{f.root.addr: 1} // the superblock counts as a link
+	for queue := []uint64{f.root.addr}; len(queue) > 0; queue = queue[1:] {
+		o := f.objects[queue[0]]
+		if o == nil {
+			if o, _ = f.readObject(queue[0]); o == nil {
+				continue
+			}
+		}
+		if excess[o.addr] -= max(o.header.Links(), 1); o.draft != nil {
+			excess[o.addr] += o.draft.released
+		}
+		if o.kind != store.Group {
+			continue
+		}
+		members, _ := o.Links()
+		for _, link := range members {
+			if link.Kind != store.HardLink {
+				continue
+			}
+			if _, met := excess[link.ID]; !met {
+				queue = append(queue, link.ID)
+			}
+			excess[link.ID]++
+		}
+	}
+	f.uncounted = map[uint64]int{}
+	for addr, n := range excess {
+		if n > 0 {
+			f.uncounted[addr] = n
+		}
+	}
+}
+
 // release counts one link less to a prepared object, and reports whether any is left.
 func (o *object) release() bool {
+	if o.f.uncounted[o.addr] > 0 {
+		o.f.uncounted[o.addr]--
+		return true
+	}
 	if o.header.Links()-o.draft.released <= 1 {
 		return false
 	}
