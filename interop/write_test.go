@@ -207,3 +207,23 @@ func TestAnObjectKeepsTheNamesThatItsWriterDidNotCount(t *testing.T) {
 	Check(errors.Join(f.Move("b", "deep/b"), f.Delete("deep"), f.Delete("c"), f.Close()))
 	python(t, "check_deleted.py", "last-names", name)
 }
+
+func TestAReferenceToADeletedObjectLeadsToNoOther(t *testing.T) {
+	t.Parallel()
+	for _, size := range []int{100, 20_000} { // the space is free after closing, or after the next flush
+		f := Must(tbx.Create(filepath.Join(t.TempDir(), "references.h5")))
+		Must(f.CreateDataset("old", ramp[float64](size)))
+		Check(errors.Join(f.SetAttr("reference", tbx.Ref{Path: "/old"}), f.Flush()))
+		Must(f.CreateDataset("between", 1))
+		if Check(errors.Join(f.Flush(), f.Delete("old"), f.Flush())); size == 100 {
+			Check(f.Close())
+			f = Must(tbx.Edit(f.Name()))
+		}
+		Must(f.CreateDataset("new", make([]float64, size)))
+		if Check(f.Flush()); !Must(tbx.AttrAs[tbx.Ref](f, "reference")).Broken {
+			t.Error("the reference is not broken")
+		}
+		Check(f.Close())
+		python(t, "check_deleted.py", "reference", f.Name())
+	}
+}

@@ -260,7 +260,9 @@ func (f *File) bury(lost []*object) {
 		if o.kind == store.Dataset && o.detachAll(isLost) != nil || !o.header.Own() {
 			continue
 		}
-		f.w.Drop(o.extents()...)
+		if f.w.Drop(o.extents()...); o.draft.onDisk {
+			f.w.DropAnchor(o.addr)
+		}
 	}
 	for _, o := range lost {
 		if o.data != nil {

@@ -29,3 +29,9 @@ with h5py.File(name) as f:
         assert len(f["time"].attrs["REFERENCE_LIST"]) == 1
     elif step == "last-names":
         assert "REFERENCE_LIST" not in f["time"].attrs
+    else:
+        try:
+            found = f[f.attrs["reference"]][:3]
+        except KeyError:
+            found = None
+        assert found is None, found

@@ -33,6 +33,7 @@ type space struct {
 	free     []Extent
 	largest  int // no free extent is larger
 	retiring [2][]Extent
+	anchors  []uint64 // of the deleted objects whose space is retiring
 	waiting  []batch
 	spares   map[uint64]Extent // the other place of a block, by its current address
 }
@@ -40,6 +41,7 @@ type space struct {
 // batch is space that one flush gave up.
 type batch struct {
 	extents []Extent
+	anchors []uint64
 	bytes   int
 	size    int64     // of the file then
 	ripe    time.Time // when readers that we cannot see have surely moved on
@@ -140,6 +142,17 @@ func (w *Writer) Retire(extents ...Extent) { w.retire(1, extents) }
 // period, since libhdf5's live readers cannot follow deletions anyway.
 func (w *Writer) Drop(extents ...Extent) { w.retire(0, extents) }
 
+// DropAnchor goes with the Drop of an object's space. The anchor is spoilt when
+// that space becomes free. libhdf5 would otherwise follow a stale reference
+// through it, to whatever object has its header there next.
+func (w *Writer) DropAnchor(addr uint64) { w.anchors = append(w.anchors, addr) }
+
+func (w *Writer) spoil(anchors []uint64) {
+	for _, addr := range anchors {
+		w.Write(addr, []byte{0})
+	}
+}
+
 func (w *Writer) retire(kind int, extents []Extent) {
 	for _, e := range extents {
 		if e.Size > 0 && e.Addr < w.end && e.end() <= w.end {
@@ -169,7 +182,8 @@ func (w *Writer) Recycle() error {
 	now := time.Now()
 	for kind, extents := range w.retiring {
 		if extents != nil {
-			w.wait(extents, now.Add(time.Duration(kind)*grace))
+			b := w.wait(extents, now.Add(time.Duration(kind)*grace))
+			b.anchors, w.anchors = append(b.anchors, w.anchors...), nil // what is dropped comes first
 		}
 	}
 	w.retiring = [2][]Extent{}
@@ -192,7 +206,7 @@ func (w *Writer) Recycle() error {
 }
 
 // wait joins small batches, so that there are few to look through.
-func (w *Writer) wait(extents []Extent, ripe time.Time) {
+func (w *Writer) wait(extents []Extent, ripe time.Time) *batch {
 	if n := len(w.waiting) - 1; n < 0 || w.waiting[n].bytes >= worthRecycling/2 || ripe.Sub(w.waiting[n].ripe).Abs() > grace/2 {
 		w.waiting = append(w.waiting, batch{})
 	}
@@ -201,6 +215,7 @@ func (w *Writer) wait(extents []Extent, ripe time.Time) {
 	for _, e := range extents {
 		b.bytes += e.Size
 	}
+	return b
 }
 
 func (w *Writer) oldestReader() int64 {
@@ -222,6 +237,7 @@ func (w *Writer) recycle(now time.Time) error {
 		unseen := !b.ripe.After(now) && b.size < oldest
 		if unseen {
 			freed = append(freed, b.extents...)
+			w.spoil(b.anchors)
 		}
 		return unseen
 	})
@@ -254,13 +270,17 @@ func (w *Writer) release(extents []Extent) {
 // afterwards.
 func (w *Writer) Finish() (shrunk bool) {
 	w.retireSpares()
-	all := slices.Concat(w.retiring[:]...)
+	all, anchors := slices.Concat(w.retiring[:]...), w.anchors
 	for _, b := range w.waiting {
-		all = append(all, b.extents...)
+		all, anchors = append(all, b.extents...), append(anchors, b.anchors...)
 	}
 	w.release(all)
 	n := len(w.free) - 1
-	if n < 0 || w.free[n].end() != w.end || w.oldestReader() != math.MaxInt64 {
+	endsInGap := n >= 0 && w.free[n].end() == w.end
+	if !endsInGap && len(anchors) == 0 || w.oldestReader() != math.MaxInt64 {
+		return false
+	}
+	if w.spoil(anchors); !endsInGap {
 		return false
 	}
 	w.end, w.free = w.free[n].Addr, w.free[:n]
