@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"math"
 	"os"
 	"os/exec"
 	"runtime"
@@ -72,7 +73,7 @@ func runChild(name string, args []string) (err error) {
 }
 
 func read[T any](name, path string, get func(*tbx.Dataset) ([]T, error)) (values []T, err error) {
-	f, err := tbx.Open(name)
+	f, err := tbx.Open(name, tbx.MaxValueBytes(math.MaxInt))
 	if err != nil {
 		return nil, err
 	}
