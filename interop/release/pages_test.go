@@ -108,6 +108,10 @@ func TestProseNamesWhatExists(t *testing.T) {
 	for _, some := range names {
 		all = append(all, some...)
 	}
+	// The fields of an alias stand only in the listing.
+	for _, m := range regexp.MustCompile(`: field \w+\.(\w+)`).FindAllSubmatch(Must(os.ReadFile(Root("internal/compat/testdata/api.txt"))), -1) {
+		all = append(all, string(m[1]))
+	}
 	flag := regexp.MustCompile(`(?:^|[ \[])(--[a-z-]+)`)
 	name := regexp.MustCompile(`^\*?(?:([a-z]+)\.)?((?:[A-Z][A-Z\d]*[a-z][A-Za-z\d]*\.?)+)(?:$|[(\[])`)
 	file := regexp.MustCompile(`^(cmd|docs|examples|internal|interop|tbx|query|convention|repository)/[\w/.-]*$`)
