@@ -116,7 +116,7 @@ func (o *object) Attrs() (Attrs, error) { return o.loadedAttrs(nil) }
 
 // loadedAttrs is Attrs without those for which hide is true.
 func (o *object) loadedAttrs(hide func(name string) bool) (Attrs, error) {
-	attrs, err := o.attrs(natural, hide)
+	attrs, err := o.attrs(store.Attr.Value, natural, hide)
 	if transformers(o.file.plugins) == nil {
 		return attrs, err
 	}
@@ -131,7 +131,7 @@ func (o *object) loadedAttrs(hide func(name string) bool) (Attrs, error) {
 }
 
 // attrs decodes all attributes but those for which hide is true.
-func (o *object) attrs(decode func(store.Array) any, hide func(name string) bool) (Attrs, error) {
+func (o *object) attrs(read func(store.Attr) (store.Array, error), decode func(store.Array) any, hide func(name string) bool) (Attrs, error) {
 	attrs := Attrs{}
 	return attrs, o.read(func(node store.Node) error {
 		list, failures := node.Attrs()
@@ -139,7 +139,7 @@ func (o *object) attrs(decode func(store.Array) any, hide func(name string) bool
 			if hide != nil && hide(attr.Name()) {
 				continue
 			}
-			if array, err := attr.Value(); err != nil {
+			if array, err := read(attr); err != nil {
 				failures = joinLine(failures, attrError(attr.Name(), err))
 			} else {
 				attrs[attr.Name()] = decode(array)

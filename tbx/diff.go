@@ -126,8 +126,12 @@ func (d *differ) attributes(a, b *object) {
 	attachesScales := func(name string) bool {
 		return name == "DIMENSION_LIST" || name == "REFERENCE_LIST" || d.across && name == attrAxisLabels
 	}
-	first, firstErr := a.attrs(natural, attachesScales)
-	second, secondErr := b.attrs(natural, attachesScales)
+	whole := func(attr store.Attr) (store.Array, error) {
+		value, _, err := store.WholeValue(attr)
+		return value, err
+	}
+	first, firstErr := a.attrs(whole, natural, attachesScales)
+	second, secondErr := b.attrs(whole, natural, attachesScales)
 	incomplete := d.fail(firstErr, secondErr)
 	if d.across {
 		spellAlike(first)
@@ -206,7 +210,7 @@ func (d *differ) values(a, b *DataArray) {
 				start := position * block[axis]
 				parts[side] = parts[side].narrow(axis, store.Range(start, min(block[axis], shape[axis]-start)), false)
 			}
-			array, err := parts[side].load(context.Background())
+			array, err := parts[side].load(store.WithWholeText(context.Background()))
 			if d.fail(err) {
 				return
 			}

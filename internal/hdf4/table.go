@@ -1,6 +1,7 @@
 package hdf4
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"reflect"
@@ -129,7 +130,13 @@ func (t *table) readColumns(ctx context.Context, sel store.Selection, columns []
 		for row := 0; row < n && !t.byField; row++ {
 			copy(raw[row*f.size:][:f.size], records[row*t.recordSize+f.offset:])
 		}
-		f.decode(column.Data, raw)
+		if texts, isText := column.Data.([]string); isText && store.WholeText(ctx) {
+			for row := range texts {
+				texts[row] = string(bytes.TrimRight(raw[row*f.size:][:f.size], "\x00"))
+			}
+		} else {
+			f.decode(column.Data, raw)
+		}
 	}
 	return nil
 }

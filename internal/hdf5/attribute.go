@@ -38,14 +38,29 @@ func (o *object) Attr(name string) (store.Attr, error) {
 
 func (a *attribute) Name() string { return a.name }
 
-func (a *attribute) Value() (store.Array, error) { return retry(a.f, a.decode) }
+func (a *attribute) Value() (store.Array, error) {
+	return retry(a.f, func() (store.Array, error) { return a.decode(false) })
+}
 
-func (a *attribute) decode() (store.Array, error) {
+func (a *attribute) WholeValue() (store.Array, []store.Type, error) {
+	array, err := retry(a.f, func() (store.Array, error) { return a.decode(true) })
+	if err != nil {
+		return array, nil, err
+	}
+	t, _, err := a.describe()
+	if err != nil {
+		return array, nil, err
+	}
+	return array, value.Leaves(t), nil
+}
+
+func (a *attribute) decode(wholeText bool) (store.Array, error) {
 	t, space, err := a.describe()
 	if err != nil {
 		return store.Array{}, err
 	}
 	d := a.f.decoder()
+	d.WholeText = wholeText
 	if space.Count() == 0 {
 		const sliceSize = 24
 		if err := d.Spend(store.Span(space.Dims), sliceSize); err != nil {

@@ -151,6 +151,7 @@ func (d *dataset) read(ctx context.Context, sel store.Selection, dst any, at des
 // readElements returns n stored elements, and a decoder that has been charged for them.
 func (d *dataset) readElements(ctx context.Context, sel store.Selection, n int) ([]byte, *value.Decoder, error) {
 	decoder := d.f.decoder()
+	decoder.WholeText = store.WholeText(ctx)
 	if err := decoder.Spend(n, d.typ.Size); err != nil {
 		return nil, nil, err
 	}

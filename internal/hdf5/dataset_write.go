@@ -46,6 +46,15 @@ func (o *object) Write(sel store.Selection, data any) error {
 	return cmp.Or(d.writeRaw(sel, raw), o.f.w.Err())
 }
 
+func (o *object) WriteWhole(sel store.Selection, data any) error {
+	if _, err := o.writable(); err != nil {
+		return err
+	}
+	o.f.encoder.WholeText = true
+	defer func() { o.f.encoder.WholeText = false }()
+	return o.Write(sel, data)
+}
+
 func (o *object) Append(rows int, data any) error {
 	d, err := o.writable()
 	if err != nil {

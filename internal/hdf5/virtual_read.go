@@ -14,7 +14,7 @@ import (
 // readVirtual works on Go values, not stored elements: each source has its own
 // datatype, and its own heap behind strings and references.
 func (d *dataset) readVirtual(ctx context.Context, sel store.Selection, dst any, at descent) error {
-	if err := d.fillValues(dst); err != nil {
+	if err := d.fillValues(ctx, dst); err != nil {
 		return err
 	}
 	if at.sources == nil {
@@ -66,9 +66,10 @@ func (d *dataset) readVirtualColumns(ctx context.Context, sel store.Selection, n
 }
 
 // fillValues sets every element of dst to the fill value.
-func (d *dataset) fillValues(dst any) error {
+func (d *dataset) fillValues(ctx context.Context, dst any) error {
 	fill, err := d.fillValue()
 	decoder := d.f.decoder()
+	decoder.WholeText = store.WholeText(ctx)
 	if err == nil {
 		err = decoder.Spend(1, d.typ.Size)
 	}

@@ -17,11 +17,12 @@ func (c *Copy) attributes(e store.Entry, node store.Node, axes []store.AxisInfo)
 	failures, values := []error{err}, map[string]store.Array{}
 	var names []string
 	for _, attr := range attrs {
-		value, err := attr.Value()
+		value, types, err := store.WholeValue(attr)
 		if name := attr.Name(); err != nil {
 			failures = append(failures, fmt.Errorf("attribute %q: %w", name, err))
 		} else if name != "DIMENSION_LIST" && name != "REFERENCE_LIST" {
 			names, values[name] = append(names, name), value
+			failures = append(failures, lostTypes(name, types)...)
 		} else if e.Node.Kind() != store.Dataset || !linksScales(name, value, axes) {
 			failures = append(failures, fmt.Errorf("attribute %q: %w", name, store.Unsupportedf("that name for anything but links to scales")))
 		}
@@ -52,6 +53,18 @@ func (c *Copy) attributes(e store.Entry, node store.Node, axes []store.AxisInfo)
 		}
 	}
 	return nil
+}
+
+// lostTypes lists what the stored types of an attribute hold that its value does not.
+func lostTypes(name string, types []store.Type) (failures []error) {
+	var m mapper
+	for i := range types {
+		m.note(&types[i])
+	}
+	for _, lost := range m.lost {
+		failures = append(failures, fmt.Errorf("attribute %q: %w", name, store.Unsupportedf("%s", lost)))
+	}
+	return failures
 }
 
 // linksScales reports whether an attribute with a reserved name holds links

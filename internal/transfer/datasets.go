@@ -104,13 +104,13 @@ func (c *Copy) values(from store.Node, info *store.Info, elem reflect.Type, to s
 	for _, size := range info.Chunks {
 		whole.Chunks = append(whole.Chunks, nd.Chunking{Size: max(size, 1)})
 	}
-	ctx, meter := progress.Start(c.Context, "copying", int64(whole.Size()))
+	ctx, meter := progress.Start(store.WithWholeText(c.Context), "copying", int64(whole.Size()))
 	defer meter.Done()
 	for box := range nd.Rows(whole, max(pieceBytes/max(info.Type.Size, int(elem.Size()), 1), 1)) {
 		n, _ := store.Count(box.Shape())
 		piece, err := read(func(dst any) error { return from.Read(ctx, box, dst) }, &info.Type, elem, n)
 		if err == nil {
-			err = to.Write(append(slices.Clone(box), store.All(shape[len(box):])...), piece)
+			err = store.WriteWhole(to, append(slices.Clone(box), store.All(shape[len(box):])...), piece)
 		}
 		if err != nil {
 			return err
@@ -161,19 +161,30 @@ func (m *mapper) goType(t *store.Type) (elem reflect.Type, hints store.Hints, er
 		if !t.Variable {
 			hints.Size = max(t.Size, 1)
 		}
-	case "enum":
-		m.lost = append(m.lost, "the names of an enumeration; its numbers are kept")
-	case "bitfield", "time":
-		m.lost = append(m.lost, fmt.Sprintf("the type %s; its numbers are kept", t.Name))
-	case "float", "complex":
-		if hints.Float16 = t.Name == "float16"; t.Size > int(t.Elem.Size()) {
-			m.lost = append(m.lost, fmt.Sprintf("the precision of %s; it is rounded to %s", t.Name, t.Elem))
-		}
+	case "float":
+		hints.Float16 = t.Name == "float16"
 	}
+	m.note(t)
 	if t.Class == "reference" || t.Elem.Kind() == reflect.Interface {
 		return nil, hints, store.Unsupportedf("values of type %s", t.Name)
 	}
 	return t.Elem, hints, nil
+}
+
+// note records what a type holds that its Go type does not.
+func (m *mapper) note(t *store.Type) {
+	var lost string
+	switch {
+	case t.Class == "enum":
+		lost = "the names of an enumeration; its numbers are kept"
+	case t.Class == "bitfield" || t.Class == "time":
+		lost = fmt.Sprintf("the type %s; its numbers are kept", t.Name)
+	case (t.Class == "float" || t.Class == "complex") && t.Size > int(t.Elem.Size()):
+		lost = fmt.Sprintf("the precision of %s; it is rounded to %s", t.Name, t.Elem)
+	}
+	if lost != "" && !slices.Contains(m.lost, lost) {
+		m.lost = append(m.lost, lost)
+	}
 }
 
 func (m *mapper) structOf(t *store.Type) (reflect.Type, error) {

@@ -19,6 +19,8 @@ type Decoder struct {
 	// Limit bounds the bytes allocated. Elements can share one heap object, so
 	// their stored size says little about what they decode to.
 	Limit int
+	// WholeText keeps what follows a NUL within a padded string.
+	WholeText bool
 
 	spent int
 }
@@ -105,8 +107,13 @@ func (d *Decoder) text(t *message.Datatype, b []byte) (_ string, err error) {
 			return "", err
 		}
 	}
-	if b = disk.UntilNUL(b); t.Class == message.String && t.Padding == message.SpacePadded {
-		b = bytes.TrimRight(b, " ")
+	if !d.WholeText || !isPadded(t) {
+		b = disk.UntilNUL(b)
+	}
+	if t.Class == message.String && t.Padding == message.SpacePadded {
+		b = bytes.TrimRight(b, " \x00")
+	} else if d.WholeText {
+		b = bytes.TrimRight(b, "\x00")
 	}
 	if err := d.Spend(len(b), 1); err != nil {
 		return "", err

@@ -154,6 +154,26 @@ func Describe(t *message.Datatype) store.Type {
 	return d
 }
 
+// isPadded reports whether t is a string in which a NUL need not be the end.
+func isPadded(t *message.Datatype) bool {
+	return t.Class == message.String && t.Padding != message.NullTerminated
+}
+
+// Leaves describes the types that the compounds, arrays and sequences of t are made of.
+func Leaves(t *message.Datatype) (leaves []store.Type) {
+	switch d := Describe(t); d.Class {
+	case "array", "sequence":
+		return Leaves(t.Base)
+	case "compound":
+		for _, m := range t.Members {
+			leaves = append(leaves, Leaves(m.Type)...)
+		}
+		return leaves
+	default:
+		return []store.Type{d}
+	}
+}
+
 func enumValues(t *message.Datatype) map[string]any {
 	values := map[string]any{}
 	for _, m := range t.Members {

@@ -30,6 +30,8 @@ type Encoder struct {
 	Heap *heap.Global
 	// Lookup returns the address of the object at a path.
 	Lookup func(path string) (uint64, error)
+	// WholeText lets a NUL stand within a padded string.
+	WholeText bool
 
 	fields map[fieldsKey][]int
 }
@@ -125,8 +127,8 @@ func (e *Encoder) putText(dst []byte, t *message.Datatype, v reflect.Value) erro
 		return errMismatch
 	}
 	switch {
-	case strings.Contains(s, "\x00"):
-		return errors.New("text holds a NUL character, where every reader would cut it off")
+	case strings.Contains(s, "\x00") && (!e.WholeText || !isPadded(t)):
+		return errors.New("text holds a NUL character, where readers would cut it off")
 	case t.Class == message.VarLen:
 		PutSequence(e.over(dst), e.Heap, []byte(s), len(s))
 	case len(s) > t.Size:

@@ -1,0 +1,35 @@
+package store
+
+import "context"
+
+// Text normally ends at its first NUL. But a fixed string that is padded, and not
+// terminated, can go on after one, as binary ids written from NumPy do. Copying
+// and comparing must see all of it, and use the functions here.
+
+type wholeTextKey struct{}
+
+// WithWholeText returns a context under which Node.Read takes only the padding off text.
+func WithWholeText(ctx context.Context) context.Context {
+	return context.WithValue(ctx, wholeTextKey{}, true)
+}
+
+// WholeText reports whether a context comes from WithWholeText.
+func WholeText(ctx context.Context) bool { return ctx.Value(wholeTextKey{}) != nil }
+
+// WriteWhole is Node.Write that lets a NUL stand within a padded string.
+func WriteWhole(n Node, sel Selection, data any) error {
+	if strict, ok := n.(interface{ WriteWhole(Selection, any) error }); ok {
+		return strict.WriteWhole(sel, data)
+	}
+	return n.Write(sel, data)
+}
+
+// WholeValue is Attr.Value with only the padding taken off text. Where stored
+// types can say more than Go's, it also lists those at the leaves of the value.
+func WholeValue(a Attr) (Array, []Type, error) {
+	if typed, ok := a.(interface{ WholeValue() (Array, []Type, error) }); ok {
+		return typed.WholeValue()
+	}
+	value, err := a.Value()
+	return value, nil, err
+}
