@@ -126,12 +126,8 @@ func (d *differ) attributes(a, b *object) {
 	attachesScales := func(name string) bool {
 		return name == "DIMENSION_LIST" || name == "REFERENCE_LIST" || d.across && name == attrAxisLabels
 	}
-	whole := func(attr store.Attr) (store.Array, error) {
-		value, _, err := store.WholeValue(attr)
-		return value, err
-	}
-	first, firstErr := a.attrs(whole, natural, attachesScales)
-	second, secondErr := b.attrs(whole, natural, attachesScales)
+	first, firstErr := a.attrs(store.WholeValue, natural, attachesScales)
+	second, secondErr := b.attrs(store.WholeValue, natural, attachesScales)
 	incomplete := d.fail(firstErr, secondErr)
 	if d.across {
 		spellAlike(first)

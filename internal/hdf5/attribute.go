@@ -42,16 +42,18 @@ func (a *attribute) Value() (store.Array, error) {
 	return retry(a.f, func() (store.Array, error) { return a.decode(false) })
 }
 
-func (a *attribute) WholeValue() (store.Array, []store.Type, error) {
-	array, err := retry(a.f, func() (store.Array, error) { return a.decode(true) })
-	if err != nil {
-		return array, nil, err
-	}
-	t, _, err := a.describe()
-	if err != nil {
-		return array, nil, err
-	}
-	return array, value.Leaves(t), nil
+func (a *attribute) WholeValue() (store.Array, error) {
+	return retry(a.f, func() (store.Array, error) { return a.decode(true) })
+}
+
+func (a *attribute) LeafTypes() ([]store.Type, error) {
+	return retry(a.f, func() ([]store.Type, error) {
+		t, _, err := a.describe()
+		if err != nil {
+			return nil, err
+		}
+		return value.Leaves(t), nil
+	})
 }
 
 func (a *attribute) decode(wholeText bool) (store.Array, error) {

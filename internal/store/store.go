@@ -132,6 +132,12 @@ type Attr interface {
 	Value() (Array, error)
 }
 
+// TypedAttr is an Attr of a format whose stored types can say more than Go's.
+type TypedAttr interface {
+	// LeafTypes lists the types that the value is made of.
+	LeafTypes() ([]Type, error)
+}
+
 // LinkKind says how a link names its target.
 type LinkKind string
 

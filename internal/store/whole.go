@@ -18,18 +18,16 @@ func WholeText(ctx context.Context) bool { return ctx.Value(wholeTextKey{}) != n
 
 // WriteWhole is Node.Write that lets a NUL stand within a padded string.
 func WriteWhole(n Node, sel Selection, data any) error {
-	if strict, ok := n.(interface{ WriteWhole(Selection, any) error }); ok {
-		return strict.WriteWhole(sel, data)
+	if cutting, ok := n.(interface{ WriteWhole(Selection, any) error }); ok {
+		return cutting.WriteWhole(sel, data)
 	}
 	return n.Write(sel, data)
 }
 
-// WholeValue is Attr.Value with only the padding taken off text. Where stored
-// types can say more than Go's, it also lists those at the leaves of the value.
-func WholeValue(a Attr) (Array, []Type, error) {
-	if typed, ok := a.(interface{ WholeValue() (Array, []Type, error) }); ok {
-		return typed.WholeValue()
+// WholeValue is Attr.Value with only the padding taken off text.
+func WholeValue(a Attr) (Array, error) {
+	if cutting, ok := a.(interface{ WholeValue() (Array, error) }); ok {
+		return cutting.WholeValue()
 	}
-	value, err := a.Value()
-	return value, nil, err
+	return a.Value()
 }

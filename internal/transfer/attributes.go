@@ -17,12 +17,12 @@ func (c *Copy) attributes(e store.Entry, node store.Node, axes []store.AxisInfo)
 	failures, values := []error{err}, map[string]store.Array{}
 	var names []string
 	for _, attr := range attrs {
-		value, types, err := store.WholeValue(attr)
+		value, err := store.WholeValue(attr)
 		if name := attr.Name(); err != nil {
 			failures = append(failures, fmt.Errorf("attribute %q: %w", name, err))
 		} else if name != "DIMENSION_LIST" && name != "REFERENCE_LIST" {
 			names, values[name] = append(names, name), value
-			failures = append(failures, lostTypes(name, types)...)
+			failures = append(failures, lostTypes(attr)...)
 		} else if e.Node.Kind() != store.Dataset || !linksScales(name, value, axes) {
 			failures = append(failures, fmt.Errorf("attribute %q: %w", name, store.Unsupportedf("that name for anything but links to scales")))
 		}
@@ -56,13 +56,21 @@ func (c *Copy) attributes(e store.Entry, node store.Node, axes []store.AxisInfo)
 }
 
 // lostTypes lists what the stored types of an attribute hold that its value does not.
-func lostTypes(name string, types []store.Type) (failures []error) {
+func lostTypes(attr store.Attr) (failures []error) {
+	typed, isTyped := attr.(store.TypedAttr)
+	if !isTyped {
+		return nil
+	}
+	types, err := typed.LeafTypes()
+	if err != nil {
+		return []error{fmt.Errorf("attribute %q: %w", attr.Name(), err)}
+	}
 	var m mapper
 	for i := range types {
 		m.note(&types[i])
 	}
 	for _, lost := range m.lost {
-		failures = append(failures, fmt.Errorf("attribute %q: %w", name, store.Unsupportedf("%s", lost)))
+		failures = append(failures, fmt.Errorf("attribute %q: %w", attr.Name(), store.Unsupportedf("%s", lost)))
 	}
 	return failures
 }
