@@ -36,11 +36,17 @@ func (d *dataset) readVirtual(ctx context.Context, sel store.Selection, dst any,
 			if err := t.run(ctx, p.source); err != nil {
 				return p.wrap(err, t.at)
 			}
-		} else if log := d.f.cfg.Log; log != nil {
-			log.Warn("a virtual source is missing, so its values are the fill value", "file", p.file, "dataset", p.dataset)
+		} else {
+			d.noteMissing(p)
 		}
 	}
 	return ctx.Err()
+}
+
+func (d *dataset) noteMissing(p part) {
+	if log := d.f.cfg.Log; log != nil {
+		log.Warn("a virtual source is missing, so its values are the fill value", "file", p.file, "dataset", p.dataset)
+	}
 }
 
 func (d *dataset) readVirtualColumns(ctx context.Context, sel store.Selection, n int, columns []store.Column) error {

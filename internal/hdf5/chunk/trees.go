@@ -65,20 +65,27 @@ func (t tree1) Find(position []int) (Entry, error) {
 	return tree1Entry(key, addr), nil
 }
 
+func (t tree1) positionOf(key []byte) ([]int, error) {
+	position := decodePosition(key[8:], len(t.Layout.Chunk))
+	for axis, size := range t.Layout.Chunk {
+		if position[axis]%size != 0 {
+			return nil, store.Corruptf("a chunk starts at %v, off the grid", position)
+		}
+		position[axis] /= size
+	}
+	return position, nil
+}
+
 func (t tree1) Each(visit func(Chunk)) (extents []disk.Extent, err error) {
 	if t.tree.Root == disk.Undefined {
 		return nil, nil
 	}
 	err = t.tree.Each(func(key []byte, addr uint64) error {
-		position := decodePosition(key[8:], len(t.Layout.Chunk))
-		for axis, size := range t.Layout.Chunk {
-			if position[axis]%size != 0 {
-				return store.Corruptf("a chunk starts at %v, off the grid", position)
-			}
-			position[axis] /= size
+		position, err := t.positionOf(key)
+		if err == nil {
+			visit(Chunk{position, tree1Entry(key, addr)})
 		}
-		visit(Chunk{position, tree1Entry(key, addr)})
-		return nil
+		return err
 	})
 	if err != nil {
 		return nil, err

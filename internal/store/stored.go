@@ -1,0 +1,83 @@
+package store
+
+import "context"
+
+// Sparse is a Node whose format need not store all of a dataset's values.
+type Sparse interface {
+	// EachStored is the function of that name, except that a box may reach past the shape.
+	EachStored(ctx context.Context, visit func(Block) bool) error
+}
+
+// EachStored visits boxes outside which all of a dataset's values are one and
+// the same, until visit returns false. A chunked dataset has a box for each chunk
+// that was written, at a cost that does not depend on the others. Boxes come in
+// any order and can overlap. After an error some may be missing.
+func EachStored(ctx context.Context, n Node, visit func(Block) bool) error {
+	info, err := n.Info()
+	if err != nil || info.Shape == nil {
+		return err
+	}
+	whole := WholeBlock(info.Shape)
+	clipped := func(b Block) bool {
+		b, some := Overlap(b, whole)
+		return ctx.Err() == nil && (!some || visit(b))
+	}
+	if sparse, ok := n.(Sparse); !ok {
+		clipped(whole)
+	} else if err := sparse.EachStored(ctx, clipped); err != nil {
+		return err
+	}
+	return ctx.Err()
+}
+
+// WholeBlock returns the box of all the elements of a shape.
+func WholeBlock(shape []int) Block { return Block{make([]int, len(shape)), shape} }
+
+// ChunkBlock returns the box of the chunk at a position in the grid.
+func ChunkBlock(position, chunk []int) Block {
+	b := newBlock(len(chunk))
+	for axis, size := range chunk {
+		b.Start[axis], _ = Mul(position[axis], size)
+		b.Stop[axis] = max(b.Start[axis], b.Start[axis]+size) // empty, should it overflow
+	}
+	return b
+}
+
+func newBlock(rank int) Block {
+	both := make([]int, 2*rank)
+	return Block{both[:rank:rank], both[rank:]}
+}
+
+// The helpers below are no methods, since package tbx exports Block.
+
+// Overlap returns what two boxes share, and whether that is anything.
+func Overlap(a, b Block) (Block, bool) {
+	for axis := range a.Start {
+		if max(a.Start[axis], b.Start[axis]) >= min(a.Stop[axis], b.Stop[axis]) {
+			return Block{}, false
+		}
+	}
+	shared := newBlock(len(a.Start))
+	for axis := range a.Start {
+		shared.Start[axis], shared.Stop[axis] = max(a.Start[axis], b.Start[axis]), min(a.Stop[axis], b.Stop[axis])
+	}
+	return shared, true
+}
+
+// Volume returns the number of elements in a box.
+func Volume(b Block) int {
+	n := 1
+	for axis, start := range b.Start {
+		n, _ = Mul(n, b.Stop[axis]-start)
+	}
+	return n
+}
+
+// Select returns the selection of a box.
+func Select(b Block) Selection {
+	sel := make(Selection, len(b.Start))
+	for axis, start := range b.Start {
+		sel[axis] = Range(start, b.Stop[axis]-start)
+	}
+	return sel
+}
