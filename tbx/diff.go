@@ -1,17 +1,14 @@
 package tbx
 
 import (
-	"context"
 	"fmt"
 	"iter"
 	"maps"
-	"reflect"
 	"slices"
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/compare"
 	"github.com/go-rdm/toolbox/internal/jsonout"
-	"github.com/go-rdm/toolbox/internal/slab"
 	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
 )
@@ -26,8 +23,8 @@ type Difference struct {
 
 // Diff compares two objects and all below them: names, links, attributes,
 // scales, types, shapes and values. How they are stored does not count, and NaN
-// equals NaN. Values are read a block at a time. For what cannot be read it
-// yields an error, and goes on.
+// equals NaN. Values are read a block at a time, and chunks that neither side has
+// written take no time. For what cannot be read it yields an error, and goes on.
 //
 // Between formats, attributes count by their values alone, a mapping equals its
 // JSON text, and the attributes that mark scales count by their effect.
@@ -188,38 +185,5 @@ func (d *differ) datasets(first, second *Dataset) {
 	}
 	if a.Size() > 0 {
 		d.values(a, b)
-	}
-}
-
-func (d *differ) values(a, b *DataArray) {
-	const blockBytes = 16 << 20
-	shape := a.Shape()
-	first, _ := a.stored()
-	second, _ := b.stored()
-	block := slab.Rows(shape, max(first.file.typ.Size, second.file.typ.Size, int(first.Elem.Size())), blockBytes)
-	plan, offset, count, example := slab.NewPlan(store.All(shape), block, 1), 0, 0, ""
-	for i := range plan.Len() {
-		parts := [2]*DataArray{a, b}
-		var values [2]reflect.Value
-		for side := range parts {
-			for axis, position := range plan.Piece(i).Block {
-				start := position * block[axis]
-				parts[side] = parts[side].narrow(axis, store.Range(start, min(block[axis], shape[axis]-start)), false)
-			}
-			array, err := parts[side].load(store.WithWholeText(context.Background()))
-			if d.fail(err) {
-				return
-			}
-			values[side] = reflect.ValueOf(array.Data)
-		}
-		for k := range compare.Unequal(values[0].Interface(), values[1].Interface()) {
-			if count++; count == 1 {
-				example = fmt.Sprintf("at %v, %s, then %s", store.Unravel(offset+k, shape), shortValue(values[0].Index(k).Interface()), shortValue(values[1].Index(k).Interface()))
-			}
-		}
-		offset += values[0].Len()
-	}
-	if count > 0 {
-		d.report("%d of %s differ; %s", count, text.Count(a.Size(), "value"), example)
 	}
 }

@@ -213,7 +213,7 @@ type fileValues struct {
 }
 
 func (f *fileValues) content() content {
-	values := nd.Array{Shape: f.info.Shape, Elem: f.typ.Elem, Read: f.read}
+	values := nd.Array{Shape: f.info.Shape, Elem: f.typ.Elem, Read: f.read, Varied: f.varied}
 	if len(f.info.Chunks) == len(f.info.Shape) {
 		for _, size := range f.info.Chunks {
 			values.Chunks = append(values.Chunks, nd.Chunking{Size: max(size, 1)})
@@ -223,6 +223,33 @@ func (f *fileValues) content() content {
 		values = nd.Encoded(values)
 	}
 	return content{values, f.dataset.labelledAttrs, f}
+}
+
+// varied lists what is stored. It counts first, so that a dense dataset takes no memory.
+func (f *fileValues) varied(ctx context.Context, most int) (boxes []store.Block, ok bool) {
+	whole := store.WholeBlock(f.info.Shape)
+	err := f.dataset.read(func(node store.Node) error {
+		if info, err := node.Info(); err != nil || !store.All(f.info.Shape).Within(info.Shape) {
+			return err
+		}
+		if err := store.EachStored(ctx, node, func(b store.Block) bool {
+			most -= store.Volume(b)
+			return most >= 0
+		}); err != nil || most < 0 {
+			return err
+		}
+		ok = true
+		return store.EachStored(ctx, node, func(b store.Block) bool {
+			if b, some := store.Overlap(b, whole); some {
+				boxes = append(boxes, b)
+			}
+			return true
+		})
+	})
+	if err != nil {
+		return nil, false
+	}
+	return boxes, ok
 }
 
 // read also takes a []store.Column. It ends early when either ctx or the file's context does.

@@ -48,7 +48,7 @@ func (a *array) open() (*element, error) {
 		}
 	}
 	fill, err := a.fill()
-	return &element{key: a.data, size: size, filters: e.filters, fetch: func(dst []byte, at int) error {
+	return &element{key: a.data, size: size, filters: e.filters, unwritten: a.typ.Size%max(len(fill), 1) == 0, fetch: func(dst []byte, at int) error {
 		slab.Fill(dst, slices.Concat(fill[at%len(fill):], fill[:at%len(fill)]))
 		return nil
 	}}, err

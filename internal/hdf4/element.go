@@ -18,6 +18,8 @@ type element struct {
 	fetch   func(dst []byte, at int) error // safe for concurrent use
 	filters []store.Filter
 	grid    *chunked // nil unless it is chunked
+	// unwritten is set if the file has nothing of it, and every value is the fill value.
+	unwritten bool
 }
 
 func (e *element) readAt(dst []byte, at int) error {
@@ -104,10 +106,12 @@ func (f *File) openExternal(e *element, c *cursor) {
 		start := int64(offset) + int64(at)
 		src, err := f.externalFile(name)
 		switch {
+		case errors.Is(err, store.ErrNotFound):
+			return &store.Fault{Kind: store.BadRawFile, Err: fmt.Errorf("external element: %w", err)}
 		case err != nil:
 			return fmt.Errorf("external element: %w", err)
 		case start+int64(len(dst)) > src.Size():
-			return store.Corruptf("external element: file %q ends too soon", name)
+			return &store.Fault{Kind: store.BadRawFile, Err: store.Corruptf("external element: file %q ends too soon", name)}
 		}
 		return disk.ReadFull(src, dst, start)
 	}

@@ -21,6 +21,9 @@ type Array struct {
 	Read func(ctx context.Context, sel store.Selection, dst any) error
 	// Chunks says, for each axis, what is best read together. It can be nil.
 	Chunks []Chunking
+	// Varied spares reading what was never written. It can be nil. Whoever
+	// replaces Read by anything but a function of each value must replace it too.
+	Varied Varied
 	// reduced is set if each value takes many others to compute.
 	reduced bool
 }
@@ -62,7 +65,7 @@ func Memory(shape []int, data any) Array {
 // Pick returns the selected part of an array.
 func Pick(a Array, outer store.Selection) Array {
 	b := a
-	b.Shape, b.Chunks = outer.Shape(), slices.Clone(a.Chunks)
+	b.Shape, b.Chunks, b.Varied = outer.Shape(), slices.Clone(a.Chunks), variedInPick(a, outer)
 	for i, c := range b.Chunks {
 		if picked := outer[i]; picked.List == nil && picked.Step > 0 {
 			size := max(c.Size/picked.Step, 1)
@@ -86,7 +89,7 @@ func Arrange(a Array, axes, shape []int) Array {
 		a = cached(a) // or else every repeat would compute it again
 	}
 	b := a
-	if b.Shape = shape; a.Chunks != nil {
+	if b.Shape, b.Varied = shape, variedAlong(a, axes, shape); a.Chunks != nil {
 		b.Chunks = make([]Chunking, len(axes))
 		for i, axis := range axes {
 			b.Chunks[i] = a.chunking(axis)
@@ -137,7 +140,7 @@ func cached(a Array) Array {
 	}
 	var mu sync.Mutex
 	var whole *Array
-	return Array{Shape: a.Shape, Elem: a.Elem, Read: func(ctx context.Context, sel store.Selection, dst any) (err error) {
+	return Array{Shape: a.Shape, Elem: a.Elem, Varied: a.Varied, Read: func(ctx context.Context, sel store.Selection, dst any) (err error) {
 		mu.Lock()
 		if whole == nil {
 			var data any
@@ -199,7 +202,7 @@ func Concat(axis int, parts []Array) Array {
 	for i, p := range parts {
 		starts[i+1], joined.reduced = starts[i]+p.Shape[axis], joined.reduced || p.reduced
 	}
-	joined.Shape[axis] = starts[len(parts)]
+	joined.Shape[axis], joined.Varied = starts[len(parts)], variedInConcat(axis, parts, starts)
 	joined.Read = func(ctx context.Context, sel store.Selection, dst any) error {
 		from, to := make([][]int, len(parts)), make([][]int, len(parts))
 		for i := range sel[axis].Count {

@@ -14,7 +14,7 @@ import (
 // Map returns the array that compute makes of arrays of one shape. It is given
 // a slice of each, and may change those.
 func Map(elem reflect.Type, compute func(dst any, in []any) error, inputs ...Array) Array {
-	a := Array{Shape: inputs[0].Shape, Elem: elem}
+	a := Array{Shape: inputs[0].Shape, Elem: elem, Varied: variedInAny(inputs)}
 	largest := 0
 	for _, in := range inputs {
 		size := 1

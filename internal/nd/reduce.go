@@ -26,13 +26,16 @@ func (r reducer[T, S, R]) over(a Array, axes []int, elem reflect.Type) Array {
 			kept, out.Shape, out.Chunks = append(kept, axis), append(out.Shape, n), append(out.Chunks, a.chunking(axis))
 		}
 	}
-	axes = slices.Sorted(slices.Values(axes))
+	axes, out.Varied = slices.Sorted(slices.Values(axes)), variedAlong(a, kept, out.Shape)
 	out.Read = func(ctx context.Context, sel store.Selection, dst any) error {
 		inner := store.All(a.Shape)
 		for i, axis := range kept {
 			inner[axis] = sel[i]
 		}
 		job := reduction[T, S, R]{reducer: r, in: Pick(a, inner), kept: kept, folded: axes}
+		if s, isSparse := Survey(ctx, job.in); isSparse {
+			return job.runSparse(ctx, s, elem, dst)
+		}
 		return job.run(ctx, elem, dst)
 	}
 	return out

@@ -37,9 +37,9 @@ func Mean(a Array, axes []int) (Array, error) {
 	case !IsNumber(a.Elem):
 		return a, errNotNumbers
 	case IsComplex(a.Elem):
-		return adder(func(s total[complex128]) complex128 { return s.sum / complex(s.n, 0) }).over(a, axes, a.Elem), nil
+		return adder(func(s total[complex128]) complex128 { return s.sum / complex(float64(s.n), 0) }).over(a, axes, a.Elem), nil
 	}
-	return adder(func(s total[float64]) float64 { return s.sum / s.n }).over(a, axes, FloatFor(a.Elem)), nil
+	return adder(func(s total[float64]) float64 { return s.sum / float64(s.n) }).over(a, axes, FloatFor(a.Elem)), nil
 }
 
 // FloatFor returns the type of a result that is not whole: float64, unless the
@@ -53,13 +53,13 @@ func FloatFor(t reflect.Type) reflect.Type {
 
 type total[T any] struct {
 	sum T
-	n   float64
+	n   int64
 }
 
 func isNaN[T comparable](x T) bool { return x != x } //nolint:staticcheck,gocritic // true of NaN alone
 
-func adder[T float64 | complex128](result func(total[T]) T) reducer[T, total[T], T] {
-	return reducer[T, total[T], T]{
+func adder[T float64 | complex128, R any](result func(total[T]) R) reducer[T, total[T], R] {
+	return reducer[T, total[T], R]{
 		add: func(states []total[T], step int, xs []T) {
 			var run total[T] // summed apart, which is faster and loses fewer digits
 			for i, x := range xs {
@@ -76,7 +76,7 @@ func adder[T float64 | complex128](result func(total[T]) T) reducer[T, total[T],
 			states[0].n += run.n
 		},
 		merge:  func(s *total[T], next total[T]) { s.sum, s.n = s.sum+next.sum, s.n+next.n },
-		result: func(s total[T]) (T, error) { return result(s), nil },
+		result: func(s total[T]) (R, error) { return result(s), nil },
 	}
 }
 
@@ -155,7 +155,7 @@ func Count(a Array, axes []int) (Array, error) {
 	case IsComplex(a.Elem):
 		present = presentIf(a, func(x complex128) bool { return !isNaN(x) })
 	case IsNumber(a.Elem):
-		return adder(func(s total[float64]) float64 { return s.n }).over(a, axes, Int64), nil
+		return adder(func(s total[float64]) int64 { return s.n }).over(a, axes, Int64), nil
 	}
 	return Sum(present, axes)
 }

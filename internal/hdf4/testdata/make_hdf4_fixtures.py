@@ -45,6 +45,19 @@ def storage() -> None:
     Path("szip.hdf").write_bytes(with_szip(Path("storage.hdf").read_bytes(), np.random.default_rng(1)))
 
 
+def sparse() -> None:
+    """Declares many values, and writes one."""
+    sd = lib.SDstart("sparse.hdf", CREATE)
+    for name in "chunks", "nothing":
+        sds = lib.SDcreate(sd, name, INT16, 2, ints(20_000, 20_000))
+        lib.SDsetfillvalue(sds, np.array([2], "i2"))
+        if name == "chunks":
+            lib.SDsetchunk(sds, chunk_def([10, 10]), 1)
+            lib.SDwritedata(sds, ints(12_345, 678), None, ints(1, 1), np.array([9], "i2"))
+        lib.SDendaccess(sds)
+    lib.SDend(sd)
+
+
 def objects() -> None:
     sd = lib.SDstart("objects.hdf", CREATE)
     lib.SDsetattr(sd, "parts", CHAR, 5, b"a\0bc\0")
@@ -116,5 +129,6 @@ os.chdir(HERE)
 for stale in [*HERE.glob("*.hdf"), *HERE.glob("*.bin")]:
     stale.unlink()
 storage()
+sparse()
 objects()
 old()

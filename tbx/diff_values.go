@@ -1,0 +1,87 @@
+package tbx
+
+import (
+	"context"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/go-rdm/toolbox/internal/compare"
+	"github.com/go-rdm/toolbox/internal/nd"
+	"github.com/go-rdm/toolbox/internal/slab"
+	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/text"
+)
+
+// unequal counts values that differ, and keeps the first in row-major order.
+type unequal struct {
+	count   int
+	at      []int
+	example string
+}
+
+// add notes n differences, of which the first is at index k of two slices.
+func (u *unequal) add(n int, at []int, values [2]any, k int) {
+	if u.count == 0 || slices.Compare(at, u.at) < 0 {
+		side := func(i int) string { return shortValue(reflect.ValueOf(values[i]).Index(k).Interface()) }
+		u.at, u.example = at, fmt.Sprintf("at %v, %s, then %s", at, side(0), side(1))
+	}
+	u.count += n
+}
+
+// values compares two raw views of whole datasets that have one shape.
+func (d *differ) values(a, b *DataArray) {
+	const blockBytes = 16 << 20
+	ctx := store.WithWholeText(context.Background())
+	first, _ := a.stored()
+	second, _ := b.stored()
+	elemSize := max(first.file.typ.Size, second.file.typ.Size, int(first.Elem.Size()))
+	sparse, isSparse := nd.Survey(ctx, first.Array, second.Array)
+	if !isSparse {
+		sparse.Boxes = []store.Block{store.WholeBlock(a.Shape())}
+	}
+	var found unequal
+	unread := a.Size()
+	for _, box := range sparse.Boxes {
+		for sel := range slab.Cut(box, elemSize, blockBytes) {
+			if d.fail(found.compare(ctx, [2]*DataArray{a, b}, sel)) {
+				return
+			}
+		}
+		unread -= store.Volume(box)
+	}
+	if isSparse && !compare.Equal(sparse.Rest[0], sparse.Rest[1]) {
+		found.add(unread, sparse.Gap, [2]any(sparse.Rest), 0)
+	}
+	if found.count > 0 {
+		d.report("%d of %s differ; %s", found.count, text.Count(a.Size(), "value"), found.example)
+	}
+}
+
+func (u *unequal) compare(ctx context.Context, sides [2]*DataArray, sel store.Selection) error {
+	var values [2]any
+	for side, part := range sides {
+		for axis, positions := range sel {
+			part = part.narrow(axis, positions, false)
+		}
+		array, err := part.load(ctx)
+		if err != nil {
+			return err
+		}
+		values[side] = array.Data
+	}
+	n, first := 0, 0
+	for k := range compare.Unequal(values[0], values[1]) {
+		if n++; n == 1 {
+			first = k
+		}
+	}
+	if n > 0 {
+		at := store.Unravel(first, sel.Shape())
+		for axis := range at {
+			at[axis] += sel[axis].Start
+		}
+		u.add(n, at, values, first)
+	}
+	return nil
+}
