@@ -3,6 +3,7 @@
 //
 // A [Finding] is one way in which an object breaks a rule. [Policy.Judge] turns
 // the findings for a file into its verdict, less those that a [Waiver] excuses.
+// [Verify] gives the findings that need no rules: damage, and what points nowhere.
 // A [Report] collects the verdicts, and writes them as text, JSON, JUnit XML,
 // SARIF or annotations for GitHub Actions.
 //

@@ -47,7 +47,7 @@ type checkFlags struct {
 	conventions      conventionFlags
 	layouts, waivers []string
 	format, failOn   string
-	summary          bool
+	summary, deep    bool
 }
 
 func (a *app) checkCommand() *cobra.Command {
@@ -57,13 +57,17 @@ func (a *app) checkCommand() *cobra.Command {
 		Short: "Check files against a convention and a layout",
 		Long: `Check files against a convention and a layout.
 
-With neither, it checks that every object and attribute can be read.`,
-		Example: "  tbx check runs/ --convention lab.yaml --layout pipe-flow.yaml",
+With neither, it checks that every object and attribute can be read.
+
+--deep also reads every value, and names each object with a damaged chunk, a
+missing virtual source or raw file, a broken link, or a dangling scale or reference.`,
+		Example: "  tbx check runs/ --convention lab.yaml --layout pipe-flow.yaml\n  tbx check archive/ --deep",
 		Args:    arguments(1, -1),
 		RunE:    func(cmd *cobra.Command, paths []string) error { return a.check(cmd.Context(), flags, paths) },
 	}
 	flags.registerRules(cmd.Flags())
 	cmd.Flags().StringVar(&flags.format, "format", "text", "`FORMAT` of the report: text, json, junit, sarif or github")
+	cmd.Flags().BoolVar(&flags.deep, "deep", false, "also read every value, and follow every link, source, scale and reference")
 	cmd.Flags().BoolVar(&flags.summary, "summary", false, "before the text report, print a table of every search that a layout ran")
 	return cmd
 }
@@ -152,6 +156,11 @@ func (flags checkFlags) load(resolve resolver) (checkers []checker, err error) {
 				err = errors.Join(err, failure, result.WriteSummary(summary))
 			}
 			return result.Findings, err
+		})
+	}
+	if flags.deep {
+		checkers = append(checkers, func(ctx context.Context, f *tbx.File, _ io.Writer) ([]report.Finding, error) {
+			return report.Verify(ctx, f)
 		})
 	}
 	if checkers == nil {
