@@ -1,9 +1,13 @@
 package exdir
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
+
+	"go.yaml.in/yaml/v4"
 
 	"github.com/go-rdm/toolbox/internal/store"
 )
@@ -16,8 +20,11 @@ const (
 	kindRaw     = "raw"
 )
 
-// fillKey is our own addition to a dataset's exdir.yaml.
-const fillKey = "fill_value"
+// Our own additions to exdir.yaml.
+const (
+	fillKey   = "fill_value"
+	originKey = "origin"
+)
 
 // meta is the content of exdir.yaml.
 type meta struct {
@@ -25,6 +32,7 @@ type meta struct {
 	fill any
 	// plugin is one of the Python package's without which the values mean something else.
 	plugin string
+	origin store.Origin
 }
 
 func metaText(kind string) []byte {
@@ -41,6 +49,10 @@ func parseMeta(content []byte) (m meta, err error) {
 	}
 	fields := map[string]any{}
 	for _, e := range entries {
+		// An origin only describes, so one that cannot be read counts as none.
+		if e.Name() == originKey && e.value.Decode(&m.origin) != nil {
+			m.origin = store.Origin{}
+		}
 		if fields[e.Name()], err = decode(e.value); err != nil {
 			return m, err
 		}
@@ -65,4 +77,26 @@ func parseMeta(content []byte) (m meta, err error) {
 	}
 	m.fill = fields[fillKey]
 	return m, nil
+}
+
+// Origin implements [store.OriginKeeper].
+func (n *node) Origin() store.Origin { return n.meta.origin }
+
+// SetOrigin implements [store.OriginKeeper].
+func (n *node) SetOrigin(origin store.Origin) error {
+	if err := n.writable(); err != nil || !n.isNew() {
+		return cmp.Or(err, errors.New("only a new object can be given an origin"))
+	}
+	content, err := n.readOptional(metaFile)
+	if err != nil {
+		return err
+	}
+	added, err := yaml.Marshal(map[string]store.Origin{originKey: origin})
+	if content = append(content, added...); len(content) > maxYAML {
+		err = store.Limitf("how it was stored takes more than %d MiB to say", maxYAML>>20)
+	}
+	if err == nil { // the root's file bears the lock, so it is changed in place
+		n.meta.origin, err = origin, n.f.dir().WriteFile(n.locate(metaFile), content, 0o666)
+	}
+	return inFile(metaFile, err)
 }

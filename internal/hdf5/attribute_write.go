@@ -22,6 +22,8 @@ func (o *object) SetAttrs(changes []store.NamedArray) error {
 	for i := 0; i < len(changes) && err == nil; i++ {
 		if from := changes[i].From; from != "" {
 			members[i], err = o.renamed(from, changes[i].Name)
+		} else if members[i] != nil && changes[i].Like != store.LikeValue {
+			o.retype(&members[i].attr, changes[i])
 		}
 	}
 	if err != nil {
@@ -102,6 +104,13 @@ func (f *File) encodeAttribute(a store.NamedArray) (attr message.Attribute, err 
 		return attr, fmt.Errorf("attribute %q: %w", a.Name, err)
 	}
 	attr.Name, attr.Type, attr.Space = []byte(a.Name), t.encoded, message.Dataspace{Dims: a.Value.Shape}.Encode(f.w.Sizes)
+	if a.Hints.ASCII || a.Hints.Bitfield {
+		marked := *t.Datatype
+		if marked.UTF8 = false; a.Hints.Bitfield && t.Class == message.Integer {
+			marked.Class = message.Bitfield
+		}
+		attr.Type = marked.Encode()
+	}
 	return attr, nil
 }
 

@@ -21,7 +21,7 @@ func (o *object) Create(chain []store.NewNode) (store.Node, error) {
 	f, last := o.f, chain[len(chain)-1]
 	groups, attrs := make([]*object, len(chain)-1), attrChanges{}
 	for i := range groups {
-		groups[i] = f.newGroup(nil)
+		groups[i] = o.newSubgroup()
 		if err := groups[i].startWith(chain[i].Attrs, attrs); err != nil {
 			return nil, err
 		}
@@ -78,11 +78,13 @@ func (o *object) prepareLast(n store.NewNode, direct bool, attrs attrChanges) (l
 		target = n.SameAs.(*object)
 		err = target.retain()
 	case n.CopyOf != nil:
-		target, err = f.copyTree(n.CopyOf.(*object), nil)
+		if target, err = f.copyTree(n.CopyOf.(*object), nil); err == nil && o.ordersLinks() {
+			target.orderLinks()
+		}
 	case n.Data != nil:
 		target, err = f.newDataset(n.Name, n.Data, attrs)
 	default:
-		target = f.newGroup(nil)
+		target = o.newSubgroup()
 	}
 	if err == nil {
 		err = target.startWith(n.Attrs, attrs)
@@ -175,8 +177,9 @@ func (f *File) leadsToForeign(link store.Link) bool {
 	return false
 }
 
-// countLinks finds the links that other writers did not count. It reads every
-// header that it can, and unlike a walk keeps none of them.
+// countLinks finds the links that other writers did not count, and has an entry for
+// each object that a path leads to. It reads every header that it can, and unlike
+// a walk keeps none of them.
 func (f *File) countLinks() {
 	excess := map[uint64]int{f.root.addr: 1} // the superblock counts as a link
 	for queue := []uint64{f.root.addr}; len(queue) > 0; queue = queue[1:] {
@@ -203,12 +206,7 @@ func (f *File) countLinks() {
 			excess[link.ID]++
 		}
 	}
-	f.uncounted = map[uint64]int{}
-	for addr, n := range excess {
-		if n > 0 {
-			f.uncounted[addr] = n
-		}
-	}
+	f.uncounted = excess
 }
 
 // release counts one link less to a prepared object, and reports whether any is left.
@@ -302,14 +300,4 @@ func (f *File) newObject(kind store.Kind, h *header.Header, grows bool) *object 
 func (f *File) adopt(o *object) {
 	f.objects[o.addr] = o
 	o.touch()
-}
-
-// newGroup takes the settings of a template's root, if there is one.
-func (f *File) newGroup(template *File) *object {
-	info := message.CompactInfo().Encode(f.w.Sizes, links.orderSize)
-	h := header.New(header.Message{Type: header.LinkInfo, Data: info}, groupInfo())
-	if template != nil {
-		h.CopySettings(template.root.header)
-	}
-	return f.newObject(store.Group, h, false)
 }

@@ -7,7 +7,6 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/hdf5/message"
 	"github.com/go-rdm/toolbox/internal/hdf5/value"
 	"github.com/go-rdm/toolbox/internal/store"
@@ -179,14 +178,17 @@ func (o *object) detachAll(lost map[uint64]bool) error {
 }
 
 // isLinked tells a live object from the remains of one that another program
-// deleted without detaching it. Ours have checksums, and if those hold it is
-// safe to change them either way. For others, a path must lead there.
+// deleted without detaching it. A sound header proves nothing: its space can
+// belong to values that were never written, or that happen to be a copy of it.
 func (o *object) isLinked() bool {
-	if info, err := o.info(attributes); err == nil && o.header.Own() && info.Heap == disk.Undefined {
+	if o.draft != nil { // it was created here, or reached by a path and changed
 		return true
 	}
-	_, found := o.f.pathOf(o.addr)
-	return found
+	if o.f.uncounted == nil {
+		o.f.countLinks()
+	}
+	_, reached := o.f.uncounted[o.addr]
+	return reached
 }
 
 // keepScales gives an object the scale attributes of from, with their

@@ -7,12 +7,34 @@ type NamedArray struct {
 	Value *Array
 	Hints Hints
 	From  string
+	Like  Like
+}
+
+// Like names a stored type that an attribute is to have, if the format has stored
+// types and that one holds the value exactly.
+type Like uint8
+
+// The types to choose from.
+const (
+	LikeValue    Like = iota // the one that goes with the value's Go type
+	LikeReplaced             // that of the attribute which it replaces
+	LikeDataset              // that of the dataset which bears it
+)
+
+// Refiller is a Node whose fill value can change.
+type Refiller interface {
+	// SetFillValue takes a slice of one element.
+	SetFillValue(value any) error
 }
 
 // Hints settle what a Go type leaves open about the stored one.
 type Hints struct {
 	Size    int // bytes in a string of fixed length, or in an opaque element
 	Float16 bool
+	// ASCII marks an attribute's text as bytes, where it would be marked as UTF-8.
+	ASCII bool
+	// Bitfield marks an attribute's unsigned integers as bits, which is PyTables's boolean.
+	Bitfield bool
 	// Given is an attribute's value where that is a map or a units.Quantity. The
 	// array has its text, for a format that can hold neither.
 	Given any

@@ -71,6 +71,11 @@ type Entry struct {
 // Walk visits start and, to maxDepth levels (all if negative), what lies
 // below it: depth first, names in byte order, following hard links only.
 func Walk(start Node, at *Trail, maxDepth int) iter.Seq[Entry] {
+	return WalkBy(start, at, maxDepth, Node.Links)
+}
+
+// WalkBy is Walk over the links that list gives for each group, in their order.
+func WalkBy(start Node, at *Trail, maxDepth int, list func(Node) ([]Link, error)) iter.Seq[Entry] {
 	type level struct {
 		node  Node
 		trail *Trail
@@ -84,7 +89,7 @@ func Walk(start Node, at *Trail, maxDepth int) iter.Seq[Entry] {
 				seen[e.Node.ID()] = e.Trail
 				if e.Node.Kind() == Group && e.Depth != maxDepth {
 					var links []Link
-					links, e.Err = e.Node.Links()
+					links, e.Err = list(e.Node)
 					stack = append(stack, level{e.Node, e.Trail, links})
 				}
 			}
@@ -107,6 +112,15 @@ func Walk(start Node, at *Trail, maxDepth int) iter.Seq[Entry] {
 			more = visit(e)
 		}
 	}
+}
+
+// InOrder sorts items by a list of their names. Those that it lacks come last.
+func InOrder[T any](items []T, names []string, name func(T) string) {
+	ranks := make(map[string]int, len(names))
+	for i, n := range names {
+		ranks[n] = i - len(names)
+	}
+	slices.SortStableFunc(items, func(a, b T) int { return ranks[name(a)] - ranks[name(b)] })
 }
 
 // Resolve returns the node at a path, following links of every kind.

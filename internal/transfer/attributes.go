@@ -22,7 +22,9 @@ func (c *Copy) attributes(e store.Entry, node store.Node, axes []store.AxisInfo)
 			failures = append(failures, fmt.Errorf("attribute %q: %w", name, err))
 		} else if name != "DIMENSION_LIST" && name != "REFERENCE_LIST" {
 			names, values[name] = append(names, name), value
-			failures = append(failures, lostTypes(attr)...)
+			if originOf(node).Attrs[name].Type == "" {
+				failures = append(failures, lostTypes(attr)...)
+			}
 		} else if e.Node.Kind() != store.Dataset || !linksScales(name, value, axes) {
 			failures = append(failures, fmt.Errorf("attribute %q: %w", name, store.Unsupportedf("that name for anything but links to scales")))
 		}
@@ -35,11 +37,12 @@ func (c *Copy) attributes(e store.Entry, node store.Node, axes []store.AxisInfo)
 		names, values["DIMENSION_LABELS"] = append(names, "DIMENSION_LABELS"), store.Array{Shape: []int{len(labels)}, Data: labels}
 	}
 	var changes []store.NamedArray
+	forms := originOf(e.Node).Attrs
 	for _, name := range names {
 		if change, err := c.attribute(name, values[name]); err != nil {
 			failures = append(failures, fmt.Errorf("attribute %q: %w", name, err))
 		} else {
-			changes = append(changes, change)
+			changes = append(changes, inForm(change, forms[name]))
 		}
 	}
 	if changes != nil && node.SetAttrs(changes) != nil { // one by one, to keep all that can be kept

@@ -29,7 +29,7 @@ func (c *Copy) dataset(e store.Entry, parent store.Node, name string) (store.Nod
 	if err != nil {
 		return nil, err
 	}
-	data := newData(info, elem, hints)
+	data := newData(asItWas(info, originOf(e.Node)), elem, hints)
 	if fill, err := e.Node.FillValue(); err == nil && nd.IsNumber(elem) && reflect.TypeOf(fill) == elem && !reflect.ValueOf(fill).IsZero() {
 		if c.Nested && reflect.ValueOf(fill).CanComplex() {
 			m.lost = append(m.lost, "a complex fill value")

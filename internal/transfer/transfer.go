@@ -60,7 +60,7 @@ func (c *Copy) Member(from store.Node, at *store.Trail, to store.Member) error {
 func (c *Copy) tree(from store.Node, at *store.Trail, first func(store.Entry) (store.Node, error)) error {
 	c.copies, c.scales = map[uint64]store.Node{}, map[uint64]bool{}
 	var parents []store.Node
-	for e := range store.Walk(from, at, -1) {
+	for e := range store.WalkBy(from, at, -1, linksInOrder) {
 		var node store.Node
 		var err error
 		switch parents = parents[:e.Depth]; {
@@ -144,6 +144,9 @@ func (c *Copy) describe(e store.Entry, node store.Node) error {
 		if hasScales(axes) {
 			c.axes = append(c.axes, axesOf{e.Trail, node, axes})
 		}
+	}
+	if err := c.lose(e.Trail, keepOrigin(e.Node, node)); err != nil {
+		return err
 	}
 	return c.attributes(e, node, axes)
 }
