@@ -1,14 +1,16 @@
 package tbx
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"path"
 	"slices"
 	"strings"
+	"time"
 	"unicode"
 
+	"github.com/go-rdm/toolbox/internal/dialect/cf"
 	"github.com/go-rdm/toolbox/internal/nd"
 	"github.com/go-rdm/toolbox/internal/progress"
 	"github.com/go-rdm/toolbox/internal/store"
@@ -19,6 +21,9 @@ import (
 //
 // Each coordinate becomes a dataset beside it. One that is already there must be
 // equal, and is shared. If the call fails, all that it made is removed.
+//
+// Times are saved as CF counts them if they were read so, or if the file is
+// netCDF, and otherwise as text.
 func (g *Group) SaveArray(path string, a *DataArray, options ...Option) (*Dataset, error) {
 	names := store.Split(path)
 	if a == nil || len(names) == 0 {
@@ -29,12 +34,7 @@ func (g *Group) SaveArray(path string, a *DataArray, options ...Option) (*Datase
 	if err == nil {
 		return d, nil
 	}
-	for _, made := range slices.Backward(s.made) {
-		if failure := s.group.Delete(made); failure != nil {
-			err = joinLine(err, failure)
-		}
-	}
-	return nil, err
+	return nil, s.group.undo(s.made, err)
 }
 
 type saver struct {
@@ -131,12 +131,17 @@ func (s *saver) placeholder(dim string, length int) (*Dataset, error) {
 		if name, _ := AttrAs[string](d, "NAME"); strings.HasPrefix(name, placeholderName) {
 			return d, nil
 		}
+	} else if above := s.group.inherited(path.Join(s.folder, dim)); above != nil {
+		name, _ := AttrAs[string](above, "NAME")
+		if info, _ := above.Info(); strings.HasPrefix(name, placeholderName) && slices.Equal(info.Shape, []int{length}) {
+			return above, nil
+		}
 	}
 	d, err := s.create(path.Join(s.folder, dim), positions(dim, length, nil), nil)
 	if err != nil {
 		return nil, err
 	}
-	return d, d.write("make a scale of", func() error { return d.node.MakeScale(fmt.Sprintf("%s.%10d", placeholderName, length)) })
+	return d, d.write("make a scale of", func() error { return d.editor().MakeScale(d.node, cf.BareName(length)) })
 }
 
 func (s *saver) scalesOf(v variable) Option {
@@ -152,14 +157,22 @@ func (s *saver) require(c variable, option Option) (*Dataset, error) {
 	target := path.Join(s.folder, c.name)
 	d, err := s.group.Dataset(target)
 	if errors.Is(err, ErrNotFound) {
+		if above := s.group.inherited(target); above != nil && above.holds(c) == nil {
+			return above, nil
+		}
 		return s.create(target, c, []Option{option})
 	}
 	if err != nil {
 		return nil, err
 	}
+	return d, d.holds(c)
+}
+
+// holds reports why a dataset is not a coordinate.
+func (d *Dataset) holds(c variable) error {
 	existing, err := d.storedView()
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if len(existing.dims) == len(c.dims) {
 		existing.dims = c.dims
@@ -170,11 +183,48 @@ func (s *saver) require(c variable, option Option) (*Dataset, error) {
 			err = d.fail("save a coordinate to", fmt.Errorf("another %w: %s", ErrExists, how))
 		}
 	}
-	return d, err
+	return err
+}
+
+// counted returns times as numbers where their source or the file has them so:
+// the stored ones if the variable still knows those. Other values stay as they are.
+func (s *saver) counted(v variable) (variable, error) {
+	values, attrs, err := v.valuesAndAttrs()
+	if err != nil || values.Elem != timeType {
+		return v, err
+	}
+	if stored, storedAttrs, err := v.raw().valuesAndAttrs(); err == nil && nd.IsNumber(stored.Elem) && cf.CountsTime(storedAttrs) && v.origin != nil && transformers(v.origin.file.plugins) == nil {
+		for _, name := range slices.Concat(cf.TimeAttrs, limitAttrs) {
+			if value, has := storedAttrs[name]; has {
+				attrs[name] = value
+			}
+		}
+		return computed(v.name, v.dims, stored, attrs, v.origin), nil
+	}
+	var wanted bool
+	if v.origin != nil {
+		source, _ := v.origin.loadedAttrs(func(name string) bool { return !slices.Contains(cf.TimeAttrs, name) })
+		wanted = cf.CountsTime(source)
+	}
+	if !wanted && !s.group.file.isNetCDF() {
+		return v, nil
+	}
+	array, err := v.load(v.context())
+	if err != nil {
+		return v, err
+	}
+	counts, added, err := cf.CountTimes(array.Data.([]time.Time))
+	maps.DeleteFunc(attrs, func(name string, _ any) bool { return slices.Contains(limitAttrs, name) })
+	maps.Copy(attrs, added)
+	return computed(v.name, v.dims, nd.Memory(array.Shape, counts), attrs, v.origin), v.fail("save", err)
 }
 
 func (s *saver) create(target string, v variable, options []Option) (*Dataset, error) {
 	const pieceSize = 1 << 21
+	v, err := s.counted(v)
+	if err != nil {
+		return nil, err
+	}
 	values, attrs, err := v.valuesAndAttrs()
 	if err != nil {
 		return nil, err
@@ -193,7 +243,7 @@ func (s *saver) create(target string, v variable, options []Option) (*Dataset, e
 		}
 		data, options = array.Data, append(options, Shape(array.Shape...))
 	}
-	first := s.firstMissing(target)
+	first := s.group.firstMissing(target)
 	d, err := s.group.CreateDataset(target, data, options...)
 	if err != nil {
 		return nil, err
@@ -217,14 +267,4 @@ func (s *saver) create(target string, v variable, options []Option) (*Dataset, e
 		meter.Add(int64(store.Array{Data: piece}.Len()))
 	}
 	return d, nil
-}
-
-// firstMissing returns the shortest start of a path that does not exist.
-func (s *saver) firstMissing(target string) (missing string) {
-	for at := target; at != "."; at = path.Dir(at) {
-		if _, err := s.group.Object(at); errors.Is(err, ErrNotFound) {
-			missing = at
-		}
-	}
-	return cmp.Or(missing, target)
 }

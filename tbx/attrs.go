@@ -161,8 +161,13 @@ func joinLine(first, next error) error {
 func (o *object) SetAttr(name string, value any) error { return o.SetAttrs(Attrs{name: value}) }
 
 // SetAttrs implements [Object].
-func (o *object) SetAttrs(attrs Attrs) error {
-	c := &Change{Attrs: Attrs{}}
+func (o *object) SetAttrs(attrs Attrs) error { return o.setAttrs(attrs, false) }
+
+// UpdateAttrs implements [Object].
+func (o *object) UpdateAttrs(attrs Attrs) error { return o.setAttrs(attrs, true) }
+
+func (o *object) setAttrs(attrs Attrs, keepTypes bool) error {
+	c := &Change{Attrs: Attrs{}, keepsTypes: keepTypes}
 	maps.Copy(c.Attrs, attrs)
 	return o.change("set attribute on", c)
 }

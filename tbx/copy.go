@@ -6,7 +6,11 @@ import (
 	"fmt"
 	"path"
 	"reflect"
+	"slices"
+	"strings"
 
+	"github.com/go-rdm/toolbox/internal/dialect"
+	"github.com/go-rdm/toolbox/internal/dialect/cf"
 	"github.com/go-rdm/toolbox/internal/store"
 )
 
@@ -17,26 +21,101 @@ import (
 // they name. References within the copied objects point to the copies; from
 // another file, one that points elsewhere is an error. A scale that lies
 // elsewhere in another file is copied too, beside the copy, unless an equal
-// one is already there under its name.
+// one is already there under its name. netCDF's dimensions get the numbers that
+// they have in this file. If the call fails, all that it made is removed.
 //
 // Between formats, what cannot be carried over is left out: see [ErrLeftOut].
 func (g *Group) Copy(path string, from Object) error {
 	if isNil(from) {
 		return g.failAt("copy to", path, errors.New("the source is nil"))
 	}
-	uses, err := g.planCopy(path, from)
-	var leftOut error
-	if err == nil && sameFormat(g.file, from.File()) {
-		err = g.copyOne(path, from)
-	} else if err == nil {
-		leftOut, err = g.convert(path, from.base())
+	c := &copying{group: g}
+	if err := c.copy(path, from); err != nil {
+		return g.undo(c.made, err)
 	}
+	return c.leftOut
+}
+
+// copying is one call of Copy, with the scales that it brings along.
+type copying struct {
+	group   *Group
+	made    []string
+	leftOut error
+}
+
+func (c *copying) copy(target string, from Object) error {
+	g := c.group
+	uses, err := g.planCopy(target, from)
+	if err != nil {
+		return err
+	}
+	first := g.firstMissing(target)
+	var leftOut error
+	if sameFormat(g.file, from.File()) {
+		err = g.copyOne(target, from)
+	} else {
+		leftOut, err = g.convert(target, from.base())
+	}
+	if err != nil {
+		return err
+	}
+	c.made, c.leftOut = append(c.made, first), errors.Join(c.leftOut, leftOut)
+	copied, err := g.open(target, "")
+	if err == nil {
+		err = copied.write("copy to", func() error { return copied.editor().Adopt(copied.node) })
+	}
+	var attach []dialect.ScaleUse
 	for i := 0; i < len(uses) && err == nil; i++ {
-		if err = uses[i].attach(g, path); leftOut != nil && errors.Is(err, ErrNotFound) {
+		var use dialect.ScaleUse
+		if use, err = c.bring(target, uses[i]); err == nil {
+			attach = append(attach, use)
+		} else if leftOut != nil && errors.Is(err, ErrNotFound) {
 			err = nil // the dataset is among what was left out
 		}
 	}
-	return errors.Join(err, leftOut)
+	if err != nil || attach == nil {
+		return err
+	}
+	return copied.write("attach a scale to", func() error { return copied.editor().Attach(attach) })
+}
+
+// bring returns a use as it is among the copies, and copies its scale if that is missing.
+func (c *copying) bring(target string, u scaleUse) (use dialect.ScaleUse, err error) {
+	g := c.group
+	scale, err := u.counterpart(g, target)
+	if errors.Is(err, ErrNotFound) && u.inside == "" {
+		if err = c.copy(u.besidePath(target), u.scale); err == nil {
+			scale, err = g.Dataset(u.besidePath(target))
+		}
+	}
+	if err != nil {
+		return use, err
+	}
+	d, err := g.Dataset(target + "/" + u.dataset)
+	if err != nil {
+		return use, err
+	}
+	return dialect.ScaleUse{Dataset: d.node, Axis: u.axis, Scale: scale.node}, nil
+}
+
+// firstMissing returns the shortest start of a path that does not exist.
+func (g *Group) firstMissing(target string) (missing string) {
+	for at := path.Clean(target); at != "." && at != "/"; at = path.Dir(at) {
+		if _, err := g.Object(at); errors.Is(err, ErrNotFound) {
+			missing = at
+		}
+	}
+	return cmp.Or(missing, target)
+}
+
+// undo deletes what a call has made before it failed with err.
+func (g *Group) undo(made []string, err error) error {
+	for _, path := range slices.Backward(made) {
+		if failure := g.Delete(path); failure != nil {
+			err = joinLine(err, failure)
+		}
+	}
+	return err
 }
 
 func (g *Group) copyOne(path string, from Object) error {
@@ -60,17 +139,21 @@ func lockBoth(a, b *File, work func() error) error {
 	return a.locked(&a.mu, func() error { return b.locked(&b.mu, work) })
 }
 
-// scaleUse is an axis among the copied objects whose scale is not.
+// scaleUse is an axis among the copied objects whose scale does not come attached with it.
 type scaleUse struct {
 	dataset string // relative to the object copied
 	axis    int
 	scale   *Dataset
+	// unattached marks a scale that the dataset names in a dialect's way, which no
+	// format copies. If that scale is among the objects copied, inside is its relative path.
+	unattached bool
+	inside     string
 }
 
 // planCopy shows the plugins what would be created, and finds the scales that lie outside.
 func (g *Group) planCopy(target string, from Object) (outside []scaleUse, err error) {
 	var uses []scaleUse
-	inside, start := map[uint64]bool{}, len(from.Path())
+	inside, start := map[uint64]string{}, len(from.Path())
 	for e := range from.Walk() {
 		if e.Err != nil {
 			return nil, e.Err
@@ -78,26 +161,24 @@ func (g *Group) planCopy(target string, from Object) (outside []scaleUse, err er
 		if e.Object == nil {
 			continue
 		}
-		inside[e.Object.base().node.ID()] = true
 		relative := "./" + e.Path()[start:]
+		inside[e.Object.base().node.ID()] = relative
 		if err := g.file.previewCopy(g.trail.Join(target+"/"+relative), e.Object); err != nil {
 			return nil, err
 		}
 		if d, isDataset := e.Object.(*Dataset); isDataset {
-			scales, err := d.Scales()
-			if err != nil {
+			own, err := d.scaleUses(relative)
+			if uses = append(uses, own...); err != nil {
 				return nil, err
-			}
-			for axis, list := range scales {
-				for _, scale := range list {
-					uses = append(uses, scaleUse{relative, axis, scale})
-				}
 			}
 		}
 	}
 	toCopy := map[string]*Dataset{}
 	for _, use := range uses {
-		if inside[use.scale.node.ID()] {
+		if use.inside = inside[use.scale.node.ID()]; use.inside != "" {
+			if use.unattached {
+				outside = append(outside, use)
+			}
 			continue
 		}
 		_, err := use.counterpart(g, target)
@@ -114,6 +195,26 @@ func (g *Group) planCopy(target string, from Object) (outside []scaleUse, err er
 		outside = append(outside, use)
 	}
 	return outside, nil
+}
+
+func (d *Dataset) scaleUses(relative string) (uses []scaleUse, err error) {
+	scales, err := d.Scales()
+	if err != nil {
+		return nil, err
+	}
+	for axis, list := range scales {
+		for _, scale := range list {
+			uses = append(uses, scaleUse{dataset: relative, axis: axis, scale: scale})
+		}
+	}
+	return uses, d.read(func(node store.Node) error {
+		for axis, s := range cf.Unattached(node) {
+			if s.Node != nil {
+				uses = append(uses, scaleUse{dataset: relative, axis: axis, scale: &Dataset{d.file.newObject(d.trail.Join(s.Path), s.Node)}, unattached: true})
+			}
+		}
+		return nil
+	})
 }
 
 // previewCopy lets the plugins refuse a copy. It stays a true copy, so what
@@ -144,6 +245,9 @@ func (u scaleUse) besidePath(target string) string {
 
 // counterpart returns the scale that the copy is to use, if it exists yet.
 func (u scaleUse) counterpart(g *Group, target string) (*Dataset, error) {
+	if u.inside != "" {
+		return g.Dataset(target + "/" + u.inside)
+	}
 	if u.scale.node.File() == g.file.backend {
 		return u.scale, nil
 	}
@@ -152,6 +256,11 @@ func (u scaleUse) counterpart(g *Group, target string) (*Dataset, error) {
 		return nil, g.failAt("copy to", target, fmt.Errorf("the copy cannot have the name of its scale %s", u.scale.Path()))
 	}
 	existing, err := g.Dataset(beside)
+	if errors.Is(err, ErrNotFound) {
+		if above := g.inherited(beside); above != nil && sameScale(u.scale, above) == nil {
+			return above, nil
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -160,24 +269,10 @@ func (u scaleUse) counterpart(g *Group, target string) (*Dataset, error) {
 
 func sameScale(scale, other *Dataset) error {
 	for difference, err := range Diff(scale, other) {
+		if name, isAttr := strings.CutPrefix(difference.Message, `attribute "`); isAttr && cf.IsNumbering(strings.Split(name, `"`)[0]) {
+			continue
+		}
 		return cmp.Or(err, other.fail("copy a scale to", fmt.Errorf("another %w: %s", ErrExists, difference.Message)))
 	}
 	return nil
-}
-
-func (u scaleUse) attach(g *Group, target string) error {
-	scale, err := u.counterpart(g, target)
-	if errors.Is(err, ErrNotFound) {
-		if err = g.Copy(u.besidePath(target), u.scale); err == nil {
-			scale, err = g.Dataset(u.besidePath(target))
-		}
-	}
-	if err != nil {
-		return err
-	}
-	d, err := g.Dataset(target + "/" + u.dataset)
-	if err != nil {
-		return err
-	}
-	return d.write("attach a scale to", func() error { return d.node.SetScale(u.axis, scale.node, true) })
 }

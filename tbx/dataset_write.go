@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/go-rdm/toolbox/internal/convert"
+	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/store"
 	"github.com/go-rdm/toolbox/internal/text"
 )
@@ -31,6 +32,9 @@ func (d *Dataset) Write(data any, indexers ...Indexer) error {
 		}
 		if array.Len() != a.Size() || len(array.Shape) > 1 && !slices.Equal(squeeze(array.Shape), squeeze(a.Shape())) {
 			return fmt.Errorf("values of shape %s do not fit a selection of shape %s", text.Shape(array.Shape), text.Shape(a.Shape()))
+		}
+		if err := d.editor().WillWrite(d.node); err != nil {
+			return err
 		}
 		return d.node.Write(a.view.Positions, array.Data)
 	})
@@ -78,6 +82,9 @@ func (d *Dataset) Append(rows any) error {
 		if size == 0 || array.Len()%size != 0 || nested && !slices.Equal(array.Shape[1:], row) && !slices.Equal(array.Shape, row) {
 			return fmt.Errorf("values of shape %s are not whole rows of shape %s", text.Shape(array.Shape), text.Shape(row))
 		}
+		if err := d.editor().WillWrite(d.node); err != nil {
+			return err
+		}
 		if err = d.node.Append(array.Len()/size, array.Data); err == nil {
 			d.file.appended += array.Len() / size
 			due = d.file.flushEvery > 0 && d.file.appended >= d.file.flushEvery
@@ -92,7 +99,12 @@ func (d *Dataset) Append(rows any) error {
 // Resize changes the shape, within the largest that the dataset was created
 // with. New elements have the fill value, and those cut off are gone.
 func (d *Dataset) Resize(shape ...int) error {
-	return d.write("resize", func() error { return d.node.Resize(shape) })
+	return d.write("resize", func() error {
+		if err := d.editor().WillWrite(d.node); err != nil {
+			return err
+		}
+		return d.node.Resize(shape)
+	})
 }
 
 // MakeScale turns a one-dimensional dataset into a dimension scale.
@@ -105,7 +117,7 @@ func (d *Dataset) MakeScale() error {
 		if len(info.Shape) != 1 {
 			return fmt.Errorf("a scale must have one dimension, not shape %s", text.Shape(info.Shape))
 		}
-		return d.node.MakeScale(d.BaseName())
+		return d.editor().MakeScale(d.node, d.BaseName())
 	})
 }
 
@@ -134,5 +146,11 @@ func (d *Dataset) setScale(op string, axis int, scale *Dataset, attached bool) e
 	if err != nil {
 		return d.fail(op, err)
 	}
-	return d.write(op, func() error { return d.node.SetScale(axis, scale.node, attached) })
+	return d.write(op, func() error {
+		use := dialect.ScaleUse{Dataset: d.node, Axis: axis, Scale: scale.node}
+		if attached {
+			return d.editor().Attach([]dialect.ScaleUse{use})
+		}
+		return d.editor().Detach(use)
+	})
 }

@@ -162,14 +162,15 @@ func (g *Group) Move(from, to string) error {
 }
 
 // Delete removes a name. With an object's last name go the object, all below it
-// that has no other name, and its attachments as a scale or to scales.
+// that has no other name, and its attachments as a scale or to scales. In a
+// netCDF file, a coordinate that is in use leaves its dimension behind.
 func (g *Group) Delete(path string) error {
 	return g.failAt("delete", path, g.file.locked(&g.file.mu, func() error {
 		member, err := g.member(path)
 		if err != nil {
 			return err
 		}
-		return member.Group.Unlink(member.Name)
+		return g.file.editorOf(member.Group).Unlink(member.Group, member.Name)
 	}))
 }
 
@@ -244,7 +245,7 @@ func (g *Group) createWith(other *File, op, path string, c *Change, describe fun
 		case parent.File() != g.file.backend:
 			return errOtherFile
 		}
-		node, err := parent.Create(chain[len(chain)-len(names):])
+		node, err := g.file.editorOf(parent).Create(parent, chain[len(chain)-len(names):])
 		if node != nil {
 			o = g.file.newObject(trail, node)
 		}

@@ -50,6 +50,11 @@ type Object interface {
 	SetAttr(name string, value any) error
 	// SetAttrs adds or replaces several attributes, all of them or none.
 	SetAttrs(attrs Attrs) error
+	// UpdateAttrs is SetAttrs, except that an attribute which is there keeps its
+	// stored type if the value fits that. The numbers that mark a dataset's gaps
+	// and limits (_FillValue, missing_value, valid_min, valid_max and valid_range)
+	// take the type of the dataset, and are refused if it cannot hold them.
+	UpdateAttrs(attrs Attrs) error
 	// RenameAttr renames an attribute, which keeps its type and its annotations.
 	RenameAttr(from, to string) error
 	// DeleteAttr removes an attribute and its annotations.

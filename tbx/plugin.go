@@ -46,6 +46,8 @@ type Change struct {
 	// renamedTo is set if the one attribute to delete lives on under this name.
 	// Plugins see its value in Attrs, but it stays as it is stored.
 	renamedTo string
+	// keepsTypes is set by UpdateAttrs.
+	keepsTypes bool
 }
 
 func runPlugins(plugins []Plugin, c *Change) error {
@@ -101,10 +103,13 @@ func (o *object) change(op string, c *Change) error {
 	}
 	return o.write(op, func() error {
 		attrs, err := c.encode(o.node)
+		if err == nil && c.keepsTypes {
+			err = keepTypes(o.node, attrs)
+		}
 		if err != nil {
 			return err
 		}
-		return o.node.SetAttrs(attrs)
+		return o.editor().SetAttrs(o.node, attrs)
 	})
 }
 

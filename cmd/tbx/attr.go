@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -16,6 +17,7 @@ import (
 func (a *app) attrCommand() *cobra.Command {
 	var rules conventionFlags
 	var asText bool
+	var typeName string
 	edit := func(args []string, change func(tbx.Object) error) error {
 		return a.withEdit(args[0], rules, nil, func(f *tbx.File) error {
 			o, err := f.Object(args[1])
@@ -31,18 +33,39 @@ func (a *app) attrCommand() *cobra.Command {
 		Long: `Add or replace attributes, all of them or none.
 
 A VALUE is text, unless it is plainly a number, true, false, a list of those such
-as [1, 2], or a JSON list or string. 007 and 1.10 are text.`,
-		Example: `  tbx attr set run.h5 flow/vel units=m/s gain=1.5 'tags=["raw", "hot"]'`,
+as [1, 2], or a JSON list or string. 007 and 1.10 are text.
+
+An attribute that is there keeps its type if the value fits: text stays text, and
+a float32 a float32. _FillValue, missing_value, valid_min, valid_max and valid_range
+take the type of their dataset. --type chooses the type instead.`,
+		Example: `  tbx attr set run.h5 flow/vel units=m/s gain=1.5 'tags=["raw", "hot"]'
+  tbx attr set run.h5 flow/vel 'range=[-5, 5]' --type int16`,
 		Args:    arguments(3, -1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			attrs, err := parseAttrs(args[2:], asText)
+			words, err := parseAttrs(args[2:], true)
+			if err == nil && asText && typeName != "" {
+				err = errors.New("--text and --type cannot be combined")
+			}
+			if err == nil && typeName != "" && !slices.Contains(attrTypes, typeName) {
+				err = fmt.Errorf("--type takes one of %s, not %q", strings.Join(attrTypes, ", "), typeName)
+			}
 			if err != nil {
 				return err
 			}
-			return edit(args, func(o tbx.Object) error { return withTextHint(o.SetAttrs(attrs), attrs) })
+			return edit(args, func(o tbx.Object) error {
+				switch {
+				case typeName != "":
+					return setTyped(o, words, typeName)
+				case asText:
+					return o.UpdateAttrs(words)
+				}
+				return updateAttrs(o, words)
+			})
 		},
 	}
 	set.Flags().BoolVar(&asText, "text", false, "take every VALUE as text")
+	set.Flags().StringVar(&typeName, "type", "", "store every VALUE as `T`: "+strings.Join(attrTypes, ", "))
+	_ = set.RegisterFlagCompletionFunc("type", cobra.FixedCompletions(attrTypes, cobra.ShellCompDirectiveNoFileComp))
 	remove := &cobra.Command{
 		Use:     "rm FILE OBJECT NAME...",
 		Short:   "Remove attributes, all of them or none",

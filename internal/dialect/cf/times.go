@@ -1,0 +1,44 @@
+package cf
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/go-rdm/toolbox/internal/times"
+)
+
+// TimeAttrs are the attributes that turn a variable's numbers into times.
+var TimeAttrs = []string{"units", "calendar", attrFill, "missing_value", "scale_factor", "add_offset", "_Unsigned"}
+
+// CountsTime reports whether attributes make numbers times.
+func CountsTime(attrs map[string]any) bool {
+	units, _ := attrs["units"].(string)
+	calendar, _ := attrs["calendar"].(string)
+	_, isTime := times.ParseEpoch(units, calendar)
+	return isTime
+}
+
+// CountTimes returns times as whole numbers of the longest step, up to a second, that
+// holds them all, and the attributes that say so. The zero time is a gap.
+func CountTimes(list []time.Time) (counts []int64, attrs map[string]any, err error) {
+	step, perSecond := 0, int64(1)
+	for slices.ContainsFunc(list, func(t time.Time) bool { return int64(t.Nanosecond())%(1e9/perSecond) != 0 }) {
+		step, perSecond = step+1, perSecond*1000
+	}
+	unit := []string{"seconds", "milliseconds", "microseconds", "nanoseconds"}[step]
+	attrs = map[string]any{"units": unit + " since 1970-01-01", "calendar": "proleptic_gregorian"}
+	counts = make([]int64, len(list))
+	for i, t := range list {
+		switch limit := math.MaxInt64/perSecond - 1; {
+		case t.IsZero():
+			counts[i], attrs[attrFill] = math.MinInt64, int64(math.MinInt64)
+		case t.Unix() > limit || t.Unix() < -limit:
+			return nil, nil, errors.New("its times lie too far from 1970 to be counted in " + unit)
+		default:
+			counts[i] = t.Unix()*perSecond + int64(t.Nanosecond())/(1e9/perSecond)
+		}
+	}
+	return counts, attrs, nil
+}
