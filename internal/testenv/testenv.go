@@ -50,7 +50,7 @@ func Tool(t testing.TB, name string) string {
 
 var python = sync.OnceValues(func() (string, error) {
 	name := cmp.Or(os.Getenv("TBX_PYTHON"), "python3")
-	return name, exec.Command(name, "-c", "import exdir, quantities, h5py, hdf5plugin, xarray, h5netcdf, h5rdmtoolbox, openpyxl, pyarrow, junitparser, sarif_pydantic, pymongo").Run()
+	return name, exec.Command(name, "-c", "import exdir, quantities, h5py, hdf5plugin, xarray, h5netcdf, h5rdmtoolbox, openpyxl, pyarrow, junitparser, sarif_pydantic, pymongo, netCDF4, pynwb, tables").Run()
 })
 
 // Python returns the interpreter that has the peers: $TBX_PYTHON or python3.

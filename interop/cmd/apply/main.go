@@ -1,5 +1,5 @@
-// Apply runs on a file the operations of check_model.py, which it reads as JSON
-// from standard input.
+// Apply runs on a file the operations of check_model.py and check_owners.py, which
+// it reads as JSON from standard input. It prints the refusals that are allowed.
 package main
 
 import (
@@ -20,9 +20,19 @@ type operation struct {
 	Texts                           []string
 	IsText                          bool
 	Axis                            int
+	Value                           any    // in place of Numbers and Texts
+	File                            string // that Path is in, if it is another
+	Scales                          []string
+	MayRefuse                       bool
 }
 
 func (op operation) values() any {
+	if n, isNumber := op.Value.(float64); isNumber && n == float64(int(n)) {
+		return int(n)
+	}
+	if op.Value != nil {
+		return op.Value
+	}
 	if op.IsText {
 		return op.Texts
 	}
@@ -34,7 +44,9 @@ func main() {
 	Check(json.NewDecoder(os.Stdin).Decode(&operations))
 	f := Must(tbx.Edit(os.Args[1], tbx.NoSync()))
 	for _, op := range operations {
-		if err := op.onGroups(f); err != nil {
+		if err := op.onGroups(f); err != nil && op.MayRefuse {
+			fmt.Println(err)
+		} else if err != nil {
 			panic(fmt.Sprint(op.Op, " ", op.Path, ": ", err))
 		}
 	}
@@ -57,8 +69,16 @@ func (op operation) onGroups(f *tbx.File) (err error) {
 	case "move":
 		return f.Move(op.Path, op.To)
 	}
-	o := Must(f.Object(op.Path))
+	source := f
+	if op.File != "" {
+		source = Must(tbx.Open(op.File))
+		defer func() { Check(source.Close()) }()
+	}
+	o := Must(source.Object(op.Path))
 	switch op.Op {
+	case "savearray":
+		_, err = f.SaveArray(op.To, Must(o.(*tbx.Dataset).Sel()))
+		return err
 	case "hardlink":
 		return f.Link(op.To, o)
 	case "copy":
@@ -82,6 +102,13 @@ func (op operation) create(f *tbx.File) error {
 	if !op.IsText {
 		data, options = tbx.Blank[int32](op.Shape...), append(options, tbx.FillValue(-1))
 	}
+	scales := make([]*tbx.Dataset, len(op.Scales))
+	for axis, path := range op.Scales {
+		if path != "" {
+			scales[axis] = Must(f.Dataset(path))
+		}
+	}
+	options = append(options, tbx.Scales(scales...))
 	_, err := f.CreateDataset(op.Path, data, options...)
 	return err
 }
