@@ -16,13 +16,13 @@ func (n *node) EachStored(_ context.Context, visit func(store.Block) bool) error
 	if err != nil {
 		return err
 	}
-	// Reading will tell what is wrong with an array that is refused or cannot be opened.
+	// Reading will tell what is wrong with an array that is refused.
 	if a, isArray := n.values.(*array); isArray && cmp.Or(a.refusal, a.typ.refusal) == nil && a.order == nil && a.start == 0 {
-		switch e, err := a.open(); {
-		case err != nil:
-		case e.unwritten:
-			return nil
-		case e.grid != nil && e.grid.unit == a.typ.Size && slices.Equal(e.grid.shape, a.shape):
+		e, err := a.open()
+		if err != nil || e.unwritten {
+			return err
+		}
+		if e.grid != nil && e.grid.unit == a.typ.Size && slices.Equal(e.grid.shape, a.shape) {
 			return e.grid.eachStored(visit)
 		}
 	}
