@@ -22,7 +22,6 @@ func ExampleVerify() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	defer f.Close()
 	if err := f.SoftLink("latest", "/run7"); err != nil {
 		log.Fatal(err)
 	}
@@ -32,6 +31,9 @@ func ExampleVerify() {
 	fmt.Println(verdict.Status)
 	for _, finding := range verdict.Findings {
 		fmt.Println(finding.Rule, finding)
+	}
+	if err := f.Close(); err != nil {
+		log.Fatal(err)
 	}
 	// Output:
 	// failed

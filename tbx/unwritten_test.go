@@ -2,6 +2,7 @@ package tbx_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -23,7 +24,7 @@ func (*valueBudget) Store(*tbx.Value) error { return nil }
 
 func (b *valueBudget) Load(v *tbx.Value) error {
 	if values, isData := v.Data.([]float64); isData && b.left.Add(-int64(len(values))) < 0 {
-		return fmt.Errorf("too many values were read")
+		return errors.New("too many values were read")
 	}
 	return nil
 }
@@ -52,6 +53,7 @@ func TestUnwrittenValuesAreNotRead(t *testing.T) {
 			Must(f.CreateDataset("flat", huge, tbx.FillValue(2.0)))
 			Must(f.CreateDataset("other", huge, tbx.FillValue(3.0)))
 			Must(f.CreateDataset("virtual", tbx.Virtual[float64]([]int{2 * n, n}, tbx.Part{Dataset: "/v", To: []tbx.Span{{Start: n, Count: n}, {Count: n}}}), tbx.FillValue(2.0)))
+			Must(f.CreateDataset("two fills", tbx.Virtual[float64]([]int{n, n}, tbx.Part{Dataset: "/v"}), tbx.FillValue(-1.0)))
 			for _, flushed := range []bool{false, true} {
 				if flushed {
 					Check(f.Close())
@@ -73,6 +75,14 @@ func TestUnwrittenValuesAreNotRead(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestAVirtualSourceKeepsItsOwnFillValue(t *testing.T) {
+	const n = 1 << 24
+	f := newFile(t)
+	Must(f.CreateDataset("source", tbx.Blank[uint8](n), tbx.FillValue(7)))
+	v := Must(f.CreateDataset("v", tbx.Virtual[uint8]([]int{1000, n}, tbx.Part{Dataset: "/source", To: []tbx.Span{{Start: 5, Count: 1}, {Count: n}}}), tbx.FillValue(1)))
+	equal(t, Must(tbx.Values[int](Must(Must(v.Isel()).Sum()))), []int{999*n + 7*n})
 }
 
 // scatter makes a dataset with a few small blocks of values.

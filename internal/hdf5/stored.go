@@ -102,13 +102,13 @@ func (d *dataset) eachMapped(ctx context.Context, at descent, visit func(store.B
 func (d *dataset) eachStoredInSource(ctx context.Context, p part, to *region.Set, at descent, visit func(store.Block) bool) bool {
 	source, at, err := d.source(p, at)
 	if source == nil {
-		if err == nil {
+		if err == nil && !store.AnyFill(ctx) {
 			d.noteMissing(p)
 		}
 		return err == nil
 	}
 	from, err := p.source.In(source.space.Dims)
-	if err != nil || !d.sharesFill(source) || from.Axes == nil || to.Axes == nil {
+	if err != nil || !store.AnyFill(ctx) && !d.sharesFill(source) || from.Axes == nil || to.Axes == nil {
 		return false
 	}
 	fromAxes, toAxes := longAxes(from), longAxes(to)

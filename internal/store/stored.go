@@ -30,6 +30,18 @@ func EachStored(ctx context.Context, n Node, visit func(Block) bool) error {
 	return ctx.Err()
 }
 
+type anyFillKey struct{}
+
+// WithAnyFill returns a context for a caller of EachStored who wants only what
+// was written, and does not mind if the rest has several fill values, as that of
+// a virtual dataset can.
+func WithAnyFill(ctx context.Context) context.Context {
+	return context.WithValue(ctx, anyFillKey{}, true)
+}
+
+// AnyFill reports whether a context comes from WithAnyFill.
+func AnyFill(ctx context.Context) bool { return ctx.Value(anyFillKey{}) != nil }
+
 // WholeBlock returns the box of all the elements of a shape.
 func WholeBlock(shape []int) Block { return Block{make([]int, len(shape)), shape} }
 
