@@ -11,6 +11,7 @@ import (
 	"unicode"
 
 	"github.com/go-rdm/toolbox/internal/dialect/cf"
+	"github.com/go-rdm/toolbox/internal/dialect/pytables"
 	"github.com/go-rdm/toolbox/internal/nd"
 	"github.com/go-rdm/toolbox/internal/progress"
 	"github.com/go-rdm/toolbox/internal/store"
@@ -229,6 +230,7 @@ func (s *saver) create(target string, v variable, options []Option) (*Dataset, e
 	if err != nil {
 		return nil, err
 	}
+	pytables.DropLayout(attrs)
 	for name, value := range attrs {
 		if value == nil {
 			attrs[name] = Null[float64]()

@@ -27,6 +27,9 @@ type decoder struct {
 	found   Attrs    // of decodedBy
 	used    []string // these no longer describe the values
 	added   Attrs
+
+	rescaled   bool // a stored number stands for another
+	descending bool // and a greater one for a smaller
 }
 
 var decodedBy = []string{
@@ -56,6 +59,7 @@ func (d *Dataset) decode(stored content) (content, error) {
 		attrs, err := stored.attrs()
 		maps.DeleteFunc(attrs, func(name string, _ any) bool { return slices.Contains(x.used, name) })
 		maps.Copy(attrs, x.added)
+		x.decodeLimits(attrs, stored.Elem)
 		return attrs, err
 	}}
 	if !x.changed {
@@ -99,7 +103,7 @@ func (x *decoder) numpyTimes(typeName string) {
 func (x *decoder) numbers() error {
 	missing := x.flipSign(x.missing())
 	epoch, isTime := times.ParseEpoch(x.text("units"), x.text("calendar"))
-	if packed := x.found["scale_factor"] != nil || x.found["add_offset"] != nil; packed || !isTime && missing != nil {
+	if x.isPacked() || !isTime && missing != nil {
 		if err := x.unpack(missing); err != nil {
 			return err
 		}
@@ -110,6 +114,10 @@ func (x *decoder) numbers() error {
 		return nil
 	}
 	return x.calibrate()
+}
+
+func (x *decoder) isPacked() bool {
+	return x.found["scale_factor"] != nil || x.found["add_offset"] != nil
 }
 
 // missing returns the values that stand for none, in the precision of those that
@@ -162,6 +170,7 @@ func (x *decoder) flipSign(missing []number.Number) []number.Number {
 		return missing
 	}
 	stored, elem := x.values.Elem, reflect.TypeOf(other)
+	x.rescaled = true
 	x.set(nd.Map(elem, func(dst any, in []any) error {
 		to, _ := store.Bytes(dst)
 		from, _ := store.Bytes(in[0])
@@ -201,6 +210,7 @@ func (x *decoder) unpack(missing []number.Number) error {
 		p.zero, p.offset = p.offset, 0
 		x.used = append(x.used, attrCalibratedType, "scale_factor_err", "add_offset_err")
 	}
+	x.rescaled, x.descending = x.rescaled || p.scale != 1 || p.offset != 0 || p.zero != 0, p.scale < 0
 	x.set(nd.Map(elem, func(dst any, in []any) error {
 		if out, ok := dst.([]float32); ok {
 			return unpackInto(p, out, in[0])
@@ -286,6 +296,7 @@ func (x *decoder) calibrate() error {
 	if err = cmp.Or(errScale, errOffset, err); err != nil {
 		return fmt.Errorf("calibration: %w, so the values can only be read raw", err)
 	}
+	x.rescaled, x.descending = true, x.descending != (scale < 0)
 	x.set(nd.Each(x.values, nd.Float64, func(v float64) float64 { return float64(v*scale) + offset }), attrDataScale, attrDataOffset)
 	if units != "" || x.found["units"] != nil {
 		x.added["units"] = units

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/storage"
 	"github.com/go-rdm/toolbox/internal/store"
 )
@@ -29,7 +30,8 @@ type File struct {
 	closed   bool
 	backend  store.File
 	closer   io.Closer
-	appended int // rows since the last flush
+	appended int                            // rows since the last flush
+	owner    atomic.Pointer[dialect.Editor] // chosen at the first change, and again when the root's attributes have changed
 
 	// epoch counts refreshes. An object from an earlier one is found again by
 	// its path, and kept in refound.

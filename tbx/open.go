@@ -263,7 +263,7 @@ func create(options []Option, makeEmpty func(*settings) (created, error)) (*File
 		return nil, err
 	}
 	f := newFile(c.name, s, c.backend, c.file)
-	if err = f.node.SetAttrs(attrs); err == nil && !c.replacing {
+	if err = f.storeAttrs(attrs); err == nil && !c.replacing {
 		err = f.save(c.backend.Flush)
 	}
 	if err != nil {

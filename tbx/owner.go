@@ -15,7 +15,12 @@ func (f *File) editorOf(node store.Node) dialect.Editor {
 	if _, isWritable := f.closer.(publisher); !isWritable || node.File() != f.backend {
 		return dialect.Plain{} // the change will be refused
 	}
-	return f.chooseEditor()
+	if editor := f.owner.Load(); editor != nil {
+		return *editor
+	}
+	editor := f.chooseEditor()
+	f.owner.Store(&editor)
+	return editor
 }
 
 func (f *File) chooseEditor() dialect.Editor {
@@ -33,6 +38,14 @@ func (f *File) chooseEditor() dialect.Editor {
 }
 
 func (o *object) editor() dialect.Editor { return o.file.editorOf(o.node) }
+
+// storeAttrs needs the file's lock. The root's attributes tell who owns a file.
+func (o *object) storeAttrs(changes []store.NamedArray) error {
+	if o.node.ID() == o.file.backend.Root().ID() {
+		defer o.file.owner.Store(nil)
+	}
+	return o.editor().SetAttrs(o.node, changes)
+}
 
 // isNetCDF needs no lock.
 func (f *File) isNetCDF() (is bool) {

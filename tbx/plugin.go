@@ -109,7 +109,7 @@ func (o *object) change(op string, c *Change) error {
 		if err != nil {
 			return err
 		}
-		return o.editor().SetAttrs(o.node, attrs)
+		return o.storeAttrs(attrs)
 	})
 }
 

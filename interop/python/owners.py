@@ -108,6 +108,8 @@ class NWB:
             session = io.read()
             found["/"] = {"identifier": session.identifier, "start": session.session_start_time}
             for key, series in session.acquisition.items():
+                if not isinstance(series, pynwb.TimeSeries):
+                    continue
                 found[f"/acquisition/{key}"] = {"@description": series.description, "@comments": series.comments}
                 found[f"/acquisition/{key}/data"] = {"values": spelled(series.data[:]), "@unit": series.unit, "@conversion": series.conversion}
                 if series.timestamps is None:
@@ -123,7 +125,7 @@ class NWB:
             session = io.read()
             session.add_acquisition(pynwb.TimeSeries(name=f"added{step}", data=[4.0, 5.0], unit="V", rate=1.0))
             for series in session.acquisition.values():
-                if getattr(series.data, "maxshape", ()) == (None,):
+                if isinstance(series, pynwb.TimeSeries) and getattr(series.data, "maxshape", ()) == (None,):
                     series.data.resize((len(series.data) + 1,))
                     series.data[-1] = 7
             io.write(session)

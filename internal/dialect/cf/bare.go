@@ -15,12 +15,13 @@ import (
 // lacks one gets a stand-in: a bare dimension with the name that tbx shows for such an axis.
 var standInName = regexp.MustCompile(`^dim_\d+(_\d+)?$`)
 
-func isStandIn(s store.Scale) bool {
+// IsStandIn reports whether a scale is there only because its axis must have one.
+func IsStandIn(s store.Scale) bool {
 	return standInName.MatchString(path.Base(s.Path)) && IsBare(s.Node)
 }
 
 func hasOwnScale(axis store.AxisInfo) bool {
-	return slices.ContainsFunc(axis.Scales, func(s store.Scale) bool { return !isStandIn(s) })
+	return slices.ContainsFunc(axis.Scales, func(s store.Scale) bool { return !IsStandIn(s) })
 }
 
 // complete gives a variable the stand-ins that it needs, and takes away those that it does not.
@@ -34,7 +35,7 @@ func (e Editor) complete(variable store.Node) error {
 		switch {
 		case axis.Scales == nil && needsAll:
 			err = e.attachStandIn(variable, i)
-		case axis.Scales != nil && isStandIn(axis.Scales[0]) && (len(axis.Scales) > 1 || !needsAll):
+		case axis.Scales != nil && IsStandIn(axis.Scales[0]) && (len(axis.Scales) > 1 || !needsAll):
 			err = e.detachStandIn(variable, i, axis.Scales[0])
 		}
 		if err != nil {

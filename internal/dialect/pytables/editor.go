@@ -4,6 +4,8 @@ package pytables
 import (
 	"cmp"
 	"errors"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/dialect"
@@ -12,6 +14,16 @@ import (
 
 // Owns reports whether PyTables made a file.
 func Owns(root store.Node) bool { return dialect.Has(root, "PYTABLES_FORMAT_VERSION") }
+
+// DropLayout removes the attributes by which PyTables knows how a dataset is laid
+// out and grows. They would be false of another dataset with the same values.
+func DropLayout(attrs map[string]any) {
+	if class, _ := attrs["CLASS"].(string); slices.Contains([]string{"ARRAY", "CARRAY", "EARRAY", "VLARRAY", "TABLE"}, class) {
+		maps.DeleteFunc(attrs, func(name string, _ any) bool {
+			return slices.Contains([]string{"CLASS", "VERSION", "EXTDIM", "NROWS", "FLAVOR", "PSEUDOATOM"}, name) || class == "TABLE" && strings.HasPrefix(name, "FIELD_")
+		})
+	}
+}
 
 // The indexes of a table's columns lie in a hidden group beside it, which has this before the table's name.
 const indexPrefix = "_i_"
