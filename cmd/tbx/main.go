@@ -107,7 +107,7 @@ Exit status: 0 done, 1 check or diff found something, 2 could not do all that wa
 	}
 	group("Read:", a.dumpCommand(), a.selCommand(), a.diffCommand(), a.serveCommand())
 	group("Search and check:", a.findCommand(), a.indexCommand(), a.checkCommand(), a.layoutCommand())
-	group("Write:", a.importCommand(), a.attrCommand(), a.annotateCommand(), a.copyCommand())
+	group("Write:", a.importCommand(), a.attrCommand(), a.annotateCommand(), a.copyCommand(), a.rescueCommand())
 	group("Share:", a.exportCommand(), a.publishCommand(), a.fetchCommand())
 	root.AddCommand(a.completionCommand())
 	root.InitDefaultHelpCmd()

@@ -19,13 +19,18 @@ type copier struct {
 	whole    bool               // the tree is all of its file, and becomes all of the other
 	copies   map[uint64]*object // by the original's address
 	uses     map[*object]int    // links to a copy, and datasets and attributes that share its type
+	nulled   int                // references that led to no copy
+}
+
+func newCopier(from, to *File, whole bool) *copier {
+	return &copier{from: from, to: to, whole: whole, copies: map[uint64]*object{}, uses: map[*object]int{}}
 }
 
 // copyTree returns the copy of an object and all below it. root, if not nil,
 // is the empty group to fill. The copies are part of the file, but for a link
 // to the first.
 func (f *File) copyTree(top, root *object) (*object, error) {
-	c := &copier{from: top.f, to: f, whole: root != nil, copies: map[uint64]*object{}, uses: map[*object]int{}}
+	c := newCopier(top.f, f, root != nil)
 	if c.from.editor != nil {
 		if err := c.from.spillAll(); err != nil {
 			return nil, err
@@ -92,6 +97,20 @@ var rebuilt = []header.Type{
 
 func (c *copier) fill(original *object) error {
 	o := c.copies[original.addr]
+	err := c.copyMessages(o, original)
+	if err != nil {
+		return err
+	}
+	if original.kind == store.Group {
+		err = c.copyLinks(o, original)
+	} else {
+		err = c.copyValues(o, original)
+	}
+	return cmp.Or(err, c.copyAttributes(o, original))
+}
+
+// copyMessages copies those that hold no address.
+func (c *copier) copyMessages(o, original *object) error {
 	o.header.Remove(header.GroupInfo)
 	for _, m := range original.header.Messages {
 		if slices.Contains(rebuilt, m.Type) {
@@ -106,13 +125,7 @@ func (c *copier) fill(original *object) error {
 		}
 		o.header.Messages = append(o.header.Messages, header.Message{Type: m.Type, Flags: m.Flags &^ header.Sharing, Data: slices.Clone(data)})
 	}
-	var err error
-	if original.kind == store.Group {
-		err = c.copyLinks(o, original)
-	} else {
-		err = c.copyValues(o, original)
-	}
-	return cmp.Or(err, c.copyAttributes(o, original))
+	return nil
 }
 
 // inOrder returns a family's members as they were created, and gives the copy
@@ -122,17 +135,26 @@ func (c *copier) inOrder(o, original *object, fam *family) ([]member, error) {
 	if err != nil {
 		return nil, err
 	}
+	members, err := original.members(fam)
+	c.keepOrder(o, fam, old, members)
+	return members, err
+}
+
+func (c *copier) keepOrder(o *object, fam *family, old message.Info, members []member) {
 	if info := message.CompactInfo(); fam == links || old.Tracked {
 		info.Tracked, info.Indexed = old.Tracked, old.Indexed
 		o.header.Set(header.Message{Type: fam.info, Data: info.Encode(c.to.w.Sizes, fam.orderSize)})
 	}
-	members, err := original.members(fam)
 	slices.SortStableFunc(members, func(a, b member) int { return cmp.Compare(a.order, b.order) })
-	return members, err
 }
 
 func (c *copier) copyLinks(o, original *object) error {
 	members, err := c.inOrder(o, original, links)
+	c.linkCopies(o, members)
+	return err
+}
+
+func (c *copier) linkCopies(o *object, members []member) {
 	if o.header.Find(header.GroupInfo) == nil {
 		o.header.Set(groupInfo())
 	}
@@ -144,7 +166,6 @@ func (c *copier) copyLinks(o, original *object) error {
 		}
 		o.link(m.name, m.link)
 	}
-	return err
 }
 
 func (c *copier) copyAttributes(o, original *object) error {
@@ -220,7 +241,11 @@ func (c *copier) mapReference(addr uint64) (uint64, error) {
 	if target := c.copies[addr]; target != nil {
 		return target.addr, nil
 	}
-	if c.whole || addr == disk.Undefined {
+	if addr == disk.Undefined {
+		return 0, nil
+	}
+	if c.whole {
+		c.nulled++
 		return 0, nil
 	}
 	switch path, found := c.from.pathOf(addr); {

@@ -16,16 +16,17 @@ import (
 	"github.com/go-rdm/toolbox/internal/store"
 )
 
-// copyValues gives the copy of a named type or a dataset its type, and a dataset its values.
-func (c *copier) copyValues(o, original *object) error {
+// copyType gives the copy of a named type or a dataset its type. For a dataset
+// it returns the copy, which has no values yet, and the original.
+func (c *copier) copyType(o, original *object) (d, from *dataset, err error) {
 	stored := original.header.Find(header.Datatype)
 	content, err := c.from.content(*stored)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
 	t, err := message.DecodeDatatype(content)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
 	to, encoded, shared, err := c.datatype(t, stored.Data, stored.Flags&header.Shared != 0)
 	m := header.Message{Type: header.Datatype, Flags: header.Constant, Data: encoded}
@@ -33,13 +34,21 @@ func (c *copier) copyValues(o, original *object) error {
 		m.Flags |= header.Shared
 	}
 	if o.header.Set(m); err != nil || o.kind != store.Dataset {
+		return nil, nil, err
+	}
+	from, _ = original.dataset() // allocate has read it
+	d = &dataset{object: o, typ: to, space: from.space, layout: from.layout, pipeline: from.pipeline, parts: from.parts}
+	o.dataOnce.Do(func() { o.data = d })
+	return d, from, nil
+}
+
+// copyValues is copyType, and gives a dataset its values.
+func (c *copier) copyValues(o, original *object) error {
+	d, from, err := c.copyType(o, original)
+	if d == nil {
 		return err
 	}
-
-	from, _ := original.dataset() // allocate has read it
-	d := &dataset{object: o, typ: to, space: from.space, layout: from.layout, pipeline: from.pipeline, parts: from.parts}
-	o.dataOnce.Do(func() { o.data = d })
-	if t.HasPointers() {
+	if from.typ.HasPointers() {
 		err = c.copyFillValue(d, from)
 	}
 	switch external := original.header.Find(header.ExternalFiles); {
@@ -136,19 +145,9 @@ func (c *copier) copyChunks(d, from *dataset) error {
 	if err != nil {
 		return err
 	}
-	d.layout.ElemSize = d.typ.Size
-	grid := d.grid()
-	if grid.Reset(c.to.legacy()); grid.Bytes() >= 1<<32-1<<20 {
-		return store.Limitf("copying chunks of %d bytes", grid.Bytes())
+	if err := c.startChunks(d, from); err != nil {
+		return err
 	}
-	if d.layout = grid.Layout; d.typ.Size != from.typ.Size && d.pipeline != nil {
-		d.pipeline = slices.Clone(d.pipeline)
-		for i, f := range d.pipeline {
-			d.pipeline[i] = filter.Complete(f, d.typ.Size, grid.Bytes())
-		}
-		d.header.Set(header.Message{Type: header.Pipeline, Flags: header.Constant, Data: message.EncodePipeline(d.pipeline)})
-	}
-	d.newEdits()
 	scratch := filter.NewScratch()
 	defer scratch.Release()
 	for _, stored := range chunks {
@@ -162,6 +161,24 @@ func (c *copier) copyChunks(d, from *dataset) error {
 		stored.Entry = d.putChunk(data, mask)
 		d.edits.moved[keyOf(stored.Position)] = movedChunk{stored, true}
 	}
+	return nil
+}
+
+// startChunks gives a copy an empty index.
+func (c *copier) startChunks(d, from *dataset) error {
+	d.layout.ElemSize = d.typ.Size
+	grid := d.grid()
+	if grid.Reset(c.to.legacy()); grid.Bytes() >= 1<<32-1<<20 {
+		return store.Limitf("copying chunks of %d bytes", grid.Bytes())
+	}
+	if d.layout = grid.Layout; d.typ.Size != from.typ.Size && d.pipeline != nil {
+		d.pipeline = slices.Clone(d.pipeline)
+		for i, f := range d.pipeline {
+			d.pipeline[i] = filter.Complete(f, d.typ.Size, grid.Bytes())
+		}
+		d.header.Set(header.Message{Type: header.Pipeline, Flags: header.Constant, Data: message.EncodePipeline(d.pipeline)})
+	}
+	d.newEdits()
 	return nil
 }
 

@@ -71,36 +71,65 @@ func (f *File) symbolTable(data, name []byte, visit func(store.Link)) error {
 	return f.symbolNode(node, names, name, visit)
 }
 
-func (f *File) symbolNode(addr uint64, names heap.Local, only []byte, visit func(store.Link)) error {
-	const what, prefix, cachesSoftLink = "symbol table node", 8, 2
-	c := f.r.At(what, addr, prefix)
+// symbol is an entry of a symbol table node. Its texts lie in the group's heap.
+type symbol struct {
+	nameAt, target uint64 // of a soft link, the target is the place of a text
+	soft           bool
+}
+
+const symbolNodeName, symbolNodePrefix = "symbol table node", 8
+
+// symbolCount returns the number of entries in a node, and its size.
+func (f *File) symbolCount(addr uint64) (count, size int, err error) {
+	c := f.r.At(symbolNodeName, addr, symbolNodePrefix)
 	c.Signature("SNOD")
 	c.Version(1, 1)
 	c.Skip(1)
-	count := c.U16()
-	if c.Err() != nil {
-		return c.Err()
+	count = c.U16()
+	return count, symbolNodePrefix + count*(f.r.Length+f.r.Offset+24), c.Err()
+}
+
+func decodeSymbol(c *disk.Cursor) symbol {
+	const cachesSoftLink = 2
+	s := symbol{nameAt: c.Uint(c.Length), target: c.Addr(), soft: uint32(c.Uint(8)) == cachesSoftLink}
+	if scratch := c.Take(16); s.soft && scratch != nil {
+		s.target = uint64(binary.LittleEndian.Uint32(scratch))
 	}
-	c = f.r.At(what, addr, prefix+count*(f.r.Length+f.r.Offset+24))
-	c.Skip(prefix)
-	damage := f.r.Cursor(nil, what, addr)
+	return s
+}
+
+func (s symbol) link(names heap.Local) (store.Link, error) {
+	name, err := names.Text(s.nameAt)
+	link := store.Link{Name: string(name), Kind: store.HardLink, ID: s.target}
+	if err == nil {
+		err = message.CheckLinkName(link.Name)
+	}
+	if err == nil && s.soft {
+		name, err = names.Text(s.target)
+		link.Kind, link.ID, link.Target = store.SoftLink, 0, string(name)
+	}
+	return link, err
+}
+
+func (f *File) symbolNode(addr uint64, names heap.Local, only []byte, visit func(store.Link)) error {
+	count, size, err := f.symbolCount(addr)
+	if err != nil {
+		return err
+	}
+	c := f.r.At(symbolNodeName, addr, size)
+	c.Skip(symbolNodePrefix)
+	damage := f.r.Cursor(nil, symbolNodeName, addr)
 	for range count {
-		nameAt, target, cached, scratch := c.Uint(f.r.Length), c.Addr(), uint32(c.Uint(8)), c.Take(16)
+		s := decodeSymbol(c)
 		if c.Err() != nil {
 			return c.Err()
 		}
-		name, err := names.Text(nameAt)
-		if err == nil && only != nil && !bytes.Equal(name, only) {
-			continue
+		if only != nil {
+			if name, err := names.Text(s.nameAt); err == nil && !bytes.Equal(name, only) {
+				continue
+			}
 		}
-		link := store.Link{Name: string(name), Kind: store.HardLink, ID: target}
-		if err == nil {
-			err = message.CheckLinkName(link.Name)
-		}
-		if err == nil && cached == cachesSoftLink {
-			name, err = names.Text(uint64(binary.LittleEndian.Uint32(scratch)))
-			link.Kind, link.ID, link.Target = store.SoftLink, 0, string(name)
-		}
+		link, err := s.link(names)
 		if damage.Fail(err); err == nil {
 			visit(link)
 		}

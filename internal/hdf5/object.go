@@ -44,6 +44,10 @@ func (f *File) readObject(addr uint64) (*object, error) {
 	if err != nil {
 		return nil, err
 	}
+	return f.objectOf(addr, h)
+}
+
+func (f *File) objectOf(addr uint64, h *header.Header) (*object, error) {
 	o := &object{f: f, addr: addr, header: h}
 	switch has := func(t header.Type) bool { return h.Find(t) != nil }; {
 	case has(header.Datatype) && has(header.Dataspace):

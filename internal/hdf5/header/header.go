@@ -69,15 +69,16 @@ type Message struct {
 
 // Header is an object's messages, without padding and continuations.
 type Header struct {
-	Messages []Message
-	version  int
-	flags    int
-	optional []byte // times and attribute thresholds, as stored
-	links    uint32 // hard links to a version 1 object
-	room     int    // bytes of the first block, prefix included
-	own      bool
-	blocks   []disk.Extent
-	body     []byte // the last of the blocks, as stored
+	Messages  []Message
+	version   int
+	flags     int
+	optional  []byte // times and attribute thresholds, as stored
+	links     uint32 // hard links to a version 1 object
+	room      int    // bytes of the first block, prefix included
+	uncounted int    // messages of a version 1 header that its prefix claims and that were not met
+	own       bool
+	blocks    []disk.Extent
+	body      []byte // the last of the blocks, as stored
 }
 
 // newHeader takes one piece of memory for a header and as many messages as are usual.
@@ -151,7 +152,8 @@ func (h *Header) readFirst(r *disk.Reader, addr uint64) (disk.Cursor, error) {
 	const what, longestPrefix = "object header", 34
 	c := r.UpTo(what, addr, longestPrefix)
 	if h.version = c.U8(); h.version == 1 {
-		c.Skip(3) // the number of messages, which old writers got wrong
+		c.Skip(1)
+		h.uncounted = c.U16() // old writers got it wrong
 		h.links = c.U32()
 		size := c.Int(4)
 		h.room = 16 + size
@@ -204,6 +206,7 @@ func (h *Header) readMessages(c *disk.Cursor, blocks []disk.Extent) []disk.Exten
 			m.Type, size, m.Flags, m.Order = Type(c.U8()), c.U16(), uint8(c.U8()), uint16(c.Uint(prefix-4))
 		}
 		m.Data = c.Take(size)
+		h.uncounted--
 		switch {
 		case m.Type == null:
 		case m.Type == continuation:

@@ -34,6 +34,8 @@ type collection [][]byte
 type Global struct {
 	Reader *disk.Reader
 	Writer *disk.Writer // nil for a file that is only read
+	// Salvage reads what is left of a damaged collection, where otherwise all of it fails.
+	Salvage bool
 
 	open, closing *draft
 }
@@ -57,6 +59,10 @@ func (g *Global) collection(addr uint64) (collection, error) {
 		}
 	}
 	return disk.Passing(g.Reader, disk.Key{Addr: addr}, func() (collection, int, error) {
+		if g.Salvage {
+			objects, size, err := salvageCollection(g.Reader, addr)
+			return objects, size + 24*len(objects), err
+		}
 		objects, size, _, err := readCollection(g.Reader, addr)
 		return objects, size + 24*len(objects), err
 	})

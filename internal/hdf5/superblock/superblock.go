@@ -27,6 +27,8 @@ type Superblock struct {
 	Root      uint64
 	Extension uint64
 	Driver    uint64
+	// Moved is set if bytes have been put in front of the finished file.
+	Moved bool
 	// ChunkTreeRank is set in version 1 only.
 	ChunkTreeRank int
 
@@ -46,8 +48,21 @@ func New() *Superblock {
 	return s
 }
 
-// Read looks for the superblock at byte 0, 512, 1024, 2048 and so on.
+// Longest returns the size of the largest superblock with such sizes, that of version 1.
+func Longest(s disk.Sizes) int { return 28 + 5*s.Offset + s.Length + 24 }
+
+// Read is Find for a file that must be as long as its superblock says.
 func Read(r *disk.Reader) (*Superblock, error) {
+	s, err := Find(r)
+	// While libhdf5 writes, or if it crashed, space can be announced but not filled.
+	if err == nil && !s.Open() && !r.Holds(uint64(s.End), 0) {
+		return nil, store.Corruptf("the file is cut short: it has %d of its %d bytes", r.End(), s.End)
+	}
+	return s, err
+}
+
+// Find looks for the superblock at byte 0, 512, 1024, 2048 and so on.
+func Find(r *disk.Reader) (*Superblock, error) {
 	size := r.End()
 	for at := uint64(0); at+uint64(len(signature)) <= size; at = max(512, 2*at) {
 		const longest = 256
@@ -62,10 +77,6 @@ func Read(r *disk.Reader) (*Superblock, error) {
 		s, err := decode(image, at)
 		if err != nil && len(image) < 96 {
 			return nil, store.Corruptf("the file is cut short: it ends in its superblock, after %d bytes", size)
-		}
-		// While libhdf5 writes, or if it crashed, space can be announced but not filled.
-		if err == nil && !s.Open() && !r.Holds(uint64(s.End), 0) {
-			return nil, store.Corruptf("the file is cut short: it has %d of its %d bytes", size, s.End)
 		}
 		return s, err
 	}
@@ -102,6 +113,7 @@ func decode(image []byte, at uint64) (*Superblock, error) {
 	}
 	// A user block may have been put in front of a finished file, so the
 	// stored base is trusted only as the origin of the stored end.
+	s.Moved = base != at
 	if s.End = int64(end - base + at); s.End < 0 {
 		c.Corruptf("the file ends at %#x and starts at %#x", end, base)
 	}

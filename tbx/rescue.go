@@ -1,0 +1,73 @@
+package tbx
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"github.com/go-rdm/toolbox/internal/exdir"
+	"github.com/go-rdm/toolbox/internal/hdf4"
+	"github.com/go-rdm/toolbox/internal/hdf5"
+	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/storage"
+	"github.com/go-rdm/toolbox/internal/store"
+)
+
+// Rescue saves what is left of the damaged HDF5 file src in a new one, dst. It
+// never changes src. It takes the options of [Open], [Overwrite] and [NoSync].
+//
+// Values that are lost become the dataset's fill value, and objects whose links
+// are lost go under /lost+found. Each loss is a [*PathError] of the kind
+// [ErrLeftOut], which names the object and the range; they are joined. With
+// those, or with no error, dst has been written. With any other error it has not.
+//
+// Bytes that were overwritten where the format has no checksum, as in
+// uncompressed numbers, cannot be told from values, and are saved as they are.
+func Rescue(src, dst string, options ...Option) error {
+	losses, err := rescue(src, dst, options)
+	if err != nil {
+		return fileError("rescue "+source.Redact(src)+" to", dst, err)
+	}
+	errs := make([]error, len(losses))
+	for i, loss := range losses {
+		errs[i] = &PathError{Op: "rescue", File: src, Path: loss.Path, Err: fmt.Errorf("%w: %w", ErrLeftOut, loss.Err)}
+	}
+	return errors.Join(errs...)
+}
+
+func rescue(from, to string, options []Option) ([]hdf5.Loss, error) {
+	s, err := newSettings(callOpen|callCreate, options)
+	switch {
+	case err != nil:
+		return nil, err
+	case to == "":
+		return nil, errors.New("it needs a name")
+	case len(s.attrs) > 0 || s.rdf != nil || s.plugins != nil:
+		return nil, errors.New("a rescue takes no attributes, annotations or plugins")
+	case isFolder(from) || exdir.Named(to):
+		return nil, store.Unsupportedf("rescuing from or to anything but an HDF5 file")
+	case storage.Within(from, to):
+		return nil, errors.New("that is the source, which a rescue never changes")
+	}
+	src, err := s.place(from).Open()
+	if err != nil {
+		return nil, fmt.Errorf("the source: %w", err)
+	}
+	losses, err := s.rescueFrom(src, to)
+	return losses, cmp.Or(err, src.Close())
+}
+
+func (s *settings) rescueFrom(src source.Source, name string) ([]hdf5.Loss, error) {
+	if hdf4.Recognise(src) {
+		return nil, store.Unsupportedf("rescuing an HDF4 file")
+	}
+	file, err := s.createStorage(name)
+	if err != nil {
+		return nil, err
+	}
+	backend, losses, err := hdf5.Rescue(src, file, s.place(name), s.config)
+	if err == nil {
+		err = finish(backend, file)
+	}
+	return losses, cmp.Or(err, file.Close())
+}
