@@ -71,6 +71,22 @@ func TestDataIsReadLast(t *testing.T) {
 	}
 }
 
+// Reading all that these files declare would take hours.
+func TestStatisticsPassOverUnwrittenChunks(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for name, peak := range map[string]float64{"high": 1e12 + 2, "low": 5} {
+		f := Must(tbx.Create(name, tbx.NoSync()))
+		v := Must(f.CreateDataset("v", tbx.Blank[float64](1e7, 1e7), tbx.Chunks(50, 50), tbx.FillValue(2.0)))
+		Check(v.Write(peak, tbx.Index("dim_0", 700_000), tbx.Index("dim_1", 123_456)))
+		Check(f.Close())
+	}
+	for _, db := range []query.DB{query.NewFileDB("."), indexed(t, ".")} {
+		wantFiles(t, db, "[high]", Must(query.ParseFilter("{$max: {$gt: 100}}")))
+		wantFiles(t, db, "[high low]", Must(query.ParseFilter("{$min: 2}")))
+		wantFiles(t, db, "[low]", Must(query.ParseFilter("{$mean: {$lt: 2.001}}")))
+	}
+}
+
 func TestAnIndexGivesTheHitsOfAScanOnEveryKindOfAttribute(t *testing.T) {
 	const folder = "../tbx/testdata"
 	x := Must(catalog.OpenOrCreate(t.Context(), filepath.Join(t.TempDir(), "c.db")))
