@@ -208,6 +208,21 @@ func TestAnObjectKeepsTheNamesThatItsWriterDidNotCount(t *testing.T) {
 	python(t, "check_deleted.py", "last-names", name)
 }
 
+func TestValuesThatLookLikeADeletedHeaderAreLeftAlone(t *testing.T) {
+	t.Parallel()
+	f := Must(tbx.Create(filepath.Join(t.TempDir(), "reused.h5")))
+	scale := Must(f.CreateDataset("time", []float64{1, 2}, tbx.AsScale()))
+	Check(f.Flush())
+	Must(f.CreateDataset("old", []float64{3, 4}, tbx.Scales(scale)))
+	Check(f.Close())
+	python(t, "check_deleted.py", "bury", f.Name())
+	f = Must(tbx.Edit(f.Name()))
+	Check(errors.Join(f.Delete("time"), f.Flush()))
+	Must(f.CreateDataset("later", ramp[float64](20)))
+	Check(f.Close())
+	python(t, "check_deleted.py", "grave", f.Name())
+}
+
 func TestAReferenceToADeletedObjectLeadsToNoOther(t *testing.T) {
 	t.Parallel()
 	for _, size := range []int{100, 20_000} { // the space is free after closing, or after the next flush

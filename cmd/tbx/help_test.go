@@ -52,8 +52,9 @@ func TestEveryCommandHasHelpWithAnExample(t *testing.T) {
 
 func TestFlagsAreAlike(t *testing.T) {
 	types := map[string]string{}
-	// Both take what they apply to in one command, and apply to everything in another.
-	twoForms := []string{"count", "text"}
+	// Two take what they apply to in one command, and apply to everything in another.
+	// A thing has any number of RDF types, and an attribute has one.
+	twoForms := []string{"count", "text", "type"}
 	eachCommand(newRoot(), func(c *cobra.Command) {
 		c.LocalFlags().VisitAll(func(f *pflag.Flag) {
 			kind := f.Value.Type()

@@ -1,6 +1,8 @@
 """A deletion takes no object that still has a name, and leaves none that a reference can reach."""
 
+import struct
 import sys
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -22,8 +24,27 @@ if step == "undercount":
             raw.write((1).to_bytes(4, "little"))
     sys.exit()
 
+if step == "bury":  # the header of a dataset that was not detached lives on as the values of another
+    raw = Path(name).read_bytes()
+    with h5py.File(name, "a") as f:
+        address = h5py.h5o.get_info(f["old"].id).addr
+        width = 1 << (raw[address + 5] & 3)
+        header = raw[address : address + 10 + width + int.from_bytes(raw[address + 6 :][:width], "little")]
+        offset = f.create_dataset("grave", data=np.frombuffer(header, "u1")).id.get_offset()
+        del f["old"]
+    # Which space libhdf5 uses again cannot be steered, so the values are moved. Their header has no checksum.
+    raw = Path(name).read_bytes()
+    assert raw[address:].startswith(header)
+    Path(name).write_bytes(raw.replace(struct.pack("<QQ", offset, len(header)), struct.pack("<QQ", address, len(header))))
+    with h5py.File(name) as f:
+        assert f["grave"].id.get_offset() == address
+        np.save(name + ".npy", f["grave"][:])
+    sys.exit()
+
 with h5py.File(name) as f:
-    if step == "second-names":
+    if step == "grave":
+        assert np.array_equal(f["grave"], np.load(name + ".npy"))
+    elif step == "second-names":
         assert np.array_equal(f["b/ours"], np.arange(20_000) % 1000)
         assert f["y"].attrs["kept"] == 1
         assert len(f["time"].attrs["REFERENCE_LIST"]) == 1

@@ -27,9 +27,13 @@ def objects(name):
     """The groups and datasets that a user would edit: not the books that the owner keeps."""
     found = {}
     with h5py.File(name) as f:
-        f.visititems(lambda path, o: found.__setitem__("/" + path, (getattr(o, "shape", None), getattr(o, "maxshape", None), list(o.attrs))))
+        f.visititems(
+            lambda path, o: found.__setitem__("/" + path, (getattr(o, "shape", None), getattr(o, "maxshape", None), list(o.attrs)))
+        )
         found["/"] = (None, None, list(f.attrs))
-    return {path: about for path, about in sorted(found.items()) if not path.startswith(("/specifications", "/frame/")) and "/_i_" not in path}
+    return {
+        path: about for path, about in sorted(found.items()) if not path.startswith(("/specifications", "/frame/")) and "/_i_" not in path
+    }
 
 
 def below(path, top):
@@ -80,7 +84,9 @@ class Round:
 
     def edit_set_by_library(self):
         path, name = self.attribute()
-        value = self.rng.choice([2, 0.1, "kelvin", "°C", True, [1.5, 2.5], ["a", "b"], [[1.5], [2.5]]] if name != "TITLE" else ["kelvin", "°C"])
+        value = self.rng.choice(
+            [2, 0.1, "kelvin", "°C", True, [1.5, 2.5], ["a", "b"], [[1.5], [2.5]]] if name != "TITLE" else ["kelvin", "°C"]
+        )
         return self.library(Op="setattr", Path=path, Name=name, Value=value)
 
     def edit_set_by_command(self):
@@ -124,7 +130,9 @@ class Round:
 
     def copied(self, view, path):
         if kind != "nwb":
-            self.want |= {self.fresh + p[len(path) :]: {k: v for k, v in about.items() if k != "frame"} for p, about in view.items() if below(p, path)}
+            self.want |= {
+                self.fresh + p[len(path) :]: {k: v for k, v in about.items() if k != "frame"} for p, about in view.items() if below(p, path)
+            }
         if "CLASS" in objects(self.other if view is not self.before else self.name)[path][2]:
             self.free(self.fresh, "dims")
 
@@ -139,7 +147,9 @@ class Round:
         return self.library(Op="copy", File=self.other, Path=path, To=self.fresh)
 
     def edit_save_array(self):
-        path = self.rng.choice([p for p, about in objects(self.other).items() if about[0] and p.split("/")[-1].startswith(("v", "log", "data"))] or [None])
+        path = self.rng.choice(
+            [p for p, about in objects(self.other).items() if about[0] and p.split("/")[-1].startswith(("v", "log", "data"))] or [None]
+        )
         return self.library(Op="savearray", File=self.other, Path=path, To=self.fresh) if path else "nothing to save"
 
     def edit_link(self):

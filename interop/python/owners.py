@@ -4,6 +4,7 @@ import datetime
 import random
 from typing import Any
 
+import h5py
 import netCDF4
 import numpy as np
 import pandas as pd
@@ -49,17 +50,23 @@ class NetCDF:
 
     def view(self, name: str) -> View:
         found: View = {}
-        with netCDF4.Dataset(name) as f:
+        with netCDF4.Dataset(name) as f, h5py.File(name, locking=False) as stored:
             groups = [f]
             for group in groups:
                 groups += group.groups.values()
                 for path, item in [(group.path, group)] + [(join(group.path, key), v) for key, v in group.variables.items()]:
                     found[path] = {f"@{key}": spelled(item.getncattr(key)) for key in item.ncattrs()}
                     if item is not group:
-                        dims = [None if d.startswith("phony_") else d for d in item.dimensions]
-                        item.set_auto_mask(False)
-                        found[path] |= {"dims": dims, "shape": item.shape, "values": spelled(item[...])}
+                        found[path] |= self.variable(item, stored[path])
         return found
+
+    def variable(self, variable: Any, stored: Any) -> dict[str, Any]:
+        # An axis that has no scale gets any dimension of its length.
+        dims = variable.dimensions if stored.is_scale or "DIMENSION_LIST" in stored.attrs else None
+        # Where an inner axis is shorter than its dimension, netCDF-C returns stray memory, also from its own files.
+        is_ragged = any(d.isunlimited() for d in variable.get_dims()[1:])
+        variable.set_auto_mask(False)
+        return {"dims": dims, "shape": variable.shape, "values": spelled(variable[tuple(map(slice, stored.shape)) if is_ragged else ...])}
 
     def extend(self, name: str, step: int) -> None:
         with netCDF4.Dataset(name, "a") as f:
@@ -111,7 +118,11 @@ class NWB:
                 if not isinstance(series, pynwb.TimeSeries):
                     continue
                 found[f"/acquisition/{key}"] = {"@description": series.description, "@comments": series.comments}
-                found[f"/acquisition/{key}/data"] = {"values": spelled(series.data[:]), "@unit": series.unit, "@conversion": series.conversion}
+                found[f"/acquisition/{key}/data"] = {
+                    "values": spelled(series.data[:]),
+                    "@unit": series.unit,
+                    "@conversion": series.conversion,
+                }
                 if series.timestamps is None:
                     found[f"/acquisition/{key}/starting_time"] = {"@rate": series.rate}
             for key, device in session.devices.items():
@@ -140,7 +151,10 @@ class PyTables:
         with tables.open_file(name, "a") as f:
             f.create_group("/", "rig", "The rig")._v_attrs.serial = np.int32(7)
             for number in range(rng.randint(2, 4)):
-                where, filters = rng.choice(["/", "/rig"]), tables.Filters(rng.choice([0, 5]), rng.choice(["zlib", "blosc", "blosc2", "bzip2"]))
+                where, filters = (
+                    rng.choice(["/", "/rig"]),
+                    tables.Filters(rng.choice([0, 5]), rng.choice(["zlib", "blosc", "blosc2", "bzip2"])),
+                )
                 log = f.create_earray(where, f"log{number}", obj=np.arange(700.0), chunkshape=(500,), filters=filters)
                 log.attrs.units, log.attrs.gain, log.attrs.notes = "V", np.float32(1.5), {"kept": [1, 2]}
             events = f.create_table("/rig", "events", np.array([(i, i / 2) for i in range(3000)], [("code", "i4"), ("at", "f8")]))

@@ -1,0 +1,138 @@
+package tbx_test
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path"
+	"path/filepath"
+	"testing"
+	"time"
+
+	. "github.com/go-rdm/toolbox/internal/testenv"
+	"github.com/go-rdm/toolbox/tbx"
+)
+
+// The owners themselves judge these rules in interop/owners_test.go.
+
+func newNetCDF(t *testing.T, options ...tbx.Option) *tbx.File {
+	return closeLater(t, Must(tbx.Create(filepath.Join(t.TempDir(), "f.nc"), append(options, tbx.NoSync())...)))
+}
+
+func attrOf(f *tbx.File, object, name string) any {
+	value, _, err := Must(f.Object(object)).LookupAttr(name)
+	return Must(value, err)
+}
+
+func dimsOf(f *tbx.File, dataset string) (names []string) {
+	for _, axis := range Must(Must(f.Dataset(dataset)).Scales()) {
+		names = append(names, path.Base(axis[0].Path()))
+	}
+	return names
+}
+
+func ExampleDataset_UpdateAttrs() {
+	f := must(tbx.Create(""))
+	d := must(f.CreateDataset("counts", []int16{1, 2}, tbx.Attrs{"rate": float32(250)}))
+	check(d.UpdateAttrs(tbx.Attrs{"rate": 500, "_FillValue": -999}))
+	for _, name := range []string{"rate", "_FillValue"} {
+		fmt.Printf("%[1]s: %[2]T %[2]v\n", name, must(d.Attrs())[name])
+	}
+	check(errors.Join(f.Close(), os.Remove(f.Name())))
+	// Output:
+	// rate: float32 500
+	// _FillValue: int16 -999
+}
+
+func TestUpdateAttrsKeepsATypeOnlyWhereTheValueFits(t *testing.T) {
+	f := newFile(t)
+	d := Must(f.CreateDataset("d", []int16{1}, tbx.Attrs{"small": int8(1), "wide": int8(1), "half": int8(1), "set": float32(1)}))
+	Check(errors.Join(d.UpdateAttrs(tbx.Attrs{"small": 100, "wide": 1000, "half": 0.5}), d.SetAttr("set", 2)))
+	WantError(t, d.UpdateAttrs(tbx.Attrs{"small": 1, "valid_max": 70_000}), "/d", "valid_max", "type of its dataset")
+	equal(t, Must(d.Attrs()), tbx.Attrs{"small": int8(100), "wide": int64(1000), "half": 0.5, "set": int64(2)})
+}
+
+func TestNetCDFVariablesHaveAllTheirDimensions(t *testing.T) {
+	f := newNetCDF(t)
+	x := Must(f.CreateDataset("x", []float64{1, 2}, tbx.AsScale()))
+	Must(f.CreateDataset("v", [][]float32{{1, 2, 3}, {4, 5, 6}}, tbx.Scales(x), tbx.Attrs{"_FillValue": -1, "checked": true}))
+	equal(t, dimsOf(f, "v"), []string{"x", "dim_1"})
+	equal(t, attrOf(f, "v", "_FillValue"), float32(-1))
+	equal(t, attrOf(f, "v", "checked"), int8(1))
+
+	Check(f.Delete("x"))
+	equal(t, dimsOf(f, "v"), []string{"x", "dim_1"})
+	equal(t, len(Must(Must(f.Dataset("v")).Sel()).Coords()), 0)
+}
+
+func TestEditsThatNetCDFCouldNotReadAreRefused(t *testing.T) {
+	f := newNetCDF(t)
+	x := Must(f.CreateDataset("a/x", []float64{1, 2}, tbx.AsScale()))
+	Must(f.CreateDataset("a/v", []float64{3, 4}, tbx.Scales(x)))
+	before := paths(f)
+	WantError(t, f.SetAttr("matrix", [][]int{{1}, {2}}), "matrix", "several dimensions")
+	WantError(t, f.SoftLink("l", "/nowhere"), "/l", "netCDF-C")
+	WantError(t, f.Move("a/v", "b/v"), "/b/v", "dimension /a/x")
+	WantError(t, x.DeleteAttr("_Netcdf4Dimid"), "dimensions")
+	WantError(t, failure(f.CreateDataset("w", []float64{5, 6}, tbx.Scales(x))), "/a/x")
+	equal(t, paths(f), before)
+
+	WantError(t, failure(newNetCDF(t, tbx.Attrs{"_nc3_strict": int32(1)}).CreateGroup("g")), "classic model")
+	WantError(t, failure(tbx.Create(filepath.Join(t.TempDir(), "f.nc"), tbx.Attrs{"matrix": [][]int{{1}, {2}}})), "several dimensions")
+	Check(newFile(t).SetAttr("matrix", [][]int{{1}, {2}}))
+}
+
+func TestACopyGetsTheDimensionNumbersOfItsNewFile(t *testing.T) {
+	from, to, plain := newNetCDF(t), newNetCDF(t), newFile(t)
+	Must(to.CreateDataset("y", []float64{1}, tbx.AsScale()))
+	v := Must(from.CreateDataset("v", []float64{3, 4}, tbx.Scales(Must(from.CreateDataset("x", []float64{1, 2}, tbx.AsScale())))))
+	Check(errors.Join(to.Copy("v", v), plain.Copy("v", v)))
+	equal(t, []any{attrOf(from, "x", "_Netcdf4Dimid"), attrOf(to, "x", "_Netcdf4Dimid"), attrOf(plain, "x", "_Netcdf4Dimid")}, []any{int32(0), int32(1), nil})
+}
+
+func TestLimitsAreDecodedWithTheValues(t *testing.T) {
+	for name, c := range map[string]struct {
+		values       any
+		stored, want tbx.Attrs
+	}{
+		"packed": {
+			[]int16{1}, tbx.Attrs{"scale_factor": 0.5, "add_offset": 100.0, "valid_min": int16(-10), "valid_range": []int16{-10, 10}, "actual_range": []float64{1, 2}},
+			tbx.Attrs{"valid_min": 95.0, "valid_range": []float64{95, 105}, "actual_range": []float64{1, 2}},
+		},
+		"descending": {
+			[]int16{1}, tbx.Attrs{"scale_factor": float32(-2), "valid_min": int16(1), "valid_range": []int16{1, 5}},
+			tbx.Attrs{"valid_max": float32(-2), "valid_range": []float32{-10, -2}},
+		},
+		"unpacked already": {[]int16{1}, tbx.Attrs{"scale_factor": 0.5, "valid_max": float32(350)}, tbx.Attrs{"valid_max": float32(350)}},
+		"beyond the type":  {[]int8{1}, tbx.Attrs{"scale_factor": 0.5, "valid_max": 1000}, tbx.Attrs{}},
+		"unsigned":         {[]int8{1}, tbx.Attrs{"_Unsigned": "true", "valid_min": int16(200), "valid_max": int8(-6)}, tbx.Attrs{"valid_min": uint8(200), "valid_max": uint8(250)}},
+		"only masked":      {[]int16{1}, tbx.Attrs{"_FillValue": int16(0), "valid_max": int16(9)}, tbx.Attrs{"valid_max": int16(9)}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := newFile(t)
+			saved := Must(f.SaveArray("saved", Must(Must(f.CreateDataset("d", c.values, c.stored)).Sel())))
+			equal(t, Must(saved.Attrs()), c.want)
+		})
+	}
+}
+
+func TestTimesThatWereCountedAreSavedSo(t *testing.T) {
+	from, to := newFile(t), newFile(t)
+	units := "hours since 2024-03-01"
+	axis := Must(from.CreateDataset("time", []int32{0, 6}, tbx.AsScale(), tbx.Attrs{"units": units, "calendar": "standard"}))
+	Must(to.SaveArray("v", Must(Must(from.CreateDataset("v", []float64{1, math.NaN()}, tbx.Scales(axis))).Sel())))
+	equal(t, read[int32](to, "time"), []int32{0, 6})
+	equal(t, attrOf(to, "time", "units"), units)
+
+	moments := []time.Time{time.Date(2024, 3, 1, 0, 0, 0, 1000, time.UTC), {}}
+	saved := Must(newNetCDF(t).SaveArray("at", Must(tbx.NewDataArray("at", moments))))
+	equal(t, Must(saved.Info()).Type.Class, "int")
+	equal(t, Must(tbx.Values[time.Time](Must(saved.Sel()))), moments)
+}
+
+func TestASavedArrayIsNoArrayOfPyTables(t *testing.T) {
+	f := newFile(t)
+	d := Must(f.CreateDataset("log", []float64{1}, tbx.Attrs{"CLASS": "EARRAY", "EXTDIM": 0, "VERSION": "1.1", "TITLE": "kept"}))
+	equal(t, Must(Must(f.SaveArray("saved", Must(d.Sel()))).Attrs()), tbx.Attrs{"TITLE": "kept"})
+}
