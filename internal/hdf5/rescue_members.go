@@ -124,9 +124,24 @@ func (r *rescue) symbols(tree, heapAddr uint64) ([]member, error) {
 		listed[i].name, listed[i].link.Link = link.Name, link
 		bad[i], damaged, err = linkErr != nil, damaged || linkErr != nil, cmp.Or(err, linkErr)
 	}
+	starts := map[uint64]bool{}
+	for _, s := range entries {
+		if starts[s.nameAt] = true; s.soft {
+			starts[s.target] = true
+		}
+	}
+	isCut := func(text uint64) bool {
+		if zeros := names.EndsInZeros(text); !zeros || damaged {
+			return zeros
+		}
+		next, holed := names.AfterHole(text)
+		r.work += int64(next-text) / 8
+		return holed && !starts[next]
+	}
 	var all []member
-	for i, s := range entries {
-		shortened := damaged && (names.EndsInZeros(s.nameAt) || s.soft && names.EndsInZeros(s.target))
+	for i := 0; i < len(entries) && r.halted() == nil; i++ {
+		s := entries[i]
+		shortened := isCut(s.nameAt) || s.soft && isCut(s.target)
 		shifted := i > 0 && entries[i-1].target == 0 && s.nameAt&0xff == 0
 		if bad[i] || shortened || shifted {
 			err = cmp.Or(err, store.Corruptf("local heap at %#x: a name may have lost its end", heapAddr))

@@ -145,6 +145,15 @@ def what_points_to_a_loss_is_listed() -> None:
         assert loss in notices, notices
 
 
+def name_with_a_hole_is_not_kept() -> None:
+    with h5py.File(SOURCE, "w") as f:
+        f["a" * 3000], f["b"] = [1], [2]
+    zero(SOURCE.read_bytes().index(b"a" * 3000) + 1000, 512)
+    f, _ = rescue()
+    with f:
+        assert list(f) == ["b", "lost+found"] and list(found(f).values()) == [[1]]
+
+
 def netcdf_reads_and_appends(lost: str) -> None:
     values = np.arange(12.0).reshape(4, 3)
     with netCDF4.Dataset(SOURCE, "w") as nc:
@@ -181,5 +190,6 @@ long_log_cut_short("earliest", (None, 2))
 long_log_cut_short("latest", (None, 2))
 long_log_cut_short("latest", (None, None))
 large_array_cut_short()
+name_with_a_hole_is_not_kept()
 second_index_keeps_paths_and_order()
 what_points_to_a_loss_is_listed()

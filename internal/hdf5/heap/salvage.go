@@ -87,3 +87,19 @@ func (h Local) EndsInZeros(offset uint64) bool {
 	end := int(offset) + disk.Align(len(text)+1, 8)
 	return end < len(h) && allZero(h[end:min(end+8, len(h))])
 }
+
+// AfterHole returns where the heap goes on, if a long run of zeros follows the text
+// at an offset. Free space starts with other bytes, so the text may have had a hole made in it.
+func (h Local) AfterHole(offset uint64) (next uint64, found bool) {
+	const long = 64
+	text, err := h.Text(offset)
+	if err != nil {
+		return 0, false
+	}
+	end := int(offset) + len(text)
+	zeros := slices.IndexFunc(h[end:], func(b byte) bool { return b != 0 })
+	if zeros < 0 {
+		return uint64(len(h)), false
+	}
+	return uint64(end + zeros), zeros >= long
+}
