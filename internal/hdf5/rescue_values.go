@@ -182,7 +182,7 @@ func (v *valueRescue) saveContiguous() error {
 		v.loseFlat(0, count, lostValues, lost)
 	}
 	if lost != nil || addr == disk.Undefined {
-		return nil
+		return nil //nolint:nilerr // a loss is listed, and does not end the rescue
 	}
 	d.layout.Addr = w.AllocAligned(d.layout.Size)
 	return streamed(size, from.typ.Size, func(block []byte, offset int) error {
