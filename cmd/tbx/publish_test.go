@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -24,6 +25,8 @@ func signalAt(s *zenodotest.Server, folder string, signal os.Signal, n int, afte
 	var out strings.Builder
 	cmd := exec.Command("tbx", args...)
 	cmd.Env, cmd.Stdout, cmd.Stderr = append(serverEnv(s, folder), "TMPDIR="+folder, "GORACE=atexit_sleep_ms=0"), &out, &out
+	// A command built for coverage ends with a warning unless it has a place for its counts.
+	cmd.Env = append(cmd.Env, "GOCOVERDIR="+cmp.Or(os.Getenv("GOCOVERDIR"), folder))
 	started, ended := make(chan struct{}), make(chan struct{})
 	n += len(s.Requests())
 	s.Intercept(func(w http.ResponseWriter, r *http.Request, next http.Handler) {
