@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"math"
 	"reflect"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -54,6 +55,8 @@ type chosenType struct {
 	elem    reflect.Type
 	size    int
 	float16 bool
+	// open is set if it has an enumeration, whose Go type may give other values each time.
+	open bool
 	*datatype
 }
 
@@ -62,7 +65,7 @@ func (f *File) typeFor(data any, hints store.Hints) (*datatype, error) {
 	const remembered = 16
 	elem := reflect.TypeOf(data).Elem()
 	for _, c := range f.chosen {
-		if c.elem == elem && c.size == hints.Size && c.float16 == hints.Float16 {
+		if c.elem == elem && c.size == hints.Size && c.float16 == hints.Float16 && !c.open {
 			return c.datatype, nil
 		}
 	}
@@ -74,9 +77,18 @@ func (f *File) typeFor(data any, hints store.Hints) (*datatype, error) {
 	if len(t.encoded) > header.MaxMessage || t.Size > math.MaxInt32 {
 		return nil, store.Limitf("a datatype whose description has more than 64 KiB, or whose elements have more than 2 GiB")
 	}
+	for _, c := range f.chosen {
+		if c.open && bytes.Equal(c.encoded, t.encoded) {
+			return c.datatype, nil
+		}
+	}
 	if len(f.chosen) == remembered {
 		f.chosen = f.chosen[:0]
 	}
-	f.chosen = append(f.chosen, chosenType{elem, hints.Size, hints.Float16, t})
+	f.chosen = append(f.chosen, chosenType{elem, hints.Size, hints.Float16, elem.Kind() != reflect.Bool && hasEnum(chosen), t})
 	return t, nil
+}
+
+func hasEnum(t *message.Datatype) bool {
+	return t != nil && (t.Class == message.Enum || hasEnum(t.Base) || slices.ContainsFunc(t.Members, func(m message.Member) bool { return hasEnum(m.Type) }))
 }
