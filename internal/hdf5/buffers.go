@@ -133,8 +133,22 @@ func (d *dataset) relieve() error {
 
 func (f *File) spillAll() error { return f.spillEach(func(*buffer) bool { return true }) }
 
+// spillFiltered stores for good the chunks that a flush could leave with their filters skipped.
+func (f *File) spillFiltered() error {
+	for _, d := range f.holdersInOrder() {
+		if err := d.spill(func(*buffer) bool { return len(d.pipeline) > 0 }, true); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (f *File) holdersInOrder() []*dataset {
+	return slices.SortedFunc(maps.Keys(f.holders), func(a, b *dataset) int { return cmp.Compare(a.addr, b.addr) })
+}
+
 func (f *File) spillEach(chosen func(*buffer) bool) error {
-	for _, d := range slices.SortedFunc(maps.Keys(f.holders), func(a, b *dataset) int { return cmp.Compare(a.addr, b.addr) }) {
+	for _, d := range f.holdersInOrder() {
 		if err := d.spill(chosen, true); err != nil {
 			return err
 		}
@@ -149,7 +163,7 @@ func (f *File) spillEach(chosen func(*buffer) bool) error {
 // further rows go into it in place, and compressed when it is final.
 func (d *dataset) spill(chosen func(*buffer) bool, final bool) error {
 	var toEncode []*buffer
-	w, mayWait := d.f.w, filter.Compresses(d.pipeline)
+	w, mayWait := d.f.w, filter.MayWait(d.pipeline)
 	for _, key := range slices.Sorted(maps.Keys(d.edits.buffers)) {
 		b := d.edits.buffers[key]
 		if !chosen(b) {
@@ -163,6 +177,7 @@ func (d *dataset) spill(chosen func(*buffer) bool, final bool) error {
 		case b.hi == 0:
 		case d.isPlain(b.Entry) && (!b.apart || d.edits.moved[key].fresh):
 			w.Write(b.Addr+uint64(b.lo), b.data[b.lo:b.hi])
+		case d.isPlain(b.Entry) && d.appendPointers(b):
 		default:
 			d.store(b, b.data, d.skipAll())
 		}
@@ -185,7 +200,11 @@ func (d *dataset) spill(chosen func(*buffer) bool, final bool) error {
 			break
 		}
 		b := e.buffer
-		d.store(b, e.data, e.mask)
+		if filter.KeepsPlaces(d.pipeline) && b.Addr != disk.Undefined && b.Mask == e.mask && b.Size == len(e.data) && !b.apart && d.appended(b) {
+			w.Write(b.Addr, e.data) // the bytes of the earlier rows stay as they are
+		} else {
+			d.store(b, e.data, e.mask)
+		}
 		e.scratch.Release()
 		d.settle(b, final)
 	}

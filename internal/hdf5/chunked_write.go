@@ -24,6 +24,8 @@ type chunkEdits struct {
 	buffers  map[string]*buffer
 	moved    map[string]movedChunk
 	reshaped bool
+	shown    []int // the shape that the file has
+	flushing bool
 }
 
 type movedChunk struct {
@@ -41,7 +43,7 @@ func keyOf(position []int) string {
 }
 
 func (d *dataset) newEdits() {
-	d.edits = &chunkEdits{buffers: map[string]*buffer{}, moved: map[string]movedChunk{}}
+	d.edits = &chunkEdits{buffers: map[string]*buffer{}, moved: map[string]movedChunk{}, shown: d.space.Dims}
 }
 
 // startEdits replaces the two kinds of index that cannot take every change.
@@ -51,6 +53,9 @@ func (d *dataset) startEdits() error {
 	}
 	if d.grid().Bytes() > maxWrittenChunk {
 		return store.Limitf("writing chunks of %d bytes, more than 1 GiB", d.grid().Bytes())
+	}
+	if err := filter.CheckWritable(d.pipeline); err != nil && d.layout.RawEdges {
+		return err
 	}
 	d.newEdits()
 	if !d.layout.RawEdges && (d.layout.Index != message.Implicit || !d.typ.HasPointers() && d.layout.Addr != disk.Undefined) {
@@ -247,6 +252,9 @@ func (d *dataset) shrink(shape []int) error {
 		case !d.within(c.Position, shape):
 			dropped = append(dropped, c.Extent())
 		case len(d.cutOff(c.Position, shape)) > 0:
+			if err := filter.CheckWritable(d.pipeline); err != nil {
+				return err
+			}
 			if _, err := d.loadBuffer(c.Position, false); err != nil { // before anything changes
 				return err
 			}
@@ -297,7 +305,9 @@ func (d *dataset) cutOff(position, shape []int) (parts []store.Selection) {
 
 // writeChunks is a dataset's part of a flush.
 func (d *dataset) writeChunks() error {
-	if err := cmp.Or(d.spill(func(b *buffer) bool { return !d.growing(b) }, true), d.spill(d.growing, false)); err != nil {
+	d.edits.flushing = true
+	err := cmp.Or(d.spill(func(b *buffer) bool { return !d.growing(b) }, true), d.spill(d.growing, false))
+	if d.edits.flushing, d.edits.shown = false, d.space.Dims; err != nil {
 		return err
 	}
 	if d.edits.reshaped {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/hdf5/disk"
+	"github.com/go-rdm/toolbox/internal/hdf5/filter"
 	"github.com/go-rdm/toolbox/internal/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/hdf5/message"
 	"github.com/go-rdm/toolbox/internal/slab"
@@ -33,7 +34,7 @@ func (o *object) writable() (*dataset, error) {
 func (o *object) Write(sel store.Selection, data any) error {
 	d, err := o.writable()
 	if err == nil {
-		err = d.checkSelection(sel)
+		err = cmp.Or(d.checkSelection(sel), filter.CheckWritable(d.pipeline))
 	}
 	if err != nil {
 		return err
@@ -64,6 +65,9 @@ func (o *object) Append(rows int, data any) error {
 	shape := slices.Clone(old)
 	shape[0] += rows
 	if err := d.checkShape(shape); err != nil || rows == 0 {
+		return err
+	}
+	if err := filter.CheckWritable(d.pipeline); err != nil {
 		return err
 	}
 	raw, err := o.f.encoder.Slice(d.typ, data)
@@ -141,8 +145,7 @@ func (d *dataset) saveLayout() {
 // writeRaw stores the elements of a selection that is not empty.
 func (d *dataset) writeRaw(sel store.Selection, raw []byte) error {
 	// Elements that point into the heap must not show before the heap is
-	// durable, so they go to a new place. That holds past the end of the dataset
-	// too: libhdf5 follows and frees whatever it overwrites.
+	// durable, so they go to a new place, unless appendPointers can take them.
 	apart := d.typ.HasPointers()
 	if d.layout.Class == message.Chunked {
 		return d.writeChunked(sel, raw, apart)

@@ -77,6 +77,9 @@ func (w *Writer) Atomic(addr uint64, n int) bool {
 	return (w.base+int64(addr))%sector+int64(n) <= sector
 }
 
+// ToSectorEnd returns the most bytes at addr for which Atomic holds.
+func (w *Writer) ToSectorEnd(addr uint64) int { return sector - int((w.base+int64(addr))%sector) }
+
 // Put writes p to unused space and returns its address.
 func (w *Writer) Put(p []byte) uint64 {
 	addr := w.Alloc(len(p))
@@ -247,6 +250,14 @@ func (w *Writer) Sync() error {
 	}
 	if w.err == nil && w.unsynced {
 		w.err, w.unsynced = w.storage.Sync(), false
+	}
+	return w.err
+}
+
+// Verify is Err, after a look at whether the storage still has what was written.
+func (w *Writer) Verify() error {
+	if watched, ok := w.storage.(Watched); ok && w.err == nil {
+		w.err = watched.Verify()
 	}
 	return w.err
 }

@@ -143,9 +143,35 @@ func (s *Scratch) Encode(pipeline []store.Filter, chunk []byte) (data []byte, ma
 	return data, mask, nil
 }
 
-// Compresses reports whether Encode can make a chunk smaller.
-func Compresses(pipeline []store.Filter) bool {
-	return slices.ContainsFunc(pipeline, func(f store.Filter) bool { return f.ID == Deflate || f.ID == LZF || f.ID == Zstandard })
+// CheckWritable fails for a pipeline with a filter that we do not know. The format
+// lets a chunk skip it, but its owner may not: PyTables hands each chunk of a Blosc2
+// array straight to that library.
+func CheckWritable(pipeline []store.Filter) error {
+	for _, f := range pipeline {
+		if _, known := codecs[f.ID]; !known {
+			return store.Unsupportedf("writing values through filter %d (%q)", f.ID, f.Name)
+		}
+	}
+	return nil
+}
+
+// MayWait reports whether a chunk can be stored with all filters skipped until it is
+// full. That takes a filter which changes its size; see Encode.
+func MayWait(pipeline []store.Filter) bool {
+	return slices.ContainsFunc(pipeline, func(f store.Filter) bool {
+		if f.ID == Bitshuffle {
+			_, _, compressor, err := bitshuffleParams(f.Params)
+			return err == nil && compressor != bitshuffleAlone
+		}
+		return slices.Contains([]int{Deflate, LZF, Zstandard, Fletcher32, LZ4, Blosc, Bzip2, Szip}, f.ID)
+	})
+}
+
+// KeepsPlaces reports whether each bit of a chunk has a place in its stored form that does not depend on the values.
+func KeepsPlaces(pipeline []store.Filter) bool {
+	return !MayWait(pipeline) && !slices.ContainsFunc(pipeline, func(f store.Filter) bool {
+		return f.ID != Shuffle && f.ID != Bitshuffle && f.ID != NBit
+	})
 }
 
 // Complete fills in what a filter's parameters must say about the chunks.
