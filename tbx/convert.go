@@ -20,8 +20,13 @@ import (
 // if the name ends in ".exdir", and otherwise an HDF5 file in today's format. It
 // takes the options of [Create] that concern the file on disk. The copy appears
 // under its name only once it is finished. With [ErrLeftOut] it does appear.
+//
+// It fails with [ErrLocked] while libhdf5 writes the file without SWMR, and keeps new
+// writers out meanwhile. If one has come and gone since the file was opened, or the
+// copy replaces the file itself, it does a [File.Refresh] first.
 func (f *File) SaveAs(name string, options ...Option) error {
 	s, err := newSettings(callCreate, options)
+	var target created
 	var losses []transfer.Loss
 	switch {
 	case err != nil:
@@ -33,61 +38,82 @@ func (f *File) SaveAs(name string, options ...Option) error {
 		err = errors.New("a copy takes no attributes, annotations or plugins")
 	default:
 		err = f.locked(&f.mu, func() (err error) {
-			losses, err = f.saveAs(name, s)
+			target, losses, err = f.saveAs(name, s)
 			return err
 		})
 	}
 	if err != nil {
 		return fileError("copy "+f.name+" to", name, err)
 	}
+	s.tellOf(target)
 	return f.leftOut(losses)
 }
 
-func (f *File) saveAs(name string, s *settings) ([]transfer.Loss, error) {
-	if original, isHDF5 := f.backend.(*hdf5.File); isHDF5 && !exdir.Named(name) {
-		return nil, s.copyHDF5(name, original)
+// saveAs takes the lock of what it replaces before it reads anything.
+func (f *File) saveAs(name string, s *settings) (target created, losses []transfer.Loss, err error) {
+	if s.overwrite && storage.Within(f.path, name) && !storage.Within(name, f.path) {
+		return target, nil, errors.New("the source lies within it, and would be deleted with it")
 	}
-	replaced := s.overwrite && storage.Within(f.name, name)
-	if replaced && !storage.Within(name, f.name) {
-		return nil, errors.New("the source lies within it, and would be deleted with it")
-	}
-	target, err := s.createNamed(name)
-	if err != nil {
-		return nil, err
-	}
-	backend, file := target.backend, target.file
-	c := transfer.Copy{Context: f.ctx, Nested: exdir.Named(name)}
-	if original, isTree := f.backend.(*exdir.File); isTree && c.Nested {
-		err = backend.(*exdir.File).CopyFrom(original)
+	original, isHDF5 := f.backend.(*hdf5.File)
+	var single *storage.File
+	if isHDF5 && !exdir.Named(name) {
+		single, err = s.createStorage(name)
+		target = created{name: name, file: single}
 	} else {
-		err = c.Root(f.backend.Root(), backend.Root())
+		target, err = s.createNamed(name)
 	}
-	if err == nil && replaced && c.Losses != nil {
-		err = fmt.Errorf("a copy that lacks something cannot replace its source: %s: %w", c.Losses[0].At, c.Losses[0].Err)
-	}
-	if err == nil {
-		err = finish(backend, file)
-	}
-	return c.Losses, cmp.Or(err, backend.Close(), file.Close())
-}
-
-func (s *settings) copyHDF5(name string, original *hdf5.File) error {
-	file, err := s.createStorage(name)
 	if err != nil {
-		return err
+		return target, nil, err
 	}
-	backend, err := hdf5.Create(file, s.place(name), s.config, original)
+	defer func() {
+		if target.backend != nil {
+			err = cmp.Or(err, target.backend.Close())
+		}
+		err = cmp.Or(err, target.file.Close())
+	}()
+
+	itself := s.overwrite && f.isAt(name)
+	if itself {
+		if err := f.checkReplaceable(name); err != nil {
+			return target, nil, err
+		}
+	}
+	held, err := f.holdSteadyLocked(itself)
+	if err != nil {
+		return target, nil, err
+	}
+	defer held.release()
+	if single == nil {
+		losses, err = f.transferTo(target.backend)
+	} else if backend, createErr := hdf5.Create(single, s.place(name), s.config, original); createErr == nil {
+		target.backend = backend
+	} else {
+		err = createErr
+	}
+	if err == nil && itself && losses != nil {
+		err = fmt.Errorf("a copy that lacks something cannot replace its source: %s: %w", losses[0].At, losses[0].Err)
+	}
 	if err == nil {
-		err = finish(backend, file)
+		err = target.backend.Finish()
 	}
-	return cmp.Or(err, file.Close())
+	// A change explains any damage that the copy has met.
+	if err = cmp.Or(held.check(), err); err != nil {
+		return target, nil, err
+	}
+	if tree, isTree := target.file.(*storage.Tree); isTree {
+		tree.Finished = true
+	}
+	return target, losses, target.file.Publish()
 }
 
-func finish(backend store.File, file publisher) error {
-	if err := backend.Finish(); err != nil {
-		return err
+func (f *File) transferTo(target store.File) ([]transfer.Loss, error) {
+	tree, toTree := target.(*exdir.File)
+	if original, isTree := f.backend.(*exdir.File); isTree && toTree {
+		return nil, tree.CopyFrom(original)
 	}
-	return file.Publish()
+	c := transfer.Copy{Context: f.ctx, Nested: toTree}
+	err := c.Root(f.backend.Root(), target.Root())
+	return c.Losses, err
 }
 
 func (f *File) leftOut(losses []transfer.Loss) error {

@@ -20,6 +20,7 @@ type root = Group
 type File struct {
 	*root
 	name          string
+	path          string // the name, from a folder that does not change
 	plugins       []Plugin
 	maxValueBytes int
 	ctx           context.Context
@@ -42,7 +43,7 @@ type File struct {
 
 func newFile(name string, s *settings, backend store.File, closer io.Closer) *File {
 	f := &File{
-		name: name, plugins: s.plugins, maxValueBytes: s.config.MaxValueBytes, ctx: s.config.Context,
+		name: name, path: storage.Absolute(name), plugins: s.plugins, maxValueBytes: s.config.MaxValueBytes, ctx: s.config.Context,
 		flushEvery: s.flushEvery, onFlush: s.onFlush, backend: backend, closer: closer,
 	}
 	f.root = &Group{f.newObject(nil, backend.Root())}
@@ -56,7 +57,8 @@ func (f *File) Name() string { return f.name }
 func (f *File) Root() *Group { return f.root }
 
 // Flush makes all changes so far durable. After a failure the file on disk is
-// still valid, but this File accepts no more changes.
+// still valid, but this File accepts no more changes. It also fails, with [ErrCorrupt],
+// if another program has cut, overwritten, deleted or replaced the file.
 func (f *File) Flush() error {
 	f.mu.Lock()
 	err := ErrClosed
@@ -131,12 +133,14 @@ func (f *File) Image() ([]byte, error) {
 // was opened for reading or last refreshed. Open objects then stand for what is
 // at their paths now. A [DataArray] keeps its positions; select again for new rows.
 func (f *File) Refresh() error {
-	return fileError("refresh", f.name, f.locked(&f.mu, func() error {
-		err := f.backend.Refresh(f.walks.Load() > 0)
-		f.epoch++
-		f.refound.Clear()
-		return err
-	}))
+	return fileError("refresh", f.name, f.locked(&f.mu, f.refresh))
+}
+
+func (f *File) refresh() error {
+	err := f.backend.Refresh(f.walks.Load() > 0)
+	f.epoch++
+	f.refound.Clear()
+	return err
 }
 
 // locked runs work on the open file while holding l, which is f.mu or its read side.

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"slices"
+	"sync"
 
 	"github.com/go-rdm/toolbox/internal/exdir"
 	"github.com/go-rdm/toolbox/internal/hdf4"
@@ -198,6 +199,15 @@ type created struct {
 	replacing bool
 }
 
+// tellOf passes on the notices of a file that has been published.
+func (s *settings) tellOf(c created) {
+	if file, ok := c.file.(interface{ Notices() []string }); ok && s.notice != nil {
+		for _, message := range file.Notices() {
+			s.notice(c.name + ": " + message)
+		}
+	}
+}
+
 // createNamed makes an HDF5 file or an Exdir tree, by the name's suffix. To keep it,
 // finish its backend and publish its file. Either way, close the one and then the other.
 func (s *settings) createNamed(name string) (created, error) {
@@ -263,6 +273,10 @@ func create(options []Option, makeEmpty func(*settings) (created, error)) (*File
 		return nil, err
 	}
 	f := newFile(c.name, s, c.backend, c.file)
+	if c.replacing {
+		tell := sync.OnceFunc(func() { s.tellOf(c) })
+		f.onFlush = append(f.onFlush, func(*File) { tell() })
+	}
 	if err = f.storeAttrs(attrs); err == nil && !c.replacing {
 		err = f.save(c.backend.Flush)
 	}

@@ -43,6 +43,7 @@ type settings struct {
 
 	flushEvery int
 	onFlush    []func(*File)
+	notice     func(message string)
 
 	datasetSettings
 	arraySettings
@@ -117,9 +118,16 @@ func Use(p Plugin) Option {
 }
 
 // Overwrite lets [Create] replace a file. The old file stays untouched until
-// the first Flush or Close of the new one succeeds.
+// the first Flush or Close of the new one succeeds. The new one gets its owner, group,
+// mode and extended attributes; [Notice] tells of what could not be kept.
 func Overwrite() Option {
 	return newOption("Overwrite", callCreate, func(s *settings) { s.overwrite = true })
+}
+
+// Notice has a function told what an [Overwrite] could not keep of the old file,
+// and of hard links that it has split.
+func Notice(tell func(message string)) Option {
+	return newOption("Notice", callCreate, func(s *settings) { s.notice = tell })
 }
 
 // NoSync makes Flush return without waiting for the disk. The file still

@@ -23,7 +23,7 @@ only once it is finished. What it cannot hold is left out and listed, with exit 
   tbx copy old.hdf new.h5`,
 		Args: arguments(2, 2),
 		RunE: func(_ *cobra.Command, args []string) error {
-			var options []tbx.Option
+			options := []tbx.Option{tbx.Notice(func(message string) { a.complain(errors.New(message)) })}
 			if overwrite {
 				options = append(options, tbx.Overwrite())
 			}

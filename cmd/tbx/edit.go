@@ -85,10 +85,15 @@ func (a *app) edit(name string, conventions []*convention.Convention, attrs tbx.
 	if err == nil {
 		return f.Close()
 	}
-	if err = errors.Join(err, f.Discard()); create {
-		err = errors.Join(err, os.RemoveAll(name)) // a tree is a folder
+	if !create {
+		return errors.Join(err, f.Discard())
 	}
-	return err
+	// The new file or tree goes while we have its lock, or it could take another writer's rows with it.
+	if os.RemoveAll(name) == nil {
+		_ = f.Discard() // nothing is left that it could fail to tidy
+		return err
+	}
+	return errors.Join(err, f.Discard(), os.RemoveAll(name)) // Windows removes nothing that is open
 }
 
 // patient lets a new file lack attributes, since what is imported may bring

@@ -42,7 +42,8 @@ func (a *app) writeArray(s *selFlags, array *tbx.DataArray, input string) error 
 		}
 	}
 	return a.interruptible(func() error {
-		if err := storage.WriteFile(s.output, input, func(w io.Writer) error { return cmp.Or(write(a.ctx, w, array), a.ctx.Err()) }); err != nil {
+		notice := func(message string) { a.complain(fmt.Errorf("%s: %s", s.output, message)) }
+		if err := storage.WriteFile(s.output, input, notice, func(w io.Writer) error { return cmp.Or(write(a.ctx, w, array), a.ctx.Err()) }); err != nil {
 			return fmt.Errorf("write %s: %w", s.output, err)
 		}
 		return nil

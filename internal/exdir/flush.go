@@ -95,10 +95,7 @@ func (n *node) stage(name string, write func(slot string) error) error {
 	}
 	disk := n.f.dir()
 	if err = write(slot); err == nil {
-		if old, err := disk.Stat(n.locate(name)); err == nil {
-			_ = disk.Chmod(slot, old.Mode().Perm()) // some file systems have no permissions
-		}
-		if n.isNew() {
+		if n.f.tree.Inherit(slot, n.locate(name)); n.isNew() {
 			err = n.place(name, slot)
 		}
 	}
@@ -149,6 +146,9 @@ func (f *File) Flush() error {
 	if f.tree == nil || f.failure != nil {
 		return f.failure
 	}
+	if f.failure = f.tree.Verify(); f.failure != nil {
+		return f.failure
+	}
 	live := slices.DeleteFunc(slices.Clone(f.changed), func(n *node) bool { return n.exists() != nil })
 	wait := syncs{}
 	for _, phase := range []func(*node, syncs) error{(*node).prepare, (*node).install, (*node).purge} {
@@ -166,7 +166,22 @@ func (f *File) Flush() error {
 	return f.commit(f.removeWork)
 }
 
+// checkLength fails if values that we have written are no longer there.
+func (n *node) checkLength() error {
+	if !n.written || n.data == nil {
+		return nil
+	}
+	info, err := n.f.dir().Stat(n.locate(dataFile))
+	if err == nil && info.Size() < n.data.End() {
+		err = store.Corruptf("another program has cut the file, so what was written to it is lost")
+	}
+	return inFile(n.locate(dataFile), err)
+}
+
 func (n *node) prepare(wait syncs) error {
+	if err := n.checkLength(); err != nil {
+		return err
+	}
 	if n.attrsChanged {
 		content, err := n.attrs.text()
 		if err == nil {

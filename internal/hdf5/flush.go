@@ -27,7 +27,7 @@ func (f *File) Flush() error {
 		}
 		f.released = nil
 	}
-	return f.w.Err()
+	return f.w.Verify()
 }
 
 // commit has four steps, with a sync after each that wrote something:
@@ -36,7 +36,8 @@ func (f *File) Flush() error {
 //  2. The superblock takes in that space. libhdf5 refuses addresses past the
 //     stored end, and a stored end past the real one.
 //  3. The global heap takes in its new objects. After that, the other heaps
-//     and the chunk indexes that were already there are redirected.
+//     and the chunk indexes that were already there are redirected, and new
+//     rows that point into the heap are written.
 //  4. The anchors of objects that were already there are redirected, those
 //     of groups that lose a link after the others.
 //
@@ -147,7 +148,7 @@ func (f *File) Finish() error {
 	if f.editor == nil {
 		return nil
 	}
-	if err := cmp.Or(f.w.Fail(f.spillAll()), f.Flush()); err != nil || f.commits == 0 {
+	if err := cmp.Or(f.w.Fail(f.spillFiltered()), f.Flush()); err != nil || f.commits == 0 {
 		return err
 	}
 	if f.w.Finish() {

@@ -55,13 +55,16 @@ func (f *File) settle(keepPin bool) {
 	}
 }
 
+// Live reports whether libhdf5 has marked the file as written in the way that readers can follow.
+func (f *File) Live() bool { return f.super.Flags&superblock.FlagSWMR != 0 }
+
 // Refresh takes in what has been written since the file was opened. Nodes from
 // before must not be used afterwards, unless keepOld is set.
 func (f *File) Refresh(keepOld bool) error {
 	if f.followed == nil {
 		return store.Unsupportedf("refreshing anything but a local file that is open for reading")
 	}
-	f.followed.Look()
+	f.followed.Settle()
 	fresh, err := openFollowed(f.followed, f.cfg, keepOld)
 	if err != nil {
 		return err

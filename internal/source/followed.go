@@ -19,6 +19,10 @@ type Followed interface {
 	// Pin tells writers that the reader needs nothing which was given up before
 	// the file had the given size.
 	Pin(size int64)
+	// Settle is Look for a reader that then forgets all that it has read.
+	Settle()
+	// Hold starts a copy.
+	Hold() (*Hold, error)
 }
 
 // State is what Look finds.
@@ -33,8 +37,10 @@ type localFile struct {
 	place Local
 	size  atomic.Int64
 
-	mu   sync.Mutex
-	seen fs.FileInfo
+	mu      sync.Mutex
+	seen    fs.FileInfo
+	settled stamp
+	holds   int
 }
 
 func (f *localFile) Size() int64    { return f.size.Load() }
@@ -65,10 +71,17 @@ func (f *localFile) Look() State {
 	if err != nil {
 		return State{}
 	}
-	changed := now.Size() != f.seen.Size() || !now.ModTime().Equal(f.seen.ModTime())
+	changed := differ(now, f.seen)
 	f.seen = now
 	f.size.Store(now.Size())
 	return State{changed, recent(now), hasWriter(f.File, recent(now))}
+}
+
+func (f *localFile) Settle() {
+	f.Look()
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.settled = stampOf(f.File, f.seen)
 }
 
 // UseLocks reports whether locks are wanted, by the variable that libhdf5 reads.

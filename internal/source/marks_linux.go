@@ -17,6 +17,8 @@ const (
 	pinBase    = 1 << 62
 )
 
+const seesWriters = true
+
 func mark(f *os.File, command int, kind int16, start, length int64) (unix.Flock_t, bool) {
 	lock := unix.Flock_t{Type: kind, Start: start, Len: length}
 	held := UseLocks() && unix.FcntlFlock(f.Fd(), command, &lock) == nil && lock.Type != unix.F_UNLCK

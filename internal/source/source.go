@@ -10,6 +10,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
+	"time"
 
 	"github.com/go-rdm/toolbox/internal/store"
 )
@@ -48,7 +50,7 @@ func (l Local) Open() (Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	file := &localFile{File: f, place: l, seen: info}
+	file := &localFile{File: f, place: l, seen: info, settled: stampOf(f, info)}
 	file.size.Store(info.Size())
 	pin(f, 0)
 	return file, nil
@@ -63,6 +65,11 @@ func OpenRegular(path string, flag int) (*os.File, fs.FileInfo, error) {
 // OpenRegularWith is OpenRegular through another function, such as an [os.Root]'s.
 func OpenRegularWith(open func(string, int, fs.FileMode) (*os.File, error), path string, flag int) (*os.File, fs.FileInfo, error) {
 	f, err := open(path, flag|nonBlocking, 0o666)
+	// Not blocking also means not waiting for a lease, which our writers take for an instant.
+	for pause := 100 * time.Microsecond; errors.Is(err, syscall.EAGAIN) && pause < 5*time.Second; pause *= 2 {
+		time.Sleep(pause)
+		f, err = open(path, flag|nonBlocking, 0o666)
+	}
 	if err != nil {
 		return nil, nil, Cause(err)
 	}

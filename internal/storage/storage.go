@@ -5,6 +5,7 @@ package storage
 import (
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -16,7 +17,10 @@ import (
 	"github.com/go-rdm/toolbox/internal/store"
 )
 
-var errRemote = store.Unsupportedf("a file on a web server can only be read")
+var (
+	errRemote     = store.Unsupportedf("a file on a web server can only be read")
+	errSupplanted = fmt.Errorf("%w: another file has been put in its place meanwhile", store.ErrLocked)
+)
 
 // File is a local file that is open for writing.
 type File struct {
@@ -28,7 +32,11 @@ type File struct {
 	published bool   // the file stands durably under its final name
 	target    string // the final name, while the file has another
 	replaces  bool
-	replaced  *os.File // the file at target, held for its lock
+	replaced  *os.File    // the file at target, held for its lock
+	held      fs.FileInfo // of that file
+	notices   []string
+	probes    probes
+	known
 }
 
 // Open opens an existing file and returns its size.
@@ -54,7 +62,9 @@ func Open(path string) (*File, int64, error) {
 	if err != nil {
 		return nil, 0, errors.Join(source.Cause(err), f.Close())
 	}
-	return &File{File: f, path: path, published: true}, locked.Size(), nil
+	file := &File{File: f, path: Absolute(path), published: true, known: known{size: locked.Size(), links: linksOf(locked), resting: true}}
+	file.findTail(file.size)
+	return file, file.size, nil
 }
 
 // Create starts a file that must not exist. Until Publish it lies beside its
@@ -76,7 +86,11 @@ func createHidden(target string) (*File, error) {
 		return nil, err
 	}
 	file := &File{File: f, path: path, target: target}
-	if err := lock(f); err != nil {
+	err = lock(f)
+	if err == nil {
+		_, err = file.verifyName() // counts its links
+	}
+	if err != nil {
 		return nil, errors.Join(err, file.Close())
 	}
 	return file, nil
@@ -99,6 +113,9 @@ func (f *File) Target() string { return f.target }
 // meanwhile, unless the file system has no hard links to make sure of that.
 func (f *File) move() error {
 	if f.replaces {
+		if now, err := os.Stat(f.target); err == nil && !os.SameFile(now, f.held) {
+			return errSupplanted
+		}
 		return os.Rename(f.path, f.target)
 	}
 	if os.Link(f.path, f.target) == nil {
@@ -133,9 +150,8 @@ func Replace(path string) (*File, error) {
 		return nil, errors.Join(err, old.Close())
 	}
 	f.replaces, f.replaced = true, old.File
-	if info, err := old.Stat(); err == nil {
-		_ = f.Chmod(info.Mode().Perm()) // some file systems have no permissions
-	}
+	f.held, _ = old.Stat() // without it, nothing is taken for that file
+	f.notices = append(inherit(f.File, old.File, 0), splitLinks(old.File)...)
 	return f, nil
 }
 
@@ -149,9 +165,13 @@ func (f *File) Replaced() (*os.File, int64) {
 }
 
 // OldestReader returns the least size that the file had when one of its readers
-// last looked, or math.MaxInt64 if it has none that we can see.
-func (f *File) OldestReader() (int64, error) {
-	if shared, err := sharesLock(f.File); shared {
+// last looked, or math.MaxInt64 if it has none that we can see. It looks no further
+// once the answer is at most enough.
+func (f *File) OldestReader(enough int64) (int64, error) {
+	if oldest := source.OldestPin(f.File); oldest <= enough {
+		return oldest, nil
+	}
+	if shared, err := f.sharesLock(); shared {
 		return 0, err
 	}
 	return source.OldestPin(f.File), nil
@@ -199,10 +219,14 @@ func (f *File) Close() error {
 
 // WriteFile makes or replaces the file at path with what write produces, or
 // leaves things as they were. It refuses to replace the file named input.
-func WriteFile(path, input string, write func(io.Writer) error) error {
+// notice is told what the new file does not have of the old one.
+func WriteFile(path, input string, notice func(message string), write func(io.Writer) error) error {
 	if old, err := os.Stat(path); err == nil {
 		if in, err := os.Stat(input); err == nil && os.SameFile(old, in) {
 			return errors.New("it is the file being read")
+		}
+		if filepath.Base(path) == "data.npy" && Within(path, input) {
+			return errors.New("it holds a dataset of the tree being read")
 		}
 	}
 	f, err := Replace(path)
@@ -214,6 +238,9 @@ func WriteFile(path, input string, write func(io.Writer) error) error {
 	}
 	if err == nil {
 		err = f.Publish()
+	}
+	for i := 0; err == nil && i < len(f.notices); i++ {
+		notice(f.notices[i])
 	}
 	if closeErr := f.Close(); err == nil {
 		err = closeErr

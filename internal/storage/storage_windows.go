@@ -3,6 +3,7 @@ package storage
 import (
 	"cmp"
 	"errors"
+	"io/fs"
 	"os"
 
 	"golang.org/x/sys/windows"
@@ -25,7 +26,13 @@ func lock(f *os.File) error {
 	return nil
 }
 
-func sharesLock(*os.File) (bool, error) { return false, nil }
+type probes struct{}
+
+func (*File) sharesLock() (bool, error) { return false, nil }
+
+func linksOf(fs.FileInfo) uint64 { return 1 }
+
+func ownerOf(fs.FileInfo) (owner, group int, known bool) { return 0, 0, false }
 
 // rename closes both files first, as Windows renames no file that is open.
 func (f *File) rename() error {

@@ -19,12 +19,15 @@ type Tree struct {
 	*os.Root
 	// NoSync skips the waits for the disk.
 	NoSync bool
+	// Finished says that nothing is written after Publish, so files may become read-only.
+	Finished bool
 
 	path, marker string
 	target       string // the final name, while the folder has another
 	lock         *File
 	replaces     bool
 	replaced     *File // holds the lock of what lies at target
+	notices      []string
 }
 
 // OpenTree opens an existing folder.
@@ -56,6 +59,14 @@ func pinned(path string) (string, error) {
 	folder, name := filepath.Split(strings.TrimRight(path, "/"))
 	folder, err := filepath.EvalSymlinks(cmp.Or(folder, "/"))
 	return filepath.Join(folder, name), source.Cause(err)
+}
+
+// Absolute returns a path that means the same after the working folder has changed.
+func Absolute(path string) string {
+	if here, err := os.Getwd(); err == nil && !filepath.IsAbs(path) && filepath.VolumeName(path) == "" {
+		return here + string(filepath.Separator) + path
+	}
+	return path
 }
 
 // Within reports whether something that exists lies at or below another, by whatever names.
@@ -116,10 +127,13 @@ func CreateTree(path, marker string, content []byte, mayReplace func(folder stri
 	if err := os.Mkdir(t.path, 0o777); err != nil {
 		return nil, errors.Join(source.Cause(err), t.release())
 	}
-	if old, err := os.Stat(t.target); err == nil && old.IsDir() {
-		_ = os.Chmod(t.path, old.Mode()|0o700) // some file systems have no permissions
+	if t.replaces {
+		err = t.inheritRoot()
 	}
-	if err = os.WriteFile(filepath.Join(t.path, marker), content, 0o666); err == nil {
+	if err == nil {
+		err = os.WriteFile(filepath.Join(t.path, marker), content, 0o666)
+	}
+	if err == nil {
 		err = t.open()
 	}
 	if err != nil {
@@ -144,6 +158,24 @@ func (t *Tree) holdTarget(mayReplace func(string) error) (err error) {
 	return err
 }
 
+// checkTarget fails if what lies at the target is no longer what we have locked.
+func (t *Tree) checkTarget() error {
+	held, err := t.replaced.Stat()
+	if now, nowErr := os.Stat(t.replaced.path); err == nil && nowErr == nil && !os.SameFile(now, held) {
+		return errSupplanted
+	}
+	return err
+}
+
+// Verify fails if another program has deleted or replaced the tree.
+func (t *Tree) Verify() error {
+	if t.lock == nil {
+		return fs.ErrClosed
+	}
+	_, err := t.lock.verifyName()
+	return err
+}
+
 // Replaces reports whether Publish will replace something.
 func (t *Tree) Replaces() bool { return t.replaces }
 
@@ -151,6 +183,11 @@ func (t *Tree) Replaces() bool { return t.replaces }
 func (t *Tree) Publish() (err error) {
 	if t.target == "" {
 		return nil
+	}
+	if t.replaces {
+		if err := cmp.Or(t.checkTarget(), t.inheritMembers()); err != nil {
+			return source.Cause(err)
+		}
 	}
 	if runtime.GOOS == "windows" { // which renames no folder with an open file
 		if err := t.release(); err != nil {
@@ -162,7 +199,9 @@ func (t *Tree) Publish() (err error) {
 	if err != nil {
 		return err
 	}
-	t.path, t.target = t.target, ""
+	if t.path, t.target = t.target, ""; t.lock != nil {
+		t.lock.path = filepath.Join(t.path, t.marker)
+	}
 	if !t.NoSync {
 		err = syncFolder(filepath.Dir(t.path))
 	}

@@ -45,6 +45,23 @@ func holds(ctx context.Context, folder *os.Root, want File) (bool, error) {
 
 // place gives a file its name only once fill has succeeded and the disk has all of it.
 func place(folder *os.Root, name string, fill func(*os.File) error) error {
+	return placeBy(folder.Rename, folder, name, fill)
+}
+
+// placeNew is place for a name that is free. It spares a file that appears there meanwhile.
+func placeNew(folder *os.Root, name string, fill func(*os.File) error) error {
+	return placeBy(func(hidden, name string) error {
+		if folder.Link(hidden, name) == nil {
+			return folder.Remove(hidden)
+		}
+		if _, err := folder.Lstat(name); err == nil {
+			return fmt.Errorf("%w in %s: it appeared during the download", fs.ErrExist, folder.Name())
+		}
+		return folder.Rename(hidden, name) // the file system has no hard links
+	}, folder, name, fill)
+}
+
+func placeBy(move func(hidden, name string) error, folder *os.Root, name string, fill func(*os.File) error) error {
 	if err := folder.MkdirAll(filepath.Dir(name), 0o777); err != nil {
 		return err
 	}
@@ -57,7 +74,7 @@ func place(folder *os.Root, name string, fill func(*os.File) error) error {
 		err = f.Sync()
 	}
 	if err = errors.Join(err, f.Close()); err == nil {
-		err = folder.Rename(hidden, name)
+		err = move(hidden, name)
 	}
 	if err != nil {
 		return errors.Join(err, folder.Remove(hidden))
@@ -144,8 +161,11 @@ func (c *Client) obtain(ctx context.Context, id string, files []File, target, ca
 		case err == nil && cached != "":
 			return fmt.Errorf("%w in %s with other content", fs.ErrExist, target)
 		}
-		return place(folder, want.Name, func(f *os.File) error {
-			if cached != "" && copyChecked(ctx, cached, want, f) {
+		if cached == "" {
+			return place(folder, want.Name, func(f *os.File) error { return c.download(ctx, id, want, f) })
+		}
+		return placeNew(folder, want.Name, func(f *os.File) error {
+			if copyChecked(ctx, cached, want, f) {
 				return nil
 			}
 			return c.download(ctx, id, want, f)

@@ -26,15 +26,22 @@ func inspect(ctx context.Context, name, path string) (local, error) {
 	if err := checkName(name); err != nil {
 		return local{}, fmt.Errorf("%s: %w", path, err)
 	}
-	f, info, err := source.OpenRegular(path, os.O_RDONLY)
+	f, _, err := source.OpenRegular(path, os.O_RDONLY)
 	if errors.Is(err, tbx.ErrFormat) {
 		err = errors.New("it is a folder or a device, and a record holds only files")
 	}
 	if err != nil {
 		return local{}, fmt.Errorf("%s: %w", path, err)
 	}
-	file, err := measure(ctx, name, f, info.Size())
-	if err == nil && file.Size == 0 {
+	// Only bytes with this MD5 are sent, so it is enough that the file is whole now.
+	var file File
+	err = source.ReadStill(f, func(size int64) (err error) {
+		file, err = measure(ctx, name, f, size)
+		return err
+	})
+	if errors.Is(err, tbx.ErrLocked) {
+		err = fmt.Errorf("%s: %w", path, err)
+	} else if err == nil && file.Size == 0 {
 		err = fmt.Errorf("%s: it is empty, and Zenodo takes no empty file", path)
 	}
 	return local{file, path}, errors.Join(err, f.Close())

@@ -18,11 +18,14 @@ type Extent struct {
 
 func (e Extent) end() uint64 { return e.Addr + uint64(e.Size) }
 
-// Watched is Storage that can tell who else reads it.
+// Watched is Storage that can tell who else uses it.
 type Watched interface {
 	// OldestReader returns the smallest size that the file had when one of its
-	// current readers last looked, or math.MaxInt64 if there is no reader.
-	OldestReader() (int64, error)
+	// current readers last looked, or math.MaxInt64 if there is no reader. It may
+	// stop looking at a size of at most enough.
+	OldestReader(enough int64) (int64, error)
+	// Verify fails if another program has destroyed what was written.
+	Verify() error
 }
 
 // space knows which addresses are unused. Replaced space passes three states:
@@ -218,12 +221,12 @@ func (w *Writer) wait(extents []Extent, ripe time.Time) *batch {
 	return b
 }
 
-func (w *Writer) oldestReader() int64 {
+func (w *Writer) oldestReader(enough int64) int64 {
 	watched, ok := w.storage.(Watched)
 	if !ok {
 		return math.MaxInt64
 	}
-	oldest, err := watched.OldestReader()
+	oldest, err := watched.OldestReader(enough)
 	if w.Fail(err) != nil {
 		return 0
 	}
@@ -231,7 +234,11 @@ func (w *Writer) oldestReader() int64 {
 }
 
 func (w *Writer) recycle(now time.Time) error {
-	oldest := w.oldestReader()
+	least := int64(math.MaxInt64)
+	for _, b := range w.waiting {
+		least = min(least, b.size)
+	}
+	oldest := w.oldestReader(least)
 	var freed []Extent
 	w.waiting = slices.DeleteFunc(w.waiting, func(b batch) bool {
 		unseen := !b.ripe.After(now) && b.size < oldest
@@ -277,7 +284,7 @@ func (w *Writer) Finish() (shrunk bool) {
 	w.release(all)
 	n := len(w.free) - 1
 	endsInGap := n >= 0 && w.free[n].end() == w.end
-	if !endsInGap && len(anchors) == 0 || w.oldestReader() != math.MaxInt64 {
+	if !endsInGap && len(anchors) == 0 || w.oldestReader(math.MaxInt64-1) != math.MaxInt64 {
 		return false
 	}
 	if w.spoil(anchors); !endsInGap {

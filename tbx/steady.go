@@ -1,0 +1,97 @@
+package tbx
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+
+	"github.com/go-rdm/toolbox/internal/exdir"
+	"github.com/go-rdm/toolbox/internal/hdf5"
+	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/storage"
+)
+
+// steady makes sure that what is copied from a file is a state that the file has
+// been in. The zero value does for one that no other program can be writing.
+type steady struct {
+	hold *source.Hold
+	live bool // it has a writer that readers can follow
+}
+
+// holdSteady starts a copy from f. It fails beside a writer of libhdf5's, keeps
+// new writers out until release, and refreshes f if one has been there since f was
+// opened. Call check before the copy is kept. The caller must not hold f.mu.
+func (f *File) holdSteady() (s steady, err error) {
+	err = f.locked(&f.mu, func() (err error) {
+		s, err = f.holdSteadyLocked(false)
+		return err
+	})
+	return s, err
+}
+
+// holdSteadyLocked is holdSteady under f.mu. If the copy is replacing f, the
+// writer's lock is the caller's own, and it must have the very latest state.
+func (f *File) holdSteadyLocked(replacing bool) (s steady, err error) {
+	latest := replacing
+	if local, isLocal := f.closer.(source.Followed); isLocal {
+		if s.hold, err = local.Hold(); err != nil {
+			return steady{}, err
+		}
+		latest = latest || s.hold.Stale
+	}
+	single, isHDF5 := f.backend.(*hdf5.File)
+	if _, isTree := f.backend.(*exdir.File); latest && (isHDF5 || isTree) {
+		if err := f.refresh(); err != nil {
+			s.release()
+			return steady{}, err
+		}
+	}
+	s.live = !replacing && isHDF5 && s.hold != nil && (s.hold.Busy() || single.Live())
+	return s, nil
+}
+
+// check fails if a program that takes no lock has changed the file meanwhile.
+func (s steady) check() error {
+	if s.hold == nil || s.live {
+		return nil
+	}
+	return s.hold.Check()
+}
+
+func (s steady) release() {
+	if s.hold != nil {
+		s.hold.Release()
+	}
+}
+
+// isAt reports whether name leads to f's file, or to where that was opened.
+func (f *File) isAt(name string) bool {
+	if same, known := f.sameAs(name); same && known {
+		return true
+	}
+	return storage.Within(f.path, name) && storage.Within(name, f.path)
+}
+
+// sameAs compares the file that f has open with that at name, if f has a single one open.
+func (f *File) sameAs(name string) (same, known bool) {
+	file, known := f.closer.(interface{ Stat() (fs.FileInfo, error) })
+	if !known {
+		return false, false
+	}
+	own, ownErr := file.Stat()
+	other, err := os.Stat(name)
+	return errors.Join(ownErr, err) == nil && os.SameFile(own, other), true
+}
+
+// checkReplaceable fails if a copy of f in the place of f itself would lose
+// something. The lock on name must be held.
+func (f *File) checkReplaceable(name string) error {
+	if _, isWritable := f.closer.(publisher); isWritable {
+		return fmt.Errorf("%w: it is open for changes, which would go to the file that was replaced", ErrLocked)
+	}
+	if same, known := f.sameAs(name); known && !same {
+		return fmt.Errorf("%w: it has been replaced since it was opened; open it again", ErrLocked)
+	}
+	return nil
+}
