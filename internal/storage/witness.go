@@ -147,7 +147,7 @@ func (f *File) Verify() error {
 	if f.resting = true; size < f.size {
 		f.lost = errCut
 	}
-	return f.expect(f.tail)
+	return f.expect(f.tail, f.latest)
 }
 
 func (f *File) verifyName() (size int64, err error) {
