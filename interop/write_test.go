@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -172,6 +174,26 @@ func TestWeAppendThroughEveryFilter(t *testing.T) {
 	}
 	Check(f.Close())
 	python(t, "check_appended.py", "check", name)
+}
+
+func TestWeWriteNoValuesPastAFilterThatWeLack(t *testing.T) {
+	t.Parallel()
+	name := filepath.Join(t.TempDir(), "log.h5")
+	Run(t, Python(t), "-c", `
+import sys, tables
+with tables.open_file(sys.argv[1], "w") as f:
+    f.create_earray("/", "log", obj=[0.5] * 1000, chunkshape=(500,), filters=tables.Filters(5, "blosc2"))
+`, name)
+	before, f := Must(os.ReadFile(name)), Must(tbx.Edit(name))
+	log := Must(f.Dataset("log"))
+	for _, err := range []error{log.Append(make([]float64, 700)), log.Write(make([]float64, 1000)), log.Resize(700)} {
+		if WantError(t, err, "blosc2"); !errors.Is(err, tbx.ErrUnsupported) {
+			t.Errorf("got %v", err)
+		}
+	}
+	if Check(f.Close()); !slices.Equal(before, Must(os.ReadFile(name))) {
+		t.Error("the file has changed")
+	}
 }
 
 func TestH5pyOverwritesTextThatWeFilledOrAbandoned(t *testing.T) {

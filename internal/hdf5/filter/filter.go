@@ -44,10 +44,10 @@ var codecs = map[int]codec{
 	LZF:         {"lzf", unLZF, compressLZF},
 	Blosc:       {"blosc", unBlosc, compressBlosc},
 	Fletcher32:  {"fletcher32", checkFletcher32, addFletcher32},
-	Szip:        {"szip", unSzip, nil},
-	NBit:        {"nbit", unNBit, nil},
+	Szip:        {"szip", unSzip, compressSzip},
+	NBit:        {"nbit", unNBit, packNBit},
 	ScaleOffset: {"scaleoffset", unScaleOffset, storeScaleOffset},
-	Bzip2:       {"bzip2", unBzip2, nil},
+	Bzip2:       {"bzip2", unBzip2, compressBzip2},
 	LZ4:         {"lz4", unLZ4, compressLZ4},
 	Bitshuffle:  {"bitshuffle", unBitshuffle, bitshuffle},
 	Zstandard:   {"zstd", unZstd, compressZstd},
@@ -119,18 +119,19 @@ func (s *Scratch) Decode(custom Custom, pipeline []store.Filter, mask uint32, si
 // errSkip is an encoder's way to leave a chunk as it is.
 var errSkip = errors.New("skipped")
 
-// Encode applies a pipeline to a chunk, which it leaves as it is. It skips the
-// filters that we can only decode, and says so in the mask, as the format allows.
+// Encode applies a pipeline to a chunk, which it leaves as it is. The mask has the
+// filters that could do nothing for this chunk, as the format allows.
 //
 // When libhdf5 rewrites a chunk at the same size, it keeps the old mask, right
 // or not. So an encoder should skip exactly where libhdf5's would.
 func (s *Scratch) Encode(pipeline []store.Filter, chunk []byte) (data []byte, mask uint32, err error) {
+	if err := CheckWritable(pipeline); err != nil {
+		return nil, 0, err
+	}
 	data = chunk
 	for i, f := range pipeline {
-		c, out, err := codecs[f.ID], []byte(nil), errSkip
-		if c.encode != nil {
-			out, err = c.encode(s.b[:0], data, f.Params)
-		}
+		c := codecs[f.ID]
+		out, err := c.encode(s.b[:0], data, f.Params)
 		switch {
 		case errors.Is(err, errSkip):
 			mask |= 1 << i

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"hash/crc32"
+	"math/rand/v2"
 	"os"
 	"testing"
 
@@ -97,10 +98,44 @@ func TestEncodersAreUndoneByTheDecoders(t *testing.T) {
 		var scratch Scratch
 		plain := Must(s.decode(Must(hex.DecodeString(s.Stored)), s.Size))
 		stored, mask, err := scratch.Encode([]store.Filter{{ID: s.ID, Params: s.Params}}, plain)
-		if err != nil || (mask != 0) != (codecs[s.ID].encode == nil) || mask == 0 && !bytes.Equal(Must(s.decode(stored, s.Size)), plain) {
+		if err != nil || mask != 0 || !bytes.Equal(Must(s.decode(stored, s.Size)), plain) {
 			t.Errorf("%s: mask %d, error %v", s.Name, mask, err)
 		}
 	}
+}
+
+func TestSzipAndBzip2KeepEveryKindOfContent(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	filters := []sample{{ID: Bzip2, Params: []uint32{1}}}
+	for _, width := range []uint32{8, 16, 32, 64} {
+		for _, options := range []uint32{0, szipPredicted, szipPredicted | szipBigEndian} {
+			filters = append(filters, sample{ID: Szip, Params: []uint32{options, 10, width, 1001}})
+		}
+	}
+	for kind, at := range map[string]func(int) int{
+		"zeros": func(int) int { return 0 }, "period": func(i int) int { return i % 2 }, "runs": func(i int) int { return i / 259 },
+		"rare": func(int) int { return random.IntN(60) / 59 * 255 }, "skewed": func(int) int { return int(2 * random.ExpFloat64()) },
+		"noise": func(int) int { return random.Int() },
+	} {
+		for _, size := range []int{8, 4000, 120_000} {
+			plain := make([]byte, size)
+			for i := range plain {
+				plain[i] = byte(at(i))
+			}
+			for _, s := range filters {
+				stored, mask, err := new(Scratch).Encode([]store.Filter{{ID: s.ID, Params: s.Params}}, plain)
+				maySkip := s.ID == Szip && (size == 8 || kind == "noise")
+				if err != nil || mask != 0 && !maySkip || mask == 0 && !bytes.Equal(Must(s.decode(stored, size)), plain) {
+					t.Errorf("%d bytes of %s through %v: mask %d, error %v", size, kind, s, mask, err)
+				}
+			}
+		}
+	}
+}
+
+func TestAnUnknownFilterIsNotSkipped(t *testing.T) {
+	_, _, err := new(Scratch).Encode([]store.Filter{{ID: 32026, Name: "blosc2"}}, []byte{1})
+	WantError(t, err, `filter 32026 ("blosc2")`)
 }
 
 func TestUnshuffleUndoesShuffleAtEverySize(t *testing.T) {

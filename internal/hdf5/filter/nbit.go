@@ -1,6 +1,8 @@
 package filter
 
 import (
+	"slices"
+
 	"github.com/go-rdm/toolbox/internal/store"
 )
 
@@ -82,6 +84,45 @@ func (t *nbitType) decode(out []byte, in *bitReader) {
 		}
 		out[i], top = byte(in.bits(top-low)<<(low%8)), low
 	}
+}
+
+func (t *nbitType) encode(out *bitWriter, in []byte) {
+	for i := range t.parts {
+		part := &t.parts[i]
+		part.encode(out, in[part.at:])
+		for at := part.size; t.isArray && at+part.size <= t.size; at += part.size {
+			part.encode(out, in[at:])
+		}
+	}
+	for top := t.offset + t.precision; top > t.offset; {
+		low := max((top-1)&^7, t.offset)
+		i := low / 8
+		if t.bigEndian {
+			i = t.size - 1 - i
+		}
+		out.bits(uint64(in[i]>>(low%8)), top-low)
+		top = low
+	}
+}
+
+func packNBit(dst, src []byte, params []uint32) ([]byte, error) {
+	if len(params) < 3 {
+		return nil, errParams
+	}
+	if params[1] != 0 {
+		return append(dst, src...), nil
+	}
+	p := nbitParams{rest: params[3:]}
+	t := p.parseType(0)
+	if size, _ := store.Mul(int(params[2]), t.size); p.bad || size != len(src) {
+		return nil, errParams
+	}
+	out := bitWriter{data: dst}
+	for element := range slices.Chunk(src, t.size) {
+		t.encode(&out, element)
+	}
+	out.bits(0, 1) // libhdf5 ends with the byte that it would have filled next
+	return out.bytes(), nil
 }
 
 func unNBit(dst, src []byte, params []uint32, limit int) ([]byte, error) {

@@ -1,6 +1,10 @@
 package filter
 
-import "math"
+import (
+	"encoding/binary"
+	"math"
+	"slices"
+)
 
 // Szip is the adaptive Rice coding of CCSDS 121.0-B. Samples come in blocks,
 // each with the coding option that suited it, and blocks in scan lines. With
@@ -16,27 +20,40 @@ type rice struct {
 	blockLen  int
 	blocks    int // in a line, which is padded to whole blocks
 	predicted bool
+	wordSize  int // wide pixels are shuffled and coded byte by byte
 }
 
-// unSzip takes the parameters: options, pixels in a block, bits in a pixel,
+// newRice takes the parameters: options, pixels in a block, bits in a pixel,
 // pixels in a line.
-func unSzip(dst, src []byte, params []uint32, limit int) ([]byte, error) {
+func newRice(params []uint32) (r rice, err error) {
 	if len(params) < 4 || params[1] == 0 || params[1] > 64 || params[1]%2 != 0 || params[3] == 0 || params[3] > 1<<18 ||
 		params[2] == 0 || params[2] > 32 && params[2] != 64 {
-		return nil, errParams
+		return r, errParams
+	}
+	r = rice{width: int(params[2]), blockLen: int(params[1]), predicted: params[0]&szipPredicted != 0, wordSize: 1}
+	r.blocks = (int(params[3])-1)/r.blockLen + 1
+	if r.width >= 32 {
+		r.wordSize, r.width = r.width/8, 8
+	}
+	return r, nil
+}
+
+func (r *rice) sampleSize() int { return [...]int{1, 2, 4, 4}[(r.width-1)/8] }
+
+// idBits is the width of the number that gives a block's coding option.
+func (r *rice) idBits() int { return [...]int{3, 4, 5, 5}[(r.width-1)/8] }
+
+func unSzip(dst, src []byte, params []uint32, limit int) ([]byte, error) {
+	r, err := newRice(params)
+	if err != nil {
+		return nil, err
 	}
 	header := byteReader{data: src}
-	size, lineLen := header.littleEndian32(), int(params[3])
+	size, lineLen, sampleSize := header.littleEndian32(), int(params[3]), r.sampleSize()
 	if size < 0 || size > limit {
 		return nil, errTooLong
 	}
-	r := rice{in: bitReader{data: header.data}, width: int(params[2]), blockLen: int(params[1]), predicted: params[0]&szipPredicted != 0}
-	r.blocks = (lineLen-1)/r.blockLen + 1
-	wordSize := 1
-	if r.width >= 32 { // wide pixels are shuffled and coded byte by byte
-		wordSize, r.width = r.width/8, 8
-	}
-	sampleSize := [...]int{1, 2, 4, 4}[(r.width-1)/8]
+	r.in = bitReader{data: header.data}
 	var line []uint64
 	for len(dst) < size {
 		want := min(lineLen, (size-len(dst)-1)/sampleSize+1)
@@ -52,8 +69,8 @@ func unSzip(dst, src []byte, params []uint32, limit int) ([]byte, error) {
 			}
 		}
 	}
-	if wordSize > 1 {
-		unshuffleInto(dst, append([]byte(nil), dst...), wordSize)
+	if r.wordSize > 1 {
+		unshuffleInto(dst, append([]byte(nil), dst...), r.wordSize)
 	}
 	return dst[:size], nil
 }
@@ -83,10 +100,7 @@ func (r *rice) line(samples []uint64, want int) []uint64 {
 }
 
 func (r *rice) block(samples []uint64) []uint64 {
-	idBits, start := 3, len(samples)
-	if r.width > 8 {
-		idBits = 4 + min(1, (r.width-1)/16)
-	}
+	idBits, start := r.idBits(), len(samples)
 	id := int(r.in.bits(idBits))
 	paired := id == 0 && r.in.bits(1) == 1
 	if r.predicted && start == 0 {
@@ -139,4 +153,114 @@ func (r *rice) pairs(samples []uint64, end int) []uint64 {
 		samples = append(samples, b)
 	}
 	return samples
+}
+
+// compressSzip uses every option but the pairs. Like libhdf5, it skips a chunk that would grow.
+func compressSzip(dst, src []byte, params []uint32) ([]byte, error) {
+	r, err := newRice(params)
+	if err != nil {
+		return nil, err
+	}
+	size := r.sampleSize()
+	if len(src)%(size*r.wordSize) != 0 {
+		return nil, errSkip
+	}
+	if r.wordSize > 1 {
+		if src, err = shuffle(nil, src, []uint32{uint32(r.wordSize)}); err != nil {
+			return nil, err
+		}
+	}
+	out := bitWriter{data: binary.LittleEndian.AppendUint32(dst, uint32(len(src)))}
+	line := make([]uint64, r.blocks*r.blockLen)
+	for stored := range slices.Chunk(src, int(params[3])*size) {
+		clear(line)
+		for i, b := range stored {
+			place := i % size
+			if params[0]&szipBigEndian != 0 {
+				place = size - 1 - place
+			}
+			line[i/size] |= uint64(b) << (8 * place)
+		}
+		if slices.Max(line)>>r.width != 0 { // the bits above would be lost
+			return nil, errSkip
+		}
+		if r.predicted {
+			r.predict(line[:len(stored)/size])
+		}
+		r.putLine(&out, line)
+	}
+	if len(out.bytes())-len(dst) > len(src)+4 {
+		return nil, errSkip
+	}
+	return out.data, nil
+}
+
+// predict replaces all samples but the first by the codes of their differences.
+func (r *rice) predict(samples []uint64) {
+	for i := len(samples) - 1; i > 0; i-- {
+		previous, sample := samples[i-1], samples[i]
+		room, step := min(previous, 1<<r.width-1-previous), max(previous, sample)-min(previous, sample)
+		switch {
+		case step > room:
+			samples[i] = room + step
+		case sample < previous:
+			samples[i] = 2*step - 1
+		default:
+			samples[i] = 2 * step
+		}
+	}
+}
+
+func (r *rice) putLine(out *bitWriter, line []uint64) {
+	const segment = 64
+	references := 0
+	if r.predicted {
+		references = 1
+	}
+	codes := func(block int) []uint64 { return line[max(block*r.blockLen, references) : (block+1)*r.blockLen] }
+	for block := 0; block < r.blocks; {
+		start := func(id, idBits int) {
+			if out.bits(uint64(id), idBits); r.predicted && block == 0 {
+				out.bits(line[0], r.width)
+			}
+		}
+		zeros := 0
+		for zeros < min(r.blocks-block, segment-block%segment, segment-1) && slices.Max(codes(block+zeros)) == 0 {
+			zeros++
+		}
+		if zeros > 0 {
+			start(0, r.idBits()+1)
+			out.unary(uint64(zeros - 1 + min(zeros/5, 1))) // 4 stands for the rest of the segment
+			block += zeros
+			continue
+		}
+		lowBits, splits := r.bestSplit(codes(block))
+		if splits {
+			start(lowBits+1, r.idBits())
+			for _, code := range codes(block) {
+				out.unary(code >> lowBits)
+			}
+		} else {
+			start(1<<r.idBits()-1, r.idBits())
+		}
+		for _, code := range codes(block) {
+			out.bits(code, lowBits)
+		}
+		block++
+	}
+}
+
+// bestSplit returns how many bits of each code to store as they are, and whether that is not all.
+func (r *rice) bestSplit(codes []uint64) (lowBits int, splits bool) {
+	lowBits, least := r.width, uint64(r.width*len(codes))
+	for k := range min(r.width, 1<<r.idBits()-2) {
+		cost := uint64((k + 1) * len(codes))
+		for _, code := range codes {
+			cost += code >> k
+		}
+		if cost < least {
+			lowBits, least = k, cost
+		}
+	}
+	return lowBits, lowBits < r.width
 }
