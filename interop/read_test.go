@@ -16,9 +16,12 @@ import (
 	"github.com/go-rdm/toolbox/tbx"
 )
 
-// h5pyMisreads lists the corpus files about which the judge is wrong.
-// check_misread.py shows why from their bytes, and checks our values instead.
-var h5pyMisreads = []string{"hdfgroup/tcomplex.h5", "hdfgroup/tcomplex_be.h5"}
+// corpora lists the folders of public files, each with those about which the judge
+// is wrong. check_misread.py shows why from their bytes, and checks our values instead.
+var corpora = map[string][]string{
+	"corpus":  {"hdfgroup/tcomplex.h5", "hdfgroup/tcomplex_be.h5"},
+	"samples": {"field/pytables/vlunicode_endian.h5", "pyfive/attr_datatypes.hdf5"},
+}
 
 func conform(t *testing.T, mode, folder string) (summary string) {
 	t.Helper()
@@ -27,11 +30,21 @@ func conform(t *testing.T, mode, folder string) (summary string) {
 	return summary
 }
 
-// corpusWithout returns a copy of the corpus that lacks some files.
-func corpusWithout(t *testing.T, names []string) string {
+func eachCorpus(t *testing.T, test func(t *testing.T, folder string, misread []string)) {
+	t.Helper()
+	for name, misread := range corpora {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(t, Shared(t, name+"/hdf5"), misread)
+		})
+	}
+}
+
+// without returns a copy of a folder that lacks some files.
+func without(t *testing.T, original string, names []string) string {
 	t.Helper()
 	folder := t.TempDir()
-	Check(os.CopyFS(folder, os.DirFS(Shared(t, "corpus/hdf5"))))
+	Check(os.CopyFS(folder, os.DirFS(original)))
 	for _, name := range names {
 		Check(os.Remove(filepath.Join(folder, name)))
 	}
@@ -40,18 +53,24 @@ func corpusWithout(t *testing.T, names []string) string {
 
 func TestCorpusIsReadAsH5pyReadsIt(t *testing.T) {
 	t.Parallel()
-	python(t, "check_misread.py", program(t, "tbx"), Shared(t, "corpus/hdf5"))
-	conform(t, "read", corpusWithout(t, h5pyMisreads))
+	eachCorpus(t, func(t *testing.T, folder string, misread []string) {
+		for _, name := range misread {
+			python(t, "check_misread.py", program(t, "tbx"), filepath.Join(folder, name))
+		}
+		conform(t, "read", without(t, folder, misread))
+	})
 }
 
 func TestCorpusIsCopied(t *testing.T) {
 	t.Parallel()
-	conform(t, "copy", Shared(t, "corpus/hdf5"))
+	eachCorpus(t, func(t *testing.T, folder string, _ []string) { conform(t, "copy", folder) })
 }
 
 func TestCorpusIsEdited(t *testing.T) {
 	t.Parallel()
-	conform(t, "edit", corpusWithout(t, h5pyMisreads)) // it ends by reading
+	eachCorpus(t, func(t *testing.T, folder string, misread []string) {
+		conform(t, "edit", without(t, folder, misread)) // it ends by reading
+	})
 }
 
 // seeds returns how many rounds a random test runs: $TBX_SEEDS, or its usual number.
