@@ -25,6 +25,11 @@ func TestH5pyFollowsOurAppends(t *testing.T) {
 	}
 }
 
+func TestOurWriterLetsH5pyOpenItsLog(t *testing.T) {
+	t.Parallel()
+	python(t, "check_rows.py", "reopen", program(t, "appender"), filepath.Join(t.TempDir(), "live.h5"), "1")
+}
+
 // peer is a Python process that has printed its first line.
 type peer struct {
 	*exec.Cmd
@@ -110,5 +115,37 @@ func TestLocksAreLibhdf5s(t *testing.T) {
 			}
 		}
 		Check(errors.Join(holder.in.Close(), holder.Wait()))
+	}
+}
+
+func TestNothingIsCopiedFromAnH5pyWriterUntilItHasEnded(t *testing.T) {
+	t.Parallel()
+	for _, crash := range []bool{false, true} {
+		folder := t.TempDir()
+		name := filepath.Join(folder, "live.h5")
+		writer := startPeer(t, "reuse", name)
+		commands := [][]string{{"copy", name, name + ".h5"}, {"copy", name, name + ".exdir"}, {"sel", name, "notes", "-o", name + ".npy"}}
+		for _, args := range commands {
+			out, err := exec.CommandContext(t.Context(), program(t, "tbx"), args...).CombinedOutput()
+			if WantError(t, err, "status 2"); !bytes.Contains(out, []byte("open for writing")) || len(Must(os.ReadDir(folder))) != 1 {
+				t.Errorf("%v: %s", args, out)
+			}
+		}
+		early, target := Must(tbx.Open(name)), Must(tbx.CreateImage())
+		WantError(t, target.Copy("all", early), "open for writing")
+		if crash {
+			Check(writer.Process.Kill())
+			WantError(t, writer.Wait(), "killed")
+		} else {
+			Check(errors.Join(writer.in.Close(), writer.Wait(), target.Copy("all", early)))
+			WantError(t, failure(target.Dataset("all/draft")), "not found")
+			if got := Must(tbx.Read[int](Must(target.Dataset("all/final")))); !slices.Equal(got, slices.Repeat([]int{2}, 20_000)) {
+				t.Error("the copy has other values")
+			}
+		}
+		Check(errors.Join(early.Close(), target.Close()))
+		for _, args := range commands {
+			Run(t, program(t, "tbx"), args...)
+		}
 	}
 }

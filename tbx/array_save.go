@@ -24,14 +24,19 @@ import (
 // equal, and is shared. If the call fails, all that it made is removed.
 //
 // Times are saved as CF counts them if they were read so, or if the file is
-// netCDF, and otherwise as text.
+// netCDF, and otherwise as text. Beside a writer of a file that the array has yet
+// to read, it does as [File.SaveAs] does.
 func (g *Group) SaveArray(path string, a *DataArray, options ...Option) (*Dataset, error) {
 	names := store.Split(path)
 	if a == nil || len(names) == 0 {
 		return nil, g.failAt("save", path, errors.New("it needs an array and a name"))
 	}
 	s := &saver{group: g.start(path).public().(*Group), folder: strings.Join(names[:len(names)-1], "/"), scales: map[string]*Dataset{}}
-	d, err := s.save(names[len(names)-1], a, options)
+	var d *Dataset
+	err := g.file.copyFrom(a.files, func() (err error) {
+		d, err = s.save(names[len(names)-1], a, options)
+		return err
+	})
 	if err == nil {
 		return d, nil
 	}

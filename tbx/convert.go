@@ -78,7 +78,7 @@ func (f *File) saveAs(name string, s *settings) (target created, losses []transf
 			return target, nil, err
 		}
 	}
-	held, err := f.holdSteadyLocked(itself)
+	held, err := f.holdSteady(itself)
 	if err != nil {
 		return target, nil, err
 	}

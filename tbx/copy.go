@@ -25,12 +25,22 @@ import (
 // they have in this file. If the call fails, all that it made is removed.
 //
 // Between formats, what cannot be carried over is left out: see [ErrLeftOut].
+// Beside a writer of the other file, it does as [File.SaveAs] does.
 func (g *Group) Copy(path string, from Object) error {
 	if isNil(from) {
 		return g.failAt("copy to", path, errors.New("the source is nil"))
 	}
 	c := &copying{group: g}
-	if err := c.copy(path, from); err != nil {
+	if err := g.file.copyFrom([]*File{from.File()}, func() error {
+		original := from.base()
+		if err := original.read(func(node store.Node) error { // its file may have been refreshed
+			from = original.file.newObject(original.trail, node).public()
+			return nil
+		}); err != nil {
+			return err
+		}
+		return c.copy(path, from)
+	}); err != nil {
 		return g.undo(c.made, err)
 	}
 	return c.leftOut

@@ -30,6 +30,8 @@ type DataArray struct {
 	damage error
 	// lost says, by dimension, why it lacks the coordinate that the file gives it.
 	lost map[string]error
+	// files are those from which values or labels have yet to be read.
+	files []*File
 }
 
 // Name returns the name, which for a dataset is its base name.
@@ -89,7 +91,7 @@ func (a *DataArray) Attrs() (Attrs, error) { return a.attrs() }
 
 // each returns the array with a change to its values and to every coordinate.
 func (a *DataArray) each(change func(variable) variable) *DataArray {
-	b := &DataArray{change(a.variable), make([]variable, len(a.coords)), a.damage, a.lost}
+	b := &DataArray{change(a.variable), make([]variable, len(a.coords)), a.damage, a.lost, a.files}
 	for i, c := range a.coords {
 		b.coords[i] = change(c)
 	}
@@ -151,19 +153,24 @@ func (a *DataArray) Coord(name string) (*DataArray, error) {
 	return a.derive(*c), nil
 }
 
-// inherit takes over why other arrays lack labels.
+// inherit takes over the files of other arrays, and why they lack labels.
 func (a *DataArray) inherit(others ...*DataArray) *DataArray {
 	a.lost = map[string]error{}
 	for _, other := range others {
 		a.damage = cmp.Or(a.damage, other.damage)
 		maps.Copy(a.lost, other.lost)
+		for _, f := range other.files {
+			if !slices.Contains(a.files, f) {
+				a.files = append(a.files, f)
+			}
+		}
 	}
 	return a
 }
 
 // derive returns an array of other values, with the coordinates that suit them.
 func (a *DataArray) derive(v variable) *DataArray {
-	return &DataArray{v, slices.DeleteFunc(slices.Clone(a.coords), func(c variable) bool { return !subset(c.dims, v.dims) }), a.damage, a.lost}
+	return &DataArray{v, slices.DeleteFunc(slices.Clone(a.coords), func(c variable) bool { return !subset(c.dims, v.dims) }), a.damage, a.lost, a.files}
 }
 
 func subset(some, all []string) bool {
@@ -232,5 +239,6 @@ func (a *DataArray) Load(ctx context.Context) (*DataArray, error) {
 	if failure != nil {
 		return nil, failure
 	}
+	b.files = nil
 	return b, nil
 }

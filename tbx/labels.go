@@ -65,7 +65,7 @@ func newLabeller(d *Dataset, node store.Node) (*labeller, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &DataArray{variable: d.variable(d.BaseName(), make([]string, len(info.Shape)), info), lost: map[string]error{}}
+	a := &DataArray{variable: d.variable(d.BaseName(), make([]string, len(info.Shape)), info), lost: map[string]error{}, files: []*File{d.file}}
 	l := &labeller{a, node, info, map[string]bool{}}
 	var axes []store.AxisInfo
 	if axes, l.damage = node.Axes(d.trail); len(axes) != len(info.Shape) {

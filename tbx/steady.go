@@ -19,20 +19,41 @@ type steady struct {
 	live bool // it has a writer that readers can follow
 }
 
-// holdSteady starts a copy from f. It fails beside a writer of libhdf5's, keeps
-// new writers out until release, and refreshes f if one has been there since f was
-// opened. Call check before the copy is kept. The caller must not hold f.mu.
-func (f *File) holdSteady() (s steady, err error) {
-	err = f.locked(&f.mu, func() (err error) {
-		s, err = f.holdSteadyLocked(false)
-		return err
-	})
-	return s, err
+// copyFrom runs work, which copies from other files to f, while it holds them steady.
+// The caller must hold the lock of none of them.
+func (f *File) copyFrom(sources []*File, work func() error) error {
+	held := map[*File]steady{}
+	for _, other := range sources {
+		if _, seen := held[other]; seen || other == f {
+			continue
+		}
+		if same, _ := other.sameAs(f.path); same {
+			continue // f is its one writer
+		}
+		var s steady
+		if err := other.locked(&other.mu, func() (err error) {
+			s, err = other.holdSteady(false)
+			return err
+		}); err != nil {
+			return fileError("copy from", other.name, err)
+		}
+		defer s.release()
+		held[other] = s
+	}
+	err := work()
+	for other, s := range held {
+		if changed := s.check(); changed != nil {
+			return fileError("copy from", other.name, changed) // which explains any damage that work has met
+		}
+	}
+	return err
 }
 
-// holdSteadyLocked is holdSteady under f.mu. If the copy is replacing f, the
+// holdSteady starts a copy from f, under f.mu. It fails beside a writer of libhdf5's,
+// keeps new writers out until release, and refreshes f if one has been there since
+// f was opened. Call check before the copy is kept. If the copy is replacing f, the
 // writer's lock is the caller's own, and it must have the very latest state.
-func (f *File) holdSteadyLocked(replacing bool) (s steady, err error) {
+func (f *File) holdSteady(replacing bool) (s steady, err error) {
 	latest := replacing
 	if local, isLocal := f.closer.(source.Followed); isLocal {
 		if s.hold, err = local.Hold(); err != nil {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -50,6 +51,13 @@ which skips NaN.`,
 			}
 			if !cmd.Flags().Changed("to") {
 				flags.units = nil
+			}
+			if exportsValues(flags.output) {
+				release, err := source.KeepWritersOut(args[0])
+				if err != nil {
+					return fmt.Errorf("copy from %s: %w", args[0], err)
+				}
+				defer release()
 			}
 			return a.withFile(args[0], func(f *tbx.File) error {
 				array, err := flags.choose(f, args[1], args[2:])

@@ -25,6 +25,12 @@ var arrayWriters = map[string]func(context.Context, io.Writer, *tbx.DataArray) e
 
 func suffixes() string { return strings.Join(slices.Sorted(maps.Keys(arrayWriters)), " ") }
 
+// exportsValues tells a copy of the values from a picture of them.
+func exportsValues(output string) bool {
+	suffix := strings.ToLower(filepath.Ext(output))
+	return arrayWriters[suffix] != nil && suffix != ".png" && suffix != ".svg"
+}
+
 func (a *app) writeArray(s *selFlags, array *tbx.DataArray, input string) error {
 	write := arrayWriters[strings.ToLower(filepath.Ext(s.output))]
 	switch {

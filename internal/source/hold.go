@@ -112,3 +112,18 @@ func ReadStill(f *os.File, read func(size int64) error) error {
 	}
 	return unchangedSince(f, info)
 }
+
+// KeepWritersOut is the lock of a Hold alone, for a file that is yet to be opened.
+// It does nothing if path names no local file.
+func KeepWritersOut(path string) (release func(), err error) {
+	f, _, err := OpenRegular(path, os.O_RDONLY)
+	if err != nil {
+		return func() {}, nil //nolint:nilerr // whoever opens it meets that failure
+	}
+	release = func() { _ = f.Close() } // nothing was written through it
+	if !share(f) {
+		release()
+		return nil, errWriting
+	}
+	return release, nil
+}

@@ -1,8 +1,10 @@
 """The rows of cmd/appender: after kills, while it writes, and written by h5py."""
 
+import itertools
 import pathlib
 import subprocess
 import sys
+import threading
 import time
 
 import h5py
@@ -65,6 +67,36 @@ def write(path, chunk_rows, crash):
         print(flush=True)
         time.sleep(30)  # until it is killed
     f.close()
+
+
+def reuse(path):
+    """Gives the space of a dataset, which the disk still lists, to another."""
+    with h5py.File(path, "w") as f:
+        f["draft"], f["notes"] = np.full(20_000, 1), np.zeros(20_000)
+        f.flush()
+        del f["draft"]
+        f["final"] = np.full(20_000, 2)
+        print(flush=True)
+        sys.stdin.readline()
+
+
+def reopen(appender, path, style):
+    """A writer that is descheduled while it tries the lock refuses several opens in a row, which count once."""
+    opened = [True]
+    with subprocess.Popen([appender, path, style, "0"], stdout=subprocess.PIPE) as writer:
+        try:
+            writer.stdout.readline()
+            threading.Thread(target=writer.stdout.read, daemon=True).start()
+            while len(opened) <= 3000 and writer.poll() is None:
+                try:
+                    h5py.File(path, swmr=True).close()
+                    opened.append(True)
+                except BlockingIOError:
+                    opened.append(False)
+        finally:
+            writer.kill()
+    print(f"{opened.count(False)} of {len(opened) - 1} opens met a lock")
+    assert sum(before and not now for before, now in itertools.pairwise(opened)) <= 3 < opened.count(True)
 
 
 def hold(path, mode):
