@@ -69,7 +69,9 @@ func TestCorpusIsCopied(t *testing.T) {
 func TestCorpusIsEdited(t *testing.T) {
 	t.Parallel()
 	eachCorpus(t, func(t *testing.T, folder string, misread []string) {
-		conform(t, "edit", without(t, folder, misread)) // it ends by reading
+		folder = without(t, folder, misread) // it ends by reading
+		python(t, "check_classic.py", program(t, "tbx"), folder)
+		conform(t, "edit", folder)
 	})
 }
 
