@@ -14,7 +14,8 @@ import (
 )
 
 // Rescue saves what is left of the damaged HDF5 file src in a new one, dst. It
-// never changes src. It takes the options of [Open], [Overwrite] and [NoSync].
+// never changes src. It takes the options of [Open], [Overwrite], [Notice] and [NoSync].
+// It fails with [ErrLocked] if libhdf5 has src locked for writing, or if src changes meanwhile.
 //
 // Values that are lost become the dataset's fill value, and objects whose links
 // are lost go under /lost+found. Each loss is a [*PathError] of the kind
@@ -61,13 +62,29 @@ func (s *settings) rescueFrom(src source.Source, name string) ([]hdf5.Loss, erro
 	if hdf4.Recognise(src) {
 		return nil, store.Unsupportedf("rescuing an HDF4 file")
 	}
+	var held steady
+	if local, isLocal := src.(source.Followed); isLocal {
+		hold, err := local.Hold()
+		if err != nil {
+			return nil, err
+		}
+		held.hold = hold
+		defer held.release()
+		local.Look() // a writer may have closed it just now
+	}
 	file, err := s.createStorage(name)
 	if err != nil {
 		return nil, err
 	}
 	backend, losses, err := hdf5.Rescue(src, file, s.place(name), s.config)
 	if err == nil {
-		err = finish(backend, file)
+		err = backend.Finish()
+	}
+	if err = cmp.Or(held.check(), err); err == nil {
+		err = file.Publish()
+	}
+	if err == nil {
+		s.tellOf(created{name: name, file: file})
 	}
 	return losses, cmp.Or(err, file.Close())
 }

@@ -47,6 +47,7 @@ func TestACopyIsNeverOfAFileInFlux(t *testing.T) {
 
 		Check(lock(unix.LOCK_EX))
 		wantKind(t, f.SaveAs(target), tbx.ErrLocked, "f.h5", "open for writing")
+		wantKind(t, tbx.Rescue(name, target+".h5"), tbx.ErrLocked, "f.h5", "open for writing")
 		Check(lock(unix.LOCK_UN))
 		during(func() { Must(other.WriteAt([]byte{0}, Must(other.Stat()).Size())) })
 		wantKind(t, f.SaveAs(target), tbx.ErrLocked, "changed while it was read")
