@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/dialect"
@@ -124,8 +125,9 @@ func renumber(root store.Node, further []dialect.ScaleUse) error {
 		}
 	}
 	slices.SortStableFunc(scales, func(a, b store.Node) int { return cmp.Compare(old[a.ID()], old[b.ID()]) })
-	becomes := map[int]int{}
-	for id, s := range slices.Backward(scales) {
+	becomes, ids := map[int]int{}, numbersFor(root, scales)
+	for i, s := range slices.Backward(scales) {
+		id := ids[i]
 		if becomes[old[s.ID()]] = id; id == old[s.ID()] {
 			continue
 		}
@@ -152,6 +154,23 @@ func renumber(root store.Node, further []dialect.ScaleUse) error {
 		}
 	}
 	return nil
+}
+
+// numbersFor counts the scales. For a variable without dimensions, netCDF-C stores a
+// new one at each opening, named after the next free number, and fails if that name
+// is taken. So the last number is at least the highest in such a name.
+func numbersFor(root store.Node, scales []store.Node) []int {
+	ids := make([]int, len(scales))
+	for i := range ids {
+		ids[i] = i
+	}
+	for e := range store.Walk(root, nil, -1) {
+		digits, isPhony := strings.CutPrefix(e.Link.Name, "phony_dim_")
+		if n, err := strconv.ParseInt(digits, 10, 24); isPhony && err == nil && len(ids) > 0 {
+			ids[len(ids)-1] = max(ids[len(ids)-1], int(n))
+		}
+	}
+	return ids
 }
 
 // listDimensions stores the numbers of a variable's dimensions, or none.
