@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/number"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/number"
+	"github.com/go-rdm/toolbox/internal/base/text"
 )
 
 // OneOf accepts the given texts and numbers.

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/document"
-	"github.com/go-rdm/toolbox/internal/iri"
-	"github.com/go-rdm/toolbox/internal/source"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/document"
+	"github.com/go-rdm/toolbox/internal/base/iri"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/report"
 )
 
@@ -44,7 +44,7 @@ func (l *loader) load(name string, from folder) (c *Convention, err error) {
 	var path string
 	if iri.IsRemote(name) {
 		path, err = l.download(name)
-		name, from.fetched = source.Redact(name), true
+		name, from.fetched = medium.Redact(name), true
 	} else if path, err = from.find(name); err == nil {
 		name = path
 	}

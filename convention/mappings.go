@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/jsonout"
-	"github.com/go-rdm/toolbox/internal/lazy"
-	"github.com/go-rdm/toolbox/internal/schema"
+	"github.com/go-rdm/toolbox/internal/base/jsonout"
+	"github.com/go-rdm/toolbox/internal/base/lazy"
+	"github.com/go-rdm/toolbox/internal/base/schema"
 )
 
 // asMapping reads a map or a struct, or the JSON text that one is stored as.

@@ -8,7 +8,7 @@ import (
 	"sync"
 
 	"github.com/go-rdm/toolbox/convention/standardname"
-	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/base/iri"
 	"github.com/go-rdm/toolbox/units"
 )
 

@@ -5,8 +5,8 @@ import (
 	"reflect"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/schema"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/schema"
+	"github.com/go-rdm/toolbox/internal/base/text"
 )
 
 // Schema accepts what a JSON Schema does, which is given as maps, slices and

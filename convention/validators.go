@@ -8,11 +8,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/iri"
-	"github.com/go-rdm/toolbox/internal/lazy"
-	"github.com/go-rdm/toolbox/internal/number"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/base/iri"
+	"github.com/go-rdm/toolbox/internal/base/lazy"
+	"github.com/go-rdm/toolbox/internal/base/number"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/tbx"
 	"github.com/go-rdm/toolbox/units"
 )
@@ -152,7 +152,7 @@ func validQuantity(value any, _ *Subject) (any, error) {
 		return value, nil
 	}
 	mapping, _ := asMapping(value) // anything else is judged as text
-	if _, unit, ok := convert.Quantity(mapping); ok {
+	if _, unit, ok := govalue.Quantity(mapping); ok {
 		_, err := validUnits(unit)
 		return value, err
 	}

@@ -14,11 +14,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/faults"
-	"github.com/go-rdm/toolbox/internal/hdf5"
-	"github.com/go-rdm/toolbox/internal/source"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/hdf5"
+	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium"
 	. "github.com/go-rdm/toolbox/internal/testenv"
+	"github.com/go-rdm/toolbox/internal/testenv/faults"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -114,7 +114,7 @@ func runWorkload(disk *faults.Disk, flushed func()) (steps int, err error) {
 	s := &driver{}
 	for i, step := range workload {
 		if s.file == nil {
-			if s.file, err = hdf5.Edit(disk, int64(len(disk.Bytes)), source.Nowhere{}, hdf5.DefaultConfig()); err != nil {
+			if s.file, err = hdf5.Edit(disk, int64(len(disk.Bytes)), medium.Nowhere{}, hdf5.DefaultConfig()); err != nil {
 				return i, err
 			}
 		}

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/base/iri"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/rdf"
-	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/tbx"
 	"github.com/go-rdm/toolbox/units"
 )

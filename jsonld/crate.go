@@ -12,8 +12,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/iri"
-	"github.com/go-rdm/toolbox/internal/jsonout"
+	"github.com/go-rdm/toolbox/internal/base/iri"
+	"github.com/go-rdm/toolbox/internal/base/jsonout"
 )
 
 // entity is a schema.org node.

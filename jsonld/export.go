@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/base/iri"
+	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/rdf"
-	"github.com/go-rdm/toolbox/internal/source"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -40,7 +40,7 @@ var fileTree = rdf.Frame{
 // Export writes a file's metadata. It leaves out what cannot be read, and
 // returns those errors joined.
 func Export(w io.Writer, f *tbx.File, options ...Option) error {
-	e := &exporter{settings: newSettings(options), file: f, replaced: map[string]string{}, name: filepath.Base(source.Redact(f.Name()))}
+	e := &exporter{settings: newSettings(options), file: f, replaced: map[string]string{}, name: filepath.Base(medium.Redact(f.Name()))}
 	write := map[Format]func(io.Writer) error{
 		Compacted: func(w io.Writer) error { return e.WriteJSONLD(w, nil) },
 		Framed:    func(w io.Writer) error { return e.WriteJSONLD(w, &fileTree) },

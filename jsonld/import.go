@@ -8,9 +8,9 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/document"
+	"github.com/go-rdm/toolbox/internal/base/document"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/rdf"
-	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/tbx"
 )
 

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/document"
+	"github.com/go-rdm/toolbox/internal/base/document"
 	"github.com/go-rdm/toolbox/internal/rdf"
 	"github.com/go-rdm/toolbox/tbx"
 )

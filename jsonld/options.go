@@ -5,7 +5,7 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/base/iri"
 	"github.com/go-rdm/toolbox/internal/rdf"
 )
 

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/lazy"
+	"github.com/go-rdm/toolbox/internal/base/lazy"
 	"github.com/go-rdm/toolbox/tbx"
 )
 

@@ -6,7 +6,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/tbx"
 )
 

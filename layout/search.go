@@ -8,8 +8,8 @@ import (
 	"reflect"
 	"sync"
 
-	"github.com/go-rdm/toolbox/internal/jsonout"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/jsonout"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/query"
 	"github.com/go-rdm/toolbox/tbx"
 )

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/go-rdm/toolbox/internal/index"
 	"github.com/go-rdm/toolbox/internal/scan"
+	"github.com/go-rdm/toolbox/query/internal/index"
 	"github.com/go-rdm/toolbox/tbx"
 )
 

@@ -6,9 +6,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/index"
-	"github.com/go-rdm/toolbox/internal/iri"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/iri"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/query/internal/index"
 )
 
 // field is what a key stands for on one object.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/index"
+	"github.com/go-rdm/toolbox/query/internal/index"
 )
 
 // planFor returns what an index must have under a key wherever a valid operand matches.

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/number"
-	"github.com/go-rdm/toolbox/internal/pattern"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/number"
+	"github.com/go-rdm/toolbox/internal/base/pattern"
+	"github.com/go-rdm/toolbox/internal/base/text"
 )
 
 // simpleOperators are those whose operands hold no others.

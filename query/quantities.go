@@ -5,9 +5,9 @@ import (
 	"errors"
 	"math"
 
-	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/number"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/base/number"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/units"
 )
 
@@ -22,7 +22,7 @@ func convertible(operand any) (test, error) {
 	return anyItem(func(value any, _ field) (bool, error) {
 		s, ok := value.(string)
 		if !ok {
-			_, s, ok = convert.Quantity(value)
+			_, s, ok = govalue.Quantity(value)
 		}
 		q, err := units.ParseQuantity(text.Decode(s))
 		return ok && err == nil && q.Unit.Convertible(to), nil
@@ -67,7 +67,7 @@ func quantityOf(value any, f field) (units.Quantity, bool) {
 		q, err := units.ParseQuantity(text.Decode(s))
 		return q, err == nil && number.Starts(s)
 	}
-	if values, unit, ok := convert.Quantity(value); ok && len(values) == 1 && !math.IsNaN(values[0]) {
+	if values, unit, ok := govalue.Quantity(value); ok && len(values) == 1 && !math.IsNaN(values[0]) {
 		u, err := units.Parse(text.Decode(unit))
 		return units.Quantity{Value: values[0], Unit: u}, err == nil
 	}

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"iter"
 
-	"github.com/go-rdm/toolbox/internal/parallel"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/parallel"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/tbx"
 )
 

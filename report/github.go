@@ -5,7 +5,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/text"
 )
 
 // WriteGitHub writes a workflow command for each finding, which GitHub Actions

@@ -6,7 +6,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/jsonout"
+	"github.com/go-rdm/toolbox/internal/base/jsonout"
 	"github.com/go-rdm/toolbox/tbx"
 )
 

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/iri"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/iri"
+	"github.com/go-rdm/toolbox/internal/base/text"
 )
 
 type object = map[string]any

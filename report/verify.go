@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/tbx"
 )
 

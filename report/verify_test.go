@@ -186,7 +186,7 @@ func TestVerifyOnExdir(t *testing.T) {
 }
 
 func TestVerifyOnHDF4(t *testing.T) {
-	dir := copyOf(t, "internal/hdf4/testdata")
+	dir := copyOf(t, "internal/format/hdf4/testdata")
 	name, raw := filepath.Join(dir, "storage.hdf"), filepath.Join(dir, "storage.bin")
 	const refused = "error unreadable /huffman: unsupported"
 	wantFindings(t, name, refused)

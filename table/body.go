@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/lazy"
-	"github.com/go-rdm/toolbox/internal/sheet"
-	"github.com/go-rdm/toolbox/internal/spelling"
+	"github.com/go-rdm/toolbox/internal/base/lazy"
+	"github.com/go-rdm/toolbox/table/internal/sheet"
+	"github.com/go-rdm/toolbox/table/internal/spelling"
 )
 
 var (

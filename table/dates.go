@@ -6,8 +6,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/spelling"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/table/internal/spelling"
 )
 
 func (r *reader) isGap(f *field, i int) bool { return spelling.Missing(r.body[i].Cell(f.position)) }
@@ -103,7 +103,7 @@ func (r *reader) isoTexts(f *field, times []time.Time) []string {
 	texts := make([]string, len(times))
 	for i, t := range times {
 		if !r.isGap(f, i) {
-			texts[i] = t.Format(convert.TimeLayout)
+			texts[i] = t.Format(govalue.TimeLayout)
 		}
 	}
 	return texts

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/sheet"
-	"github.com/go-rdm/toolbox/internal/spelling"
+	"github.com/go-rdm/toolbox/table/internal/sheet"
+	"github.com/go-rdm/toolbox/table/internal/spelling"
 )
 
 // findHeader parts the rows into those passed over, the header, the units and the body.

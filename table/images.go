@@ -11,10 +11,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/lazy"
-	"github.com/go-rdm/toolbox/internal/progress"
-	"github.com/go-rdm/toolbox/internal/raster"
-	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/base/lazy"
+	"github.com/go-rdm/toolbox/internal/base/progress"
+	"github.com/go-rdm/toolbox/internal/medium"
+	"github.com/go-rdm/toolbox/table/internal/raster"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -53,7 +53,7 @@ func openStack(ctx context.Context, names []string, o Options) (*stack, error) {
 func imagesIn(folder string, o Options) (images []string, err error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		return nil, source.Cause(err)
+		return nil, medium.Cause(err)
 	}
 	for _, entry := range entries {
 		if strings.HasPrefix(entry.Name(), ".") {
@@ -87,7 +87,7 @@ func isImage(name string) bool {
 func withFile(name string, work func(*os.File) error) error {
 	f, err := os.Open(name)
 	if err != nil {
-		return source.Cause(err)
+		return medium.Cause(err)
 	}
 	return errors.Join(work(f), f.Close())
 }

@@ -5,11 +5,11 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/document"
-	"github.com/go-rdm/toolbox/internal/number"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/document"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/base/number"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -134,7 +134,7 @@ func assign(dst reflect.Value, leaf *document.Node, declared bool) error {
 		dst.SetString(leaf.Text)
 	case kind == reflect.Float32 && isNumber && !dst.OverflowFloat(x.Float64()):
 		dst.SetFloat(x.Float64()) // rounded, as the description asks
-	case isNumber == (kind == reflect.String || kind == reflect.Bool) || convert.Assign(dst, leaf.Value) != nil:
+	case isNumber == (kind == reflect.String || kind == reflect.Bool) || govalue.Assign(dst, leaf.Value) != nil:
 		return leaf.Errorf("%q is not a value of type %s", leaf.Text, dst.Type())
 	}
 	return nil

@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/progress"
-	"github.com/go-rdm/toolbox/internal/slab"
+	"github.com/go-rdm/toolbox/internal/base/progress"
+	"github.com/go-rdm/toolbox/internal/format/slab"
 	"github.com/go-rdm/toolbox/tbx"
 )
 

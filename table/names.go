@@ -7,10 +7,10 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/go-rdm/toolbox/internal/lazy"
-	"github.com/go-rdm/toolbox/internal/sheet"
-	"github.com/go-rdm/toolbox/internal/spelling"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/lazy"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/table/internal/sheet"
+	"github.com/go-rdm/toolbox/table/internal/spelling"
 	"github.com/go-rdm/toolbox/units"
 )
 

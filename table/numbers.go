@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/sheet"
-	"github.com/go-rdm/toolbox/internal/spelling"
+	"github.com/go-rdm/toolbox/table/internal/sheet"
+	"github.com/go-rdm/toolbox/table/internal/spelling"
 )
 
 // plainNumber returns a cell as strconv reads it, and "" for a gap.

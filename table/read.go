@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/go-rdm/toolbox/internal/sheet"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/table/internal/sheet"
 )
 
 // Read reads a table from delimited text, such as CSV and TSV, or from an xlsx workbook.

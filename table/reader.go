@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/sheet"
-	"github.com/go-rdm/toolbox/internal/spelling"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/table/internal/sheet"
+	"github.com/go-rdm/toolbox/table/internal/spelling"
 )
 
 var errEmpty = errors.New("the table is empty")

@@ -5,7 +5,7 @@ import (
 	"path"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/progress"
+	"github.com/go-rdm/toolbox/internal/base/progress"
 	"github.com/go-rdm/toolbox/tbx"
 )
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/sheet"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/table/internal/sheet"
 	"github.com/go-rdm/toolbox/tbx"
 )
 

@@ -8,11 +8,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/compare"
-	"github.com/go-rdm/toolbox/internal/nd"
-	"github.com/go-rdm/toolbox/internal/number"
-	"github.com/go-rdm/toolbox/internal/text"
-	"github.com/go-rdm/toolbox/internal/times"
+	"github.com/go-rdm/toolbox/internal/array/calendar"
+	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/compare"
+	"github.com/go-rdm/toolbox/internal/base/number"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/units"
 )
 
@@ -131,7 +131,7 @@ func (a *DataArray) operand(value any) (operand, error) {
 	}
 	attrs := Attrs{}
 	if s, isText := value.(string); isText && own.Elem == timeType {
-		period, ok := times.ParseISO(s)
+		period, ok := calendar.ParseISO(s)
 		if value = period.First; !ok {
 			return operand{}, fmt.Errorf("%q is not a time such as 2024-03-01T12:00:00", s)
 		}

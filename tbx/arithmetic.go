@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/nd"
+	"github.com/go-rdm/toolbox/internal/array/nd"
 )
 
 // Add adds another array, a number, or a quantity: a [units.Quantity], a

@@ -6,12 +6,12 @@ import (
 	"reflect"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/jsonout"
-	"github.com/go-rdm/toolbox/internal/nd"
-	"github.com/go-rdm/toolbox/internal/npy"
-	"github.com/go-rdm/toolbox/internal/progress"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/times"
+	"github.com/go-rdm/toolbox/internal/array/calendar"
+	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/jsonout"
+	"github.com/go-rdm/toolbox/internal/base/progress"
+	"github.com/go-rdm/toolbox/internal/format/npy"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // timesAsText spells out a slice of times, with nil for a missing one, and
@@ -24,7 +24,7 @@ func timesAsText(data any) any {
 	texts := make([]any, len(list))
 	for i, t := range list {
 		if !t.IsZero() {
-			texts[i] = times.Format(t)
+			texts[i] = calendar.Format(t)
 		}
 	}
 	return texts

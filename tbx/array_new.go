@@ -7,10 +7,10 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/nd"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // arraySettings are the options of a DataArray.
@@ -60,12 +60,12 @@ func newDataArray(name string, data any, dims []string, options []Option) (*Data
 	if err != nil {
 		return nil, err
 	}
-	elem := reflect.TypeOf(convert.Plain(array.Data)).Elem()
+	elem := reflect.TypeOf(govalue.Plain(array.Data)).Elem()
 	if !nd.IsNumber(elem) && elem != timeType && elem.Kind() != reflect.String {
 		return nil, store.Unsupportedf("values of type %s in an array in memory", elem)
 	}
 	own := store.MakeSlice(elem, array.Len())
-	reflect.Copy(reflect.ValueOf(own), reflect.ValueOf(convert.Plain(array.Data)))
+	reflect.Copy(reflect.ValueOf(own), reflect.ValueOf(govalue.Plain(array.Data)))
 	if own, err = widenInts(own); err != nil {
 		return nil, err
 	}

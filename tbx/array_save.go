@@ -10,11 +10,11 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/progress"
 	"github.com/go-rdm/toolbox/internal/dialect/cf"
 	"github.com/go-rdm/toolbox/internal/dialect/pytables"
-	"github.com/go-rdm/toolbox/internal/nd"
-	"github.com/go-rdm/toolbox/internal/progress"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // SaveArray makes a dataset of an array, with its attributes and the options of

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/jsonout"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/base/jsonout"
+	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/units"
 )
 
@@ -36,7 +36,7 @@ func AttrAs[T any](o Object, name string) (T, error) {
 	if err != nil {
 		return zero, err
 	}
-	if err := convert.Assign(reflect.ValueOf(&out).Elem(), value); err != nil {
+	if err := govalue.Assign(reflect.ValueOf(&out).Elem(), value); err != nil {
 		return zero, o.base().fail("read", attrError(name, err))
 	}
 	return out, nil
@@ -176,7 +176,7 @@ func (o *object) setAttrs(attrs Attrs, keepTypes bool) error {
 func (o *object) RenameAttr(from, to string) error {
 	value, err := o.Attr(from)
 	if err == nil && to == "" {
-		err = o.fail("rename attribute on", convert.CheckName(to))
+		err = o.fail("rename attribute on", govalue.CheckName(to))
 	}
 	if err != nil {
 		return err
@@ -214,7 +214,7 @@ func encodeAttrs(attrs Attrs) ([]store.NamedArray, error) {
 func attrArray(value any) (store.Array, error) {
 	declared, isDeclared := value.(Declared)
 	if !isDeclared {
-		return convert.ToArray(value, convert.Options{Replace: attrStandIn})
+		return govalue.ToArray(value, govalue.Options{Replace: attrStandIn})
 	}
 	if declared.elem == nil || declared.shape != nil {
 		return store.Array{}, errors.New("an attribute can be declared only with Null")
@@ -226,7 +226,7 @@ func checkAttrName(name string) error {
 	if name == "DIMENSION_LIST" || name == "REFERENCE_LIST" {
 		return errors.New("the name is reserved for attaching dimension scales")
 	}
-	return convert.CheckName(name)
+	return govalue.CheckName(name)
 }
 
 // attrStandIn returns the text for a value that h5RDMtoolbox stores as text,

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/nd"
+	"github.com/go-rdm/toolbox/internal/array/nd"
 )
 
 // Concat joins arrays along a dimension, in the units and with the name and

@@ -9,11 +9,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/exdir"
-	"github.com/go-rdm/toolbox/internal/hdf5"
-	"github.com/go-rdm/toolbox/internal/storage"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/transfer"
+	"github.com/go-rdm/toolbox/internal/format/exdir"
+	"github.com/go-rdm/toolbox/internal/format/hdf5"
+	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/format/transfer"
+	"github.com/go-rdm/toolbox/internal/medium/durable"
 )
 
 // SaveAs writes a compact copy of the file, as [Group.Copy] would: an Exdir tree
@@ -51,11 +51,11 @@ func (f *File) SaveAs(name string, options ...Option) error {
 
 // saveAs takes the lock of what it replaces before it reads anything.
 func (f *File) saveAs(name string, s *settings) (target created, losses []transfer.Loss, err error) {
-	if s.overwrite && storage.Within(f.path, name) && !storage.Within(name, f.path) {
+	if s.overwrite && durable.Within(f.path, name) && !durable.Within(name, f.path) {
 		return target, nil, errors.New("the source lies within it, and would be deleted with it")
 	}
 	original, isHDF5 := f.backend.(*hdf5.File)
-	var single *storage.File
+	var single *durable.File
 	if isHDF5 && !exdir.Named(name) {
 		single, err = s.createStorage(name)
 		target = created{name: name, file: single}
@@ -100,7 +100,7 @@ func (f *File) saveAs(name string, s *settings) (target created, losses []transf
 	if err = cmp.Or(held.check(), err); err != nil {
 		return target, nil, err
 	}
-	if tree, isTree := target.file.(*storage.Tree); isTree {
+	if tree, isTree := target.file.(*durable.Tree); isTree {
 		tree.Finished = true
 	}
 	return target, losses, target.file.Publish()

@@ -11,7 +11,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/dialect/cf"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Copy makes a copy of an object and all below it, from this file or another.

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/hdf5/filter"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format/codec"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // h5RDMtoolbox knows a dataset of times by this attribute, a strftime pattern.
@@ -53,13 +53,13 @@ func (s *settings) newArray(value any) (store.Array, error) {
 		}
 		return declared.array(), nil
 	}
-	var options convert.Options
+	var options govalue.Options
 	for t := reflect.TypeOf(value); s.wholeArrays && t != nil && (t.Kind() == reflect.Slice || t.Kind() == reflect.Array); t = t.Elem() {
 		if t.Kind() == reflect.Array || options.Depth > 0 {
 			options.Depth++
 		}
 	}
-	array, err := convert.ToArray(value, options)
+	array, err := govalue.ToArray(value, options)
 	if err != nil || s.shape == nil {
 		return array, err
 	}
@@ -72,13 +72,13 @@ func (s *settings) newArray(value any) (store.Array, error) {
 
 func (s *settings) filters() (pipeline []store.Filter) {
 	if s.shuffle {
-		pipeline = append(pipeline, store.Filter{ID: filter.Shuffle})
+		pipeline = append(pipeline, store.Filter{ID: codec.Shuffle})
 	}
 	if s.compressor != nil {
 		pipeline = append(pipeline, *s.compressor)
 	}
 	if s.checksum {
-		pipeline = append(pipeline, store.Filter{ID: filter.Fletcher32})
+		pipeline = append(pipeline, store.Filter{ID: codec.Fletcher32})
 	}
 	return pipeline
 }
@@ -165,7 +165,7 @@ func mappings(d Declared) ([]store.Mapping, error) {
 		}
 		from, _ := store.Count(m.From.Shape())
 		switch {
-		case cmp.Or(convert.CheckName(m.File), convert.CheckName(m.Dataset)) != nil:
+		case cmp.Or(govalue.CheckName(m.File), govalue.CheckName(m.Dataset)) != nil:
 			return nil, fmt.Errorf("part %d needs the name of a dataset", i)
 		case len(m.From) > store.MaxRank || slices.ContainsFunc(slices.Concat(p.From, p.To), func(s Span) bool { return s.Start < 0 || s.Count <= 0 || s.Step < 0 }):
 			return nil, fmt.Errorf("part %d has a span that is empty or negative", i)

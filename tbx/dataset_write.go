@@ -7,10 +7,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/convert"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/dialect"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Write replaces the values that the indexers pick, or all. data has the shape
@@ -46,7 +46,7 @@ func squeeze(shape []int) []int {
 
 // elements flattens values for an existing dataset.
 func (d *Dataset) elements(info *store.Info, data any) (store.Array, error) {
-	array, err := convert.ToArray(data, convert.Options{Depth: info.Type.Depth})
+	array, err := govalue.ToArray(data, govalue.Options{Depth: info.Type.Depth})
 	if _, isTime := array.Data.([]time.Time); isTime {
 		format, _, _ := attrOf(d.node, attrTimeFormat)
 		if format, ok := format.(string); ok && format != isoTimeFormat && !strings.EqualFold(format, "iso") {

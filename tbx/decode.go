@@ -12,11 +12,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/nd"
-	"github.com/go-rdm/toolbox/internal/number"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/times"
+	"github.com/go-rdm/toolbox/internal/array/calendar"
+	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/base/number"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // decoder applies the attributes that say what stored values mean.
@@ -83,7 +83,7 @@ func (x *decoder) textTimes() {
 	if n, _ := number.Of(x.found["ISTIMEDS"]); format == "" && n.Float64() != 1 && x.found["ISTIMEDS"] != true {
 		return
 	}
-	if parse := times.Parser(format); parse != nil {
+	if parse := calendar.Parser(format); parse != nil {
 		x.set(nd.Apply(timeType, func(out []time.Time, in [][]string) (err error) {
 			for i := 0; i < len(out) && err == nil; i++ {
 				out[i], err = parse(in[0][i])
@@ -95,14 +95,14 @@ func (x *decoder) textTimes() {
 
 // numpyTimes reads the datetime64 of a .npy file, in the steps that have a fixed length.
 func (x *decoder) numpyTimes(typeName string) {
-	if epoch, ok := times.ParseEpoch(times.NumPyUnits(typeName), "proleptic_gregorian"); ok {
+	if epoch, ok := calendar.ParseEpoch(calendar.NumPyUnits(typeName), "proleptic_gregorian"); ok {
 		x.countedTimes(epoch, []number.Number{number.Int(math.MinInt64)})
 	}
 }
 
 func (x *decoder) numbers() error {
 	missing := x.flipSign(x.missing())
-	epoch, isTime := times.ParseEpoch(x.text("units"), x.text("calendar"))
+	epoch, isTime := calendar.ParseEpoch(x.text("units"), x.text("calendar"))
 	if x.isPacked() || !isTime && missing != nil {
 		if err := x.unpack(missing); err != nil {
 			return err
@@ -143,7 +143,7 @@ func (x *decoder) numbersIn(name string) (list []number.Number, isFloat32 bool, 
 	if n, ok := number.Parse(strings.TrimSpace(x.text(name))); ok {
 		return []number.Number{n}, false, nil
 	}
-	array, err := convert.ToArray(value, convert.Options{})
+	array, err := govalue.ToArray(value, govalue.Options{})
 	for i := 0; err == nil && i < array.Len(); i++ {
 		n, ok := number.OfValue(reflect.ValueOf(array.Data).Index(i))
 		if list = append(list, n); !ok {
@@ -251,7 +251,7 @@ func unpackInto[F float32 | float64](p packing, out []F, stored any) error {
 	return nil
 }
 
-func (x *decoder) countedTimes(epoch times.Epoch, missing []number.Number) {
+func (x *decoder) countedTimes(epoch calendar.Epoch, missing []number.Number) {
 	x.set(nd.Map(timeType, func(dst any, in []any) (err error) {
 		out, counts := dst.([]time.Time), reflect.ValueOf(in[0])
 		for i := 0; i < len(out) && err == nil; i++ {

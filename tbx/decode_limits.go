@@ -6,9 +6,9 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/nd"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // decodeLimits restates the valid range, which is given in stored numbers, for the
@@ -20,7 +20,7 @@ func (x *decoder) decodeLimits(attrs Attrs, stored reflect.Type) {
 	}
 	decoded := Attrs{}
 	for name, mirrored := range map[string]string{"valid_min": "valid_max", "valid_max": "valid_min", "valid_range": "valid_range"} {
-		limits, err := convert.ToArray(attrs[name], convert.Options{})
+		limits, err := govalue.ToArray(attrs[name], govalue.Options{})
 		if attrs[name] == nil || err != nil || !nd.IsNumber(reflect.TypeOf(limits.Data).Elem()) {
 			continue
 		}
@@ -46,10 +46,10 @@ func (x *decoder) decodeLimits(attrs Attrs, stored reflect.Type) {
 
 // decodeLike decodes numbers as if the dataset had stored them, and none stood for a missing value.
 func (x *decoder) decodeLike(numbers any, stored reflect.Type) (values any, ok bool) {
-	data, err := convert.Nearest(numbers, stored)
+	data, err := govalue.Nearest(numbers, stored)
 	if other := otherSign[stored.Kind()]; err != nil && other != nil && slices.Contains(x.used, "_Unsigned") {
 		stored = reflect.TypeOf(other) // the limit has the sign that was meant
-		data, err = convert.Nearest(numbers, stored)
+		data, err = govalue.Nearest(numbers, stored)
 	}
 	count := reflect.ValueOf(numbers).Len()
 	if err != nil || count == 0 {

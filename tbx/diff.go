@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/compare"
-	"github.com/go-rdm/toolbox/internal/jsonout"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/compare"
+	"github.com/go-rdm/toolbox/internal/base/jsonout"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Difference is one way in which two trees differ.

@@ -6,11 +6,11 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/compare"
-	"github.com/go-rdm/toolbox/internal/nd"
-	"github.com/go-rdm/toolbox/internal/slab"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/compare"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format/slab"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // unequal counts values that differ, and keeps the first in row-major order.

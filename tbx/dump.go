@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/jsonout"
-	"github.com/go-rdm/toolbox/internal/outline"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/jsonout"
+	"github.com/go-rdm/toolbox/internal/base/outline"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Dump prints an object and all below it as a tree, with attributes,

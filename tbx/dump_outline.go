@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/outline"
-	"github.com/go-rdm/toolbox/internal/source"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/outline"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 // DumpHTML writes what [Dump] prints as one page with a collapsible tree. The
@@ -17,7 +17,7 @@ import (
 // http(s) IRIs become links. It marks what cannot be read, goes on, and returns
 // those errors joined.
 func DumpHTML(w io.Writer, start Object) error {
-	page := outline.NewPage(w, text.Line(source.Redact(start.File().Name())))
+	page := outline.NewPage(w, text.Line(medium.Redact(start.File().Name())))
 	var failures []error
 	for e := range start.Walk() {
 		node, errs := e.outline()

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"io/fs"
 
-	"github.com/go-rdm/toolbox/internal/source"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 // The kinds of failure, for [errors.Is]. A file that does not exist gives
@@ -46,7 +46,7 @@ type PathError struct {
 }
 
 func (e *PathError) Error() string {
-	where := source.Redact(e.File)
+	where := medium.Redact(e.File)
 	if e.Path != "" {
 		where += ":" + e.Path
 	}

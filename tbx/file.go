@@ -9,8 +9,8 @@ import (
 	"sync/atomic"
 
 	"github.com/go-rdm/toolbox/internal/dialect"
-	"github.com/go-rdm/toolbox/internal/storage"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium/durable"
 )
 
 // root embeds a Group under a name that leaves the method Group visible.
@@ -43,7 +43,7 @@ type File struct {
 
 func newFile(name string, s *settings, backend store.File, closer io.Closer) *File {
 	f := &File{
-		name: name, path: storage.Absolute(name), plugins: s.plugins, maxValueBytes: s.config.MaxValueBytes, ctx: s.config.Context,
+		name: name, path: durable.Absolute(name), plugins: s.plugins, maxValueBytes: s.config.MaxValueBytes, ctx: s.config.Context,
 		flushEvery: s.flushEvery, onFlush: s.onFlush, backend: backend, closer: closer,
 	}
 	f.root = &Group{f.newObject(nil, backend.Root())}
@@ -117,7 +117,7 @@ func (f *File) end(last func() error) (wasOpen bool, err error) {
 func (f *File) Image() ([]byte, error) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	memory, inMemory := f.closer.(*storage.Memory)
+	memory, inMemory := f.closer.(*durable.Memory)
 	if !inMemory {
 		return nil, fileError("read", f.name, errors.New("it is not a file in memory that can be changed"))
 	}

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/hdf5/value"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/value"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // CreateGroup makes a group, and the groups that its path leads through.
@@ -135,11 +135,11 @@ func (g *Group) SoftLink(path, target string) error {
 // ExternalLink makes a name that stands for a path in another file. A relative
 // file name starts from this file's folder.
 func (g *Group) ExternalLink(path, file, target string) error {
-	return g.symbolicLink(path, store.Link{Kind: store.ExternalLink, File: file, Target: target}, convert.CheckName(file))
+	return g.symbolicLink(path, store.Link{Kind: store.ExternalLink, File: file, Target: target}, govalue.CheckName(file))
 }
 
 func (g *Group) symbolicLink(path string, link store.Link, invalid error) error {
-	if err := cmp.Or(invalid, convert.CheckName(link.Target)); err != nil {
+	if err := cmp.Or(invalid, govalue.CheckName(link.Target)); err != nil {
 		return g.failAt("link", path, err)
 	}
 	_, err := g.create("link", path, store.NewNode{Link: &link}, nil)

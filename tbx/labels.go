@@ -10,11 +10,11 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/exdir"
-	"github.com/go-rdm/toolbox/internal/nd"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format/exdir"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // The attributes that name coordinates, and how netCDF-4 marks the scale of a
@@ -248,7 +248,7 @@ func (l *labeller) dimsOf(d *Dataset) ([]string, bool) {
 // listAttr returns an attribute as a list, which is empty if it is absent,
 // unreadable or of another kind.
 func listAttr[T any](node store.Node, name string) (list []T) {
-	if value, _, _ := attrOf(node, name); value == nil || convert.Assign(reflect.ValueOf(&list).Elem(), value) != nil {
+	if value, _, _ := attrOf(node, name); value == nil || govalue.Assign(reflect.ValueOf(&list).Elem(), value) != nil {
 		return nil
 	}
 	return list

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/nd"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // fromNeXus labels the unnamed axes of a NeXus signal. Today the group names

@@ -7,7 +7,7 @@ import (
 	"reflect"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/nd"
+	"github.com/go-rdm/toolbox/internal/array/nd"
 )
 
 var comparisons = map[string]nd.Order{

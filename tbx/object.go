@@ -5,7 +5,7 @@ import (
 	"iter"
 	"reflect"
 
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Kind says what a name in a file stands for.

@@ -8,20 +8,20 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/go-rdm/toolbox/internal/exdir"
-	"github.com/go-rdm/toolbox/internal/hdf4"
-	"github.com/go-rdm/toolbox/internal/hdf5"
-	"github.com/go-rdm/toolbox/internal/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/source"
-	"github.com/go-rdm/toolbox/internal/storage"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/exdir"
+	"github.com/go-rdm/toolbox/internal/format/hdf4"
+	"github.com/go-rdm/toolbox/internal/format/hdf5"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
+	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium"
+	"github.com/go-rdm/toolbox/internal/medium/durable"
 )
 
 // Open opens a file for reading. The name is a path, or an http(s) URL on a
 // server that answers range requests; only the parts that are needed are fetched.
 // The format is recognised by content: a folder is opened as an Exdir tree.
 func Open(name string, options ...Option) (*File, error) {
-	f, err := open(name, options, func(s *settings) (source.Source, error) { return s.place(name).Open() })
+	f, err := open(name, options, func(s *settings) (medium.Source, error) { return s.place(name).Open() })
 	if err != nil && isFolder(name) {
 		f, err = openTree(name, options)
 	}
@@ -30,7 +30,7 @@ func Open(name string, options ...Option) (*File, error) {
 
 func isFolder(name string) bool {
 	info, err := os.Stat(name)
-	return err == nil && info.IsDir() && !source.IsURL(name)
+	return err == nil && info.IsDir() && !medium.IsURL(name)
 }
 
 func (s *settings) treeConfig() exdir.Config {
@@ -56,7 +56,7 @@ func NewReader(r io.ReaderAt, size int64, options ...Option) (*File, error) {
 	if named, ok := r.(interface{ Name() string }); ok {
 		name = named.Name()
 	}
-	f, err := open(name, options, func(*settings) (source.Source, error) { return source.FromReader(r, max(size, 0)), nil })
+	f, err := open(name, options, func(*settings) (medium.Source, error) { return medium.FromReader(r, max(size, 0)), nil })
 	return f, fileError("open", name, err)
 }
 
@@ -71,7 +71,7 @@ type namedImage struct{ *bytes.Reader }
 
 func (namedImage) Name() string { return imageName }
 
-func open(name string, options []Option, openSource func(*settings) (source.Source, error)) (*File, error) {
+func open(name string, options []Option, openSource func(*settings) (medium.Source, error)) (*File, error) {
 	s, err := newSettings(callOpen, options)
 	if err != nil {
 		return nil, err
@@ -88,18 +88,18 @@ func open(name string, options []Option, openSource func(*settings) (source.Sour
 }
 
 // openSingle opens, for reading, a format that is one file.
-func (s *settings) openSingle(src source.Source) (store.File, error) {
+func (s *settings) openSingle(src medium.Source) (store.File, error) {
 	if hdf4.Recognise(src) {
 		return hdf4.Open(src, hdf4.Config{Config: s.config.Config, MaxValueBytes: s.config.MaxValueBytes, ChunkCache: s.config.ChunkCache, Context: s.config.Context})
 	}
 	return hdf5.Open(src, s.config)
 }
 
-func (s *settings) place(name string) source.Place {
-	if source.IsURL(name) {
-		return source.Remote{URL: name, Client: s.client, Context: s.config.Context, Anywhere: s.anywhere}
+func (s *settings) place(name string) medium.Place {
+	if medium.IsURL(name) {
+		return medium.Remote{URL: name, Client: s.client, Context: s.config.Context, Anywhere: s.anywhere}
 	}
-	return source.Local{Path: name, Anywhere: s.anywhere}
+	return medium.Local{Path: name, Anywhere: s.anywhere}
 }
 
 // publisher is where a file or a tree that can be changed is kept.
@@ -132,7 +132,7 @@ func Edit(name string, options ...Option) (*File, error) {
 		tree.NoSync = s.noSync
 		return s.startEditing(newFile(name, s, backend, tree))
 	}
-	file, size, err := storage.Open(name)
+	file, size, err := durable.Open(name)
 	if err != nil {
 		return nil, fileError("edit", name, err)
 	}
@@ -146,10 +146,10 @@ func EditImage(image []byte, options ...Option) (*File, error) {
 	if err != nil {
 		return nil, fileError("edit", imageName, err)
 	}
-	return s.edit(imageName, &storage.Memory{Bytes: slices.Clone(image)}, int64(len(image)), source.Nowhere{})
+	return s.edit(imageName, &durable.Memory{Bytes: slices.Clone(image)}, int64(len(image)), medium.Nowhere{})
 }
 
-func (s *settings) edit(name string, file writable, size int64, place source.Place) (*File, error) {
+func (s *settings) edit(name string, file writable, size int64, place medium.Place) (*File, error) {
 	if hdf4.Recognise(file) {
 		return nil, fileError("edit", name, errors.Join(hdf4.ErrReadOnly, file.Close()))
 	}
@@ -186,7 +186,7 @@ func Create(name string, options ...Option) (*File, error) {
 // CreateImage makes a new file in memory. [File.Image] returns its bytes.
 func CreateImage(options ...Option) (*File, error) {
 	f, err := create(options, func(s *settings) (created, error) {
-		return s.createHDF5(imageName, &storage.Memory{}, source.Nowhere{}, false)
+		return s.createHDF5(imageName, &durable.Memory{}, medium.Nowhere{}, false)
 	})
 	return f, fileError("create", imageName, err)
 }
@@ -230,7 +230,7 @@ func (s *settings) createNamed(name string) (created, error) {
 	return s.createHDF5(name, file, s.place(name), replaced != nil)
 }
 
-func (s *settings) createHDF5(name string, file writable, place source.Place, replacing bool) (created, error) {
+func (s *settings) createHDF5(name string, file writable, place medium.Place, replacing bool) (created, error) {
 	backend, err := hdf5.Create(file, place, s.config, nil)
 	if err != nil {
 		return created{}, errors.Join(err, file.Close())
@@ -238,14 +238,14 @@ func (s *settings) createHDF5(name string, file writable, place source.Place, re
 	return created{name, backend, file, replacing}, nil
 }
 
-func (s *settings) createStorage(name string) (file *storage.File, err error) {
+func (s *settings) createStorage(name string) (file *durable.File, err error) {
 	switch {
 	case name == "":
-		file, err = storage.Temporary(".h5")
+		file, err = durable.Temporary(".h5")
 	case s.overwrite:
-		file, err = storage.Replace(name)
+		file, err = durable.Replace(name)
 	default:
-		file, err = storage.Create(name)
+		file, err = durable.Create(name)
 	}
 	if err != nil {
 		return nil, err

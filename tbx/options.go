@@ -7,7 +7,7 @@ import (
 	"net/http"
 	"sync"
 
-	"github.com/go-rdm/toolbox/internal/hdf5"
+	"github.com/go-rdm/toolbox/internal/format/hdf5"
 )
 
 // Option adjusts how a file is opened or an object is created. An option that

@@ -3,8 +3,8 @@ package tbx
 import (
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/hdf5/filter"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/codec"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // datasetSettings are the options of a new dataset.
@@ -63,16 +63,16 @@ func compression(name string, id int, params ...uint32) option {
 // Deflate compresses a new dataset, at a level from 1 (fast) to 9 (small).
 // Every HDF5 program reads it. Of several compressors, the last one given counts.
 func Deflate(level int) Option {
-	return compression("Deflate", filter.Deflate, uint32(level)).require(level >= 1 && level <= 9, "the level must be from 1 to 9")
+	return compression("Deflate", codec.Deflate, uint32(level)).require(level >= 1 && level <= 9, "the level must be from 1 to 9")
 }
 
 // LZF compresses a new dataset fast and lightly. h5py reads it as it comes.
-func LZF() Option { return compression("LZF", filter.LZF) }
+func LZF() Option { return compression("LZF", codec.LZF) }
 
 // Zstd compresses a new dataset with Zstandard, at a level from 1 to 22. h5py
 // needs hdf5plugin to read it.
 func Zstd(level int) Option {
-	return compression("Zstd", filter.Zstandard, uint32(level)).require(level >= 1 && level <= 22, "the level must be from 1 to 22")
+	return compression("Zstd", codec.Zstandard, uint32(level)).require(level >= 1 && level <= 22, "the level must be from 1 to 22")
 }
 
 // FillValue sets what the elements of a new dataset hold until they are written.

@@ -5,7 +5,7 @@ import (
 	"log/slog"
 	"net/http"
 
-	"github.com/go-rdm/toolbox/internal/hdf5/filter"
+	"github.com/go-rdm/toolbox/internal/format/codec"
 )
 
 // AllowOutside follows links and data sources that lead out of the file's own
@@ -69,7 +69,7 @@ type Decoder func(chunk []byte, params []uint32, size int) ([]byte, error)
 func FilterDecoder(id int, decode Decoder) Option {
 	return newOption("FilterDecoder", callsOnFile, func(s *settings) {
 		if s.config.Filters == nil {
-			s.config.Filters = filter.Custom{}
+			s.config.Filters = codec.Custom{}
 		}
 		s.config.Filters[id] = decode
 	}).require(decode != nil, "the decoder is nil")

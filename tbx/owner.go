@@ -5,8 +5,8 @@ import (
 	"github.com/go-rdm/toolbox/internal/dialect/cf"
 	"github.com/go-rdm/toolbox/internal/dialect/nwb"
 	"github.com/go-rdm/toolbox/internal/dialect/pytables"
-	"github.com/go-rdm/toolbox/internal/hdf5"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/hdf5"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // editorOf returns what changes a node so that the library which owns its file

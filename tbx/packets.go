@@ -6,9 +6,8 @@ import (
 	"iter"
 	"reflect"
 
-	"github.com/go-rdm/toolbox/internal/store"
-
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // PacketTable is a list of records that grows at its end: a one-dimensional,

@@ -7,9 +7,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/go-rdm/toolbox/internal/nd"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 const (

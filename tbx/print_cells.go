@@ -9,15 +9,15 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/nd"
-	"github.com/go-rdm/toolbox/internal/text"
-	"github.com/go-rdm/toolbox/internal/times"
+	"github.com/go-rdm/toolbox/internal/array/calendar"
+	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/text"
 )
 
 // labelCells spells each value by itself, as xarray spells those of a coordinate.
 func labelCells(data any) []string {
 	if list, isTimes := data.([]time.Time); isTimes {
-		return times.FormatAll(list)
+		return calendar.FormatAll(list)
 	}
 	values := reflect.ValueOf(data)
 	cells := make([]string, values.Len())

@@ -4,7 +4,7 @@ import (
 	"io"
 	"io/fs"
 
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 var errNoRaw = store.Unsupportedf("raw folders and files, which only Exdir has")

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // RDF says what an object and its attributes mean, in the terms of linked
@@ -152,7 +152,7 @@ func (v *attrView) texts(names ...string) (texts []string, err error) {
 	if err != nil || value == "" {
 		return nil, err
 	}
-	if err := convert.Assign(reflect.ValueOf(&texts).Elem(), value); err != nil {
+	if err := govalue.Assign(reflect.ValueOf(&texts).Elem(), value); err != nil {
 		return nil, attrError(name, errors.New("is not text"))
 	}
 	return texts, nil

@@ -8,8 +8,8 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/iri"
-	"github.com/go-rdm/toolbox/internal/jsonout"
+	"github.com/go-rdm/toolbox/internal/base/iri"
+	"github.com/go-rdm/toolbox/internal/base/jsonout"
 )
 
 func sortedKeys[V any](m map[string]V) []string {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/nd"
+	"github.com/go-rdm/toolbox/internal/array/nd"
 )
 
 // Sum adds the values along some dimensions, or with none along all, and drops

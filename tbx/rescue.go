@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/go-rdm/toolbox/internal/exdir"
-	"github.com/go-rdm/toolbox/internal/hdf4"
-	"github.com/go-rdm/toolbox/internal/hdf5"
-	"github.com/go-rdm/toolbox/internal/source"
-	"github.com/go-rdm/toolbox/internal/storage"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/exdir"
+	"github.com/go-rdm/toolbox/internal/format/hdf4"
+	"github.com/go-rdm/toolbox/internal/format/hdf5"
+	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium"
+	"github.com/go-rdm/toolbox/internal/medium/durable"
 )
 
 // Rescue saves what is left of the damaged HDF5 file src in a new one, dst. It
@@ -27,7 +27,7 @@ import (
 func Rescue(src, dst string, options ...Option) error {
 	losses, err := rescue(src, dst, options)
 	if err != nil {
-		return fileError("rescue "+source.Redact(src)+" to", dst, err)
+		return fileError("rescue "+medium.Redact(src)+" to", dst, err)
 	}
 	errs := make([]error, len(losses))
 	for i, loss := range losses {
@@ -47,7 +47,7 @@ func rescue(from, to string, options []Option) ([]hdf5.Loss, error) {
 		return nil, errors.New("a rescue takes no attributes, annotations or plugins")
 	case isFolder(from) || exdir.Named(to):
 		return nil, store.Unsupportedf("rescuing from or to anything but an HDF5 file")
-	case storage.Within(from, to):
+	case durable.Within(from, to):
 		return nil, errors.New("that is the source, which a rescue never changes")
 	}
 	src, err := s.place(from).Open()
@@ -58,12 +58,12 @@ func rescue(from, to string, options []Option) ([]hdf5.Loss, error) {
 	return losses, cmp.Or(err, src.Close())
 }
 
-func (s *settings) rescueFrom(src source.Source, name string) ([]hdf5.Loss, error) {
+func (s *settings) rescueFrom(src medium.Source, name string) ([]hdf5.Loss, error) {
 	if hdf4.Recognise(src) {
 		return nil, store.Unsupportedf("rescuing an HDF4 file")
 	}
 	var held steady
-	if local, isLocal := src.(source.Followed); isLocal {
+	if local, isLocal := src.(medium.Followed); isLocal {
 		hold, err := local.Hold()
 		if err != nil {
 			return nil, err

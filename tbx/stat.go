@@ -1,6 +1,6 @@
 package tbx
 
-import "github.com/go-rdm/toolbox/internal/store"
+import "github.com/go-rdm/toolbox/internal/format/store"
 
 // FileInfo describes a file as a whole.
 type FileInfo struct {

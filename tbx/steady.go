@@ -6,16 +6,16 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/go-rdm/toolbox/internal/exdir"
-	"github.com/go-rdm/toolbox/internal/hdf5"
-	"github.com/go-rdm/toolbox/internal/source"
-	"github.com/go-rdm/toolbox/internal/storage"
+	"github.com/go-rdm/toolbox/internal/format/exdir"
+	"github.com/go-rdm/toolbox/internal/format/hdf5"
+	"github.com/go-rdm/toolbox/internal/medium"
+	"github.com/go-rdm/toolbox/internal/medium/durable"
 )
 
 // steady makes sure that what is copied from a file is a state that the file has
 // been in. The zero value does for one that no other program can be writing.
 type steady struct {
-	hold *source.Hold
+	hold *medium.Hold
 	live bool // it has a writer that readers can follow
 }
 
@@ -55,7 +55,7 @@ func (f *File) copyFrom(sources []*File, work func() error) error {
 // writer's lock is the caller's own, and it must have the very latest state.
 func (f *File) holdSteady(replacing bool) (s steady, err error) {
 	latest := replacing
-	if local, isLocal := f.closer.(source.Followed); isLocal {
+	if local, isLocal := f.closer.(medium.Followed); isLocal {
 		if s.hold, err = local.Hold(); err != nil {
 			return steady{}, err
 		}
@@ -91,7 +91,7 @@ func (f *File) isAt(name string) bool {
 	if same, known := f.sameAs(name); same && known {
 		return true
 	}
-	return storage.Within(f.path, name) && storage.Within(name, f.path)
+	return durable.Within(f.path, name) && durable.Within(name, f.path)
 }
 
 // sameAs compares the file that f has open with that at name, if f has a single one open.

@@ -7,8 +7,8 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Transformer is a plugin that changes data and attributes on their way into a
@@ -115,7 +115,7 @@ func (f *File) storeData(path string, data any, attrs Attrs) (any, error) {
 	if maps.Copy(attrs, v.Attrs); !isDeclared {
 		return v.Data, nil
 	}
-	empty, err := convert.ToArray(v.Data, convert.Options{})
+	empty, err := govalue.ToArray(v.Data, govalue.Options{})
 	if err == nil {
 		declared.elem = reflect.TypeOf(empty.Data).Elem()
 	}

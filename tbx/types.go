@@ -3,7 +3,7 @@ package tbx
 import (
 	"reflect"
 
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Ref is a reference to an object, or to a part of one. Only one to a whole

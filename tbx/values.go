@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Values reads an array's values in row-major order. A conversion to T that
@@ -47,7 +47,7 @@ func ValuesInto[T any](ctx context.Context, a *DataArray, dst []T) error {
 	if reflect.TypeFor[T]() == c.Elem {
 		return a.fail("read", values.Read(ctx, all, dst))
 	}
-	if plain := convert.Plain(dst); reflect.TypeOf(plain).Elem() == c.Elem {
+	if plain := govalue.Plain(dst); reflect.TypeOf(plain).Elem() == c.Elem {
 		return a.fail("read", values.Read(ctx, all, plain))
 	}
 	if reflect.TypeFor[T]().Kind() == reflect.Struct && c.file != nil && c.file.typ.Fields != nil && slices.IsSorted(a.view.Axes) {
@@ -60,13 +60,13 @@ func ValuesInto[T any](ctx context.Context, a *DataArray, dst []T) error {
 	if reflect.TypeFor[T]().Kind() == reflect.String {
 		array.Data = timesAsText(array.Data)
 	}
-	return a.fail("read", convert.Slice(dst, array.Data))
+	return a.fail("read", govalue.Slice(dst, array.Data))
 }
 
 // readStructs goes column by column, which spares a map for each element.
 func (v *fileValues) readStructs(ctx context.Context, sel store.Selection, dst reflect.Value) error {
 	names := fieldNames(v.typ)
-	fields, err := convert.MatchFields(dst.Type().Elem(), names)
+	fields, err := govalue.MatchFields(dst.Type().Elem(), names)
 	if err != nil {
 		return err
 	}
@@ -79,7 +79,7 @@ func (v *fileValues) readStructs(ctx context.Context, sel store.Selection, dst r
 		return err
 	}
 	for i, f := range fields {
-		if err := convert.IntoField(dst, f.Index, columns[i].Data); err != nil {
+		if err := govalue.IntoField(dst, f.Index, columns[i].Data); err != nil {
 			return fmt.Errorf("field %q: %w", f.Name, err)
 		}
 	}

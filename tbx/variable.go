@@ -8,8 +8,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/go-rdm/toolbox/internal/nd"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // variable is values with named dimensions: those of a DataArray, or of one of

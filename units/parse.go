@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/go-rdm/toolbox/internal/lazy"
+	"github.com/go-rdm/toolbox/internal/base/lazy"
 )
 
 var (

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/lazy"
+	"github.com/go-rdm/toolbox/internal/base/lazy"
 )
 
 // Quantity is a number with a unit.

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/go-rdm/toolbox/convention"
-	"github.com/go-rdm/toolbox/internal/document"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/document"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -40,7 +40,7 @@ a float32 a float32. _FillValue, missing_value, valid_min, valid_max and valid_r
 take the type of their dataset. --type chooses the type instead.`,
 		Example: `  tbx attr set run.h5 flow/vel units=m/s gain=1.5 'tags=["raw", "hot"]'
   tbx attr set run.h5 flow/vel 'range=[-5, 5]' --type int16`,
-		Args:    arguments(3, -1),
+		Args: arguments(3, -1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			words, err := parseAttrs(args[2:], true)
 			if err == nil && asText && typeName != "" {

@@ -7,11 +7,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/convert"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/dialect/cf"
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -64,7 +64,7 @@ func numbersIn(word string) (store.Array, bool) {
 	if numbers, ok := dialect.ParseNumbers(items); ok {
 		return store.Array{Shape: shape, Data: numbers}, true
 	}
-	array, err := convert.ToArray(attrValue(word), convert.Options{})
+	array, err := govalue.ToArray(attrValue(word), govalue.Options{})
 	return array, err == nil && (dialect.IsNumber(dialect.Elem(array)) || array.Len() == 0)
 }
 
@@ -101,18 +101,18 @@ func isTree(f *tbx.File) bool {
 }
 
 func typedValue(word, typeName string) (any, error) {
-	if elem := convert.NumberType(typeName); elem != nil {
+	if elem := govalue.NumberType(typeName); elem != nil {
 		array, ok := numbersIn(word)
 		if !ok {
 			return nil, fmt.Errorf("%s is no number", text.Quote(word))
 		}
 		var err error
-		if array.Data, err = convert.Nearest(array.Data, elem); err != nil {
+		if array.Data, err = govalue.Nearest(array.Data, elem); err != nil {
 			return nil, err
 		}
 		return array.Nested(), nil
 	}
-	array, err := convert.ToArray(attrValue(word), convert.Options{})
+	array, err := govalue.ToArray(attrValue(word), govalue.Options{})
 	if typeName == "bool" {
 		if _, isBool := array.Data.([]bool); !isBool || err != nil {
 			return nil, fmt.Errorf("%s is neither true nor false", text.Quote(word))

@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/scan"
-	"github.com/go-rdm/toolbox/internal/source"
-	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/layout"
 	"github.com/go-rdm/toolbox/report"
 	"github.com/go-rdm/toolbox/tbx"
@@ -100,7 +100,7 @@ func (a *app) check(ctx context.Context, flags checkFlags, paths []string) error
 		if _, err := file.Value.summary.WriteTo(a.stdout); err != nil {
 			return err
 		}
-		r.Files = append(r.Files, policy.Judge(source.Redact(file.File), file.Value.findings, errors.Join(file.Value.failures, file.Err)))
+		r.Files = append(r.Files, policy.Judge(medium.Redact(file.File), file.Value.findings, errors.Join(file.Value.failures, file.Err)))
 	}
 	for _, w := range policy.Unused(r) {
 		a.complain(fmt.Errorf("the waiver of %s excuses nothing", w))
@@ -152,7 +152,7 @@ func (flags checkFlags) load(resolve resolver) (checkers []checker, err error) {
 		checkers = append(checkers, func(ctx context.Context, f *tbx.File, summary io.Writer) ([]report.Finding, error) {
 			result, err := l.Validate(ctx, f)
 			if flags.summary {
-				_, failure := fmt.Fprintf(summary, "File %s\n", text.Line(source.Redact(f.Name())))
+				_, failure := fmt.Fprintf(summary, "File %s\n", text.Line(medium.Redact(f.Name())))
 				err = errors.Join(err, failure, result.WriteSummary(summary))
 			}
 			return result.Findings, err

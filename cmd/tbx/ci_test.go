@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/go-rdm/toolbox/internal/document"
+	"github.com/go-rdm/toolbox/internal/base/document"
 	. "github.com/go-rdm/toolbox/internal/testenv"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -19,7 +19,7 @@ import (
 func fromFile(list func(f *tbx.File, rest []string, typed string) []string) cobra.CompletionFunc {
 	return func(_ *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
 		directive := cobra.ShellCompDirectiveNoFileComp
-		if len(args) == 0 || source.IsURL(args[0]) {
+		if len(args) == 0 || medium.IsURL(args[0]) {
 			return nil, directive
 		}
 		name := args[0]

@@ -11,7 +11,7 @@ import (
 
 	"github.com/go-rdm/toolbox/convention"
 	"github.com/go-rdm/toolbox/convention/standardname"
-	"github.com/go-rdm/toolbox/internal/iri"
+	"github.com/go-rdm/toolbox/internal/base/iri"
 	"github.com/go-rdm/toolbox/tbx"
 )
 

@@ -10,7 +10,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/go-rdm/toolbox/internal/progress"
+	"github.com/go-rdm/toolbox/internal/base/progress"
 )
 
 // withProgress makes long work under the context draw a bar, if w is a terminal.

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/scan"
-	"github.com/go-rdm/toolbox/internal/source"
-	"github.com/go-rdm/toolbox/internal/text"
 	"github.com/go-rdm/toolbox/report"
 	"github.com/go-rdm/toolbox/repository/zenodo"
 	"github.com/go-rdm/toolbox/tbx"
@@ -147,7 +147,7 @@ func (a *app) showDeposit(ctx context.Context, c *zenodo.Client, d zenodo.Deposi
 	}
 	for key, value := range map[string]string{"draft": d.Draft, "new_version_of": d.NewVersionOf} {
 		if value != "" {
-			shown[key] = source.Redact(value)
+			shown[key] = medium.Redact(value)
 		}
 	}
 	out := json.NewEncoder(a.stdout)

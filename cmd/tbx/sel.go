@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -53,7 +53,7 @@ which skips NaN.`,
 				flags.units = nil
 			}
 			if exportsValues(flags.output) {
-				release, err := source.KeepWritersOut(args[0])
+				release, err := medium.KeepWritersOut(args[0])
 				if err != nil {
 					return fmt.Errorf("copy from %s: %w", args[0], err)
 				}

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/storage"
+	"github.com/go-rdm/toolbox/internal/medium/durable"
 	"github.com/go-rdm/toolbox/plot"
 	"github.com/go-rdm/toolbox/table"
 	"github.com/go-rdm/toolbox/tbx"
@@ -49,7 +49,7 @@ func (a *app) writeArray(s *selFlags, array *tbx.DataArray, input string) error 
 	}
 	return a.interruptible(func() error {
 		notice := func(message string) { a.complain(fmt.Errorf("%s: %s", s.output, message)) }
-		if err := storage.WriteFile(s.output, input, notice, func(w io.Writer) error { return cmp.Or(write(a.ctx, w, array), a.ctx.Err()) }); err != nil {
+		if err := durable.WriteFile(s.output, input, notice, func(w io.Writer) error { return cmp.Or(write(a.ctx, w, array), a.ctx.Err()) }); err != nil {
 			return fmt.Errorf("write %s: %w", s.output, err)
 		}
 		return nil

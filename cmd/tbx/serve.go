@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/go-rdm/toolbox/internal/browse"
+	"github.com/go-rdm/toolbox/cmd/tbx/internal/browse"
 	"github.com/go-rdm/toolbox/report"
 	"github.com/go-rdm/toolbox/tbx"
 )

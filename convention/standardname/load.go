@@ -12,8 +12,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/go-rdm/toolbox/internal/source"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 // maxBytes is four times the size of the CF table.
@@ -39,10 +39,10 @@ func Load(name string) (*Table, error) {
 func readFile(name string) ([]byte, error) {
 	f, err := os.Open(name)
 	if err != nil {
-		return nil, source.Cause(err)
+		return nil, medium.Cause(err)
 	}
 	data, err := io.ReadAll(io.LimitReader(f, maxBytes+1))
-	return data, errors.Join(source.Cause(err), f.Close())
+	return data, errors.Join(medium.Cause(err), f.Close())
 }
 
 // Parse reads a table in YAML, in CF's XML, or in the JSON that h5RDMtoolbox

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/store"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // modifiers may follow a name after a blank (CF conventions, appendix C).

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 	. "github.com/go-rdm/toolbox/internal/testenv"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/lazy"
+	"github.com/go-rdm/toolbox/internal/base/lazy"
 )
 
 // Table is a table of standard names. It never changes, and several goroutines

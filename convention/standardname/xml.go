@@ -10,8 +10,8 @@ import (
 
 	"golang.org/x/text/encoding/htmlindex"
 
-	"github.com/go-rdm/toolbox/internal/document"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/base/document"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // element is an XML element and the place where it starts.

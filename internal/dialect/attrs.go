@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/convert"
-	"github.com/go-rdm/toolbox/internal/number"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
+	"github.com/go-rdm/toolbox/internal/base/number"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // AttrError names the attribute that an error concerns.
@@ -48,7 +48,7 @@ func Text(node store.Node, name string) string {
 // unreadable or of another kind.
 func List[T any](node store.Node, name string) (list []T) {
 	array, found := Stored(node, name)
-	if !found || array.Shape == nil || convert.Assign(reflect.ValueOf(&list).Elem(), array.Nested()) != nil {
+	if !found || array.Shape == nil || govalue.Assign(reflect.ValueOf(&list).Elem(), array.Nested()) != nil {
 		return nil
 	}
 	return list
@@ -93,9 +93,9 @@ func KeepType(node store.Node, c *store.NamedArray) {
 	if _, isBool := c.Value.Data.([]bool); isBool && (Elem(old).Size() > 1 || IsFloat(Elem(old))) {
 		return // only a byte passes for a boolean
 	}
-	data, err := convert.Fit(numbers, Elem(old))
+	data, err := govalue.Fit(numbers, Elem(old))
 	if err != nil && IsFloat(Elem(old)) {
-		data, err = convert.Fit(numbers, reflect.TypeFor[float64]())
+		data, err = govalue.Fit(numbers, reflect.TypeFor[float64]())
 	}
 	if err == nil {
 		Replace(c, data)

@@ -3,9 +3,7 @@
 // reads through package store and knows no format.
 package dialect
 
-import (
-	"github.com/go-rdm/toolbox/internal/store"
-)
+import "github.com/go-rdm/toolbox/internal/format/store"
 
 // Editor makes the changes to one file. A dialect that owns the file wraps the
 // [Plain] one, to refuse what its library could not read afterwards and to keep

@@ -13,10 +13,10 @@ import (
 
 	"github.com/piprate/json-gold/ld"
 
-	"github.com/go-rdm/toolbox/internal/document"
-	"github.com/go-rdm/toolbox/internal/iri"
-	"github.com/go-rdm/toolbox/internal/source"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/document"
+	"github.com/go-rdm/toolbox/internal/base/iri"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 // Undefined starts the keys and types that no context defines. JSON-LD would drop them.
@@ -64,7 +64,7 @@ func (x *Expander) LoadDocument(address string) (*ld.RemoteDocument, error) {
 	}
 	context, err := x.fetch(address, true)
 	if err != nil {
-		x.failure = fmt.Errorf("the context %s is not fetched: %w", source.Redact(address), err)
+		x.failure = fmt.Errorf("the context %s is not fetched: %w", medium.Redact(address), err)
 		return nil, x.failure
 	}
 	if x.fetched == nil {

@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/iri"
-	"github.com/go-rdm/toolbox/internal/jsonout"
+	"github.com/go-rdm/toolbox/internal/base/iri"
+	"github.com/go-rdm/toolbox/internal/base/jsonout"
 )
 
 type jsonWriter struct {

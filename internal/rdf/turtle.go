@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/go-rdm/toolbox/internal/iri"
-	"github.com/go-rdm/toolbox/internal/jsonout"
+	"github.com/go-rdm/toolbox/internal/base/iri"
+	"github.com/go-rdm/toolbox/internal/base/jsonout"
 )
 
 // turtleWriter also writes N-Quads, whose terms are Turtle's without prefixes.

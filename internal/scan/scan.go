@@ -14,10 +14,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/exdir"
-	"github.com/go-rdm/toolbox/internal/parallel"
-	"github.com/go-rdm/toolbox/internal/source"
-	"github.com/go-rdm/toolbox/internal/storage"
+	"github.com/go-rdm/toolbox/internal/base/parallel"
+	"github.com/go-rdm/toolbox/internal/format/exdir"
+	"github.com/go-rdm/toolbox/internal/medium"
+	"github.com/go-rdm/toolbox/internal/medium/durable"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -153,12 +153,12 @@ func (s Scan) List() (candidates []Candidate) {
 func listFolder(folder string, add func(Candidate)) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		add(Candidate{Name: folder, Err: &tbx.PathError{Op: "list", File: folder, Err: source.Cause(err)}})
+		add(Candidate{Name: folder, Err: &tbx.PathError{Op: "list", File: folder, Err: medium.Cause(err)}})
 	}
 	for _, entry := range entries {
 		name := filepath.Join(folder, entry.Name())
 		switch {
-		case storage.IsUnfinished(entry.Name()):
+		case durable.IsUnfinished(entry.Name()):
 		case entry.IsDir() && exdir.IsTree(name):
 			add(Candidate{Name: name, InFolder: true})
 		case entry.IsDir():

@@ -24,7 +24,7 @@ func (u *user) writeSources() {
 // withData adds the data files.
 func (u *user) withData() *user {
 	u.withCommand().writeSources()
-	u.write("old.hdf", read("internal/hdf4/testdata/objects.hdf"))
+	u.write("old.hdf", read("internal/format/hdf4/testdata/objects.hdf"))
 	for _, m := range fence.FindAllStringSubmatch(read("docs/standard-names.md"), -1) {
 		if m[3] == "names" {
 			u.write("names.yaml", m[4])

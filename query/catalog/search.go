@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/index"
+	"github.com/go-rdm/toolbox/query/internal/index"
 )
 
 // statement is SQL with its arguments. Users' text is never part of the SQL.

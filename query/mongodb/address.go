@@ -7,7 +7,7 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/lazy"
+	"github.com/go-rdm/toolbox/internal/base/lazy"
 )
 
 // address is the part of a URL that can be shown: no user, password or options.

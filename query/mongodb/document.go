@@ -8,7 +8,7 @@ import (
 	"go.mongodb.org/mongo-driver/v2/bson"
 	"go.mongodb.org/mongo-driver/v2/mongo"
 
-	"github.com/go-rdm/toolbox/internal/index"
+	"github.com/go-rdm/toolbox/query/internal/index"
 )
 
 const (

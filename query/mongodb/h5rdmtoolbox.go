@@ -13,8 +13,8 @@ import (
 	"go.mongodb.org/mongo-driver/v2/bson"
 	driver "go.mongodb.org/mongo-driver/v2/mongo/options"
 
-	"github.com/go-rdm/toolbox/internal/index"
 	"github.com/go-rdm/toolbox/internal/scan"
+	"github.com/go-rdm/toolbox/query/internal/index"
 	"github.com/go-rdm/toolbox/tbx"
 )
 

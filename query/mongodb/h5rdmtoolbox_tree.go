@@ -4,7 +4,7 @@ import (
 	"context"
 	"path"
 
-	"github.com/go-rdm/toolbox/internal/index"
+	"github.com/go-rdm/toolbox/query/internal/index"
 	"github.com/go-rdm/toolbox/tbx"
 )
 

@@ -13,8 +13,8 @@ import (
 	"go.mongodb.org/mongo-driver/v2/mongo"
 	driver "go.mongodb.org/mongo-driver/v2/mongo/options"
 
-	"github.com/go-rdm/toolbox/internal/index"
 	"github.com/go-rdm/toolbox/query"
+	"github.com/go-rdm/toolbox/query/internal/index"
 )
 
 // patience is how long a server may take to be found, unless the URL says otherwise.

@@ -10,7 +10,7 @@ import (
 	"go.mongodb.org/mongo-driver/v2/bson"
 	driver "go.mongodb.org/mongo-driver/v2/mongo/options"
 
-	"github.com/go-rdm/toolbox/internal/index"
+	"github.com/go-rdm/toolbox/query/internal/index"
 )
 
 // filesAtOnce limits the files that one statement names.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/document"
+	"github.com/go-rdm/toolbox/internal/base/document"
 )
 
 // citation reads the Citation File Format, 1.0 to 1.2.

@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/progress"
+	"github.com/go-rdm/toolbox/internal/base/progress"
 	. "github.com/go-rdm/toolbox/internal/testenv"
 	"github.com/go-rdm/toolbox/repository/zenodo/zenodotest"
 	"github.com/go-rdm/toolbox/tbx"

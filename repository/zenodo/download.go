@@ -14,8 +14,8 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/progress"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/progress"
+	"github.com/go-rdm/toolbox/internal/base/text"
 )
 
 const anyType = "*/*"

@@ -14,8 +14,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/source"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 // Fetch downloads the named files of a record into the cache, or with no names
@@ -139,7 +139,7 @@ func (c *Client) fetch(ctx context.Context, name, target string, choose chooser)
 		failures = slices.Clone(joined.Unwrap())
 	}
 	for i, err := range failures {
-		failures[i] = failed(err, "fetch %s", source.Redact(name))
+		failures[i] = failed(err, "fetch %s", medium.Redact(name))
 	}
 	return paths, errors.Join(failures...)
 }

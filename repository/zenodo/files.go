@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/progress"
+	"github.com/go-rdm/toolbox/internal/base/progress"
 )
 
 // File is a file of a record.

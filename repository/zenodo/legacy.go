@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/text/language"
 
-	"github.com/go-rdm/toolbox/internal/document"
+	"github.com/go-rdm/toolbox/internal/base/document"
 )
 
 // legacyCustom gives the custom field and its member for the keys that Zenodo keeps there.

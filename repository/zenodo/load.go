@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/document"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/document"
+	"github.com/go-rdm/toolbox/internal/base/text"
 )
 
 // LoadMetadata reads and validates a .zenodo.json, a CITATION.cff, or a record

@@ -8,9 +8,9 @@ import (
 	"time"
 	"unicode/utf8"
 
-	"github.com/go-rdm/toolbox/internal/iri"
-	"github.com/go-rdm/toolbox/internal/lazy"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/iri"
+	"github.com/go-rdm/toolbox/internal/base/lazy"
+	"github.com/go-rdm/toolbox/internal/base/text"
 )
 
 // Metadata describes a record. Title and Creators are required. Its JSON is InvenioRDM's.

@@ -10,7 +10,7 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 // Record is one version of a deposit, published or as a draft.
@@ -93,7 +93,7 @@ func (c *Client) Record(ctx context.Context, ref string) (*Record, error) {
 	if err == nil {
 		r, err = c.lookUp(ctx, parsed)
 	}
-	return r, failed(err, "read record %s", source.Redact(ref))
+	return r, failed(err, "read record %s", medium.Redact(ref))
 }
 
 func (c *Client) lookUp(ctx context.Context, ref reference) (*Record, error) {

@@ -6,9 +6,9 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/iri"
-	"github.com/go-rdm/toolbox/internal/lazy"
-	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/base/iri"
+	"github.com/go-rdm/toolbox/internal/base/lazy"
+	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 // reference is a record, or a file in one, as people name it.
@@ -37,7 +37,7 @@ func (c *Client) parseReference(s string) (reference, error) {
 	if doi, ok := iri.DOI(s); ok {
 		return c.doiReference(doi), nil
 	}
-	if u, err := url.Parse(s); err == nil && source.IsURL(s) && u.Host != "" {
+	if u, err := url.Parse(s); err == nil && medium.IsURL(s) && u.Host != "" {
 		if site, rest, found := strings.Cut(u.Path, "/doi/"); found {
 			if doi, ok := iri.DOI(rest); ok {
 				ref := c.doiReference(doi)
@@ -81,5 +81,5 @@ func (c *Client) ownReference(s string) (reference, error) {
 	if err == nil && other != c {
 		err = fmt.Errorf("it is on %s, not on %s", other.site, c.site)
 	}
-	return ref, failed(err, "record %s", source.Redact(s))
+	return ref, failed(err, "record %s", medium.Redact(s))
 }

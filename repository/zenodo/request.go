@@ -14,7 +14,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 const (
@@ -200,7 +200,7 @@ func (c *Client) checkRedirect(next *http.Request, via []*http.Request) error {
 		next.Header.Del("Referer")
 		return nil
 	}
-	return fmt.Errorf("%w to %s: %s", errRedirect, source.Redact(next.URL.String()), why)
+	return fmt.Errorf("%w to %s: %s", errRedirect, medium.Redact(next.URL.String()), why)
 }
 
 // authorizer adds the token hop by hop. net/http alone would pass it on to subdomains and other ports.

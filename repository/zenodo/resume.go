@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/go-rdm/toolbox/internal/source"
+	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 // draftNote is what the cache keeps of a deposit.
@@ -54,7 +54,7 @@ func (d *depositing) findVersion(ctx context.Context) error {
 		d.inherited, err = d.c.Files(ctx, latest)
 	}
 	if err != nil {
-		return failed(err, "read record %s", source.Redact(d.NewVersionOf))
+		return failed(err, "read record %s", medium.Redact(d.NewVersionOf))
 	}
 	if d.matches(d.inherited) && plain(latest.Metadata.Version) == plain(d.Metadata.Version) {
 		return d.keep(latest, nil)

@@ -10,9 +10,9 @@ import (
 	"net/http"
 	"os"
 
-	"github.com/go-rdm/toolbox/internal/progress"
-	"github.com/go-rdm/toolbox/internal/source"
-	"github.com/go-rdm/toolbox/internal/text"
+	"github.com/go-rdm/toolbox/internal/base/progress"
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -26,7 +26,7 @@ func inspect(ctx context.Context, name, path string) (local, error) {
 	if err := checkName(name); err != nil {
 		return local{}, fmt.Errorf("%s: %w", path, err)
 	}
-	f, _, err := source.OpenRegular(path, os.O_RDONLY)
+	f, _, err := medium.OpenRegular(path, os.O_RDONLY)
 	if errors.Is(err, tbx.ErrFormat) {
 		err = errors.New("it is a folder or a device, and a record holds only files")
 	}
@@ -35,7 +35,7 @@ func inspect(ctx context.Context, name, path string) (local, error) {
 	}
 	// Only bytes with this MD5 are sent, so it is enough that the file is whole now.
 	var file File
-	err = source.ReadStill(f, func(size int64) (err error) {
+	err = medium.ReadStill(f, func(size int64) (err error) {
 		file, err = measure(ctx, name, f, size)
 		return err
 	})
@@ -59,7 +59,7 @@ func (c *Client) Upload(ctx context.Context, id, name, path string) (File, error
 }
 
 func (c *Client) upload(ctx context.Context, id string, l local) error {
-	f, _, err := source.OpenRegular(l.path, os.O_RDONLY)
+	f, _, err := medium.OpenRegular(l.path, os.O_RDONLY)
 	if err == nil {
 		err = errors.Join(c.retry(ctx, func(bool) error { return c.tryUpload(ctx, id, l.File, f) }), f.Close())
 	}

@@ -6,9 +6,9 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/convert"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/dialect"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 const attrFill = "_FillValue"
@@ -34,7 +34,7 @@ func TakeDatasetType(node store.Node, c *store.NamedArray) (bool, error) {
 }
 
 func asType(c *store.NamedArray, numbers any, elem reflect.Type, float16 bool) error {
-	data, err := convert.Nearest(numbers, elem)
+	data, err := govalue.Nearest(numbers, elem)
 	if err != nil {
 		return fmt.Errorf("it must have the type of its dataset, and %w", err)
 	}

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/dialect"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // netCDF-C reads a variable that has a scale on every axis or on none. An axis that

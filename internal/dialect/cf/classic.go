@@ -5,9 +5,9 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/convert"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/dialect"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // A file of the classic model has no groups, and only the types of netCDF-3. netCDF-C
@@ -34,9 +34,9 @@ func asClassic(c *store.NamedArray) error {
 	case !dialect.IsNumber(elem):
 		return notClassic("attributes but numbers and one text")
 	}
-	data, err := convert.Fit(c.Value.Data, reflect.TypeFor[int32]())
+	data, err := govalue.Fit(c.Value.Data, reflect.TypeFor[int32]())
 	if err != nil {
-		data, err = convert.Fit(c.Value.Data, reflect.TypeFor[float64]())
+		data, err = govalue.Fit(c.Value.Data, reflect.TypeFor[float64]())
 	}
 	if err != nil {
 		return notClassic("integers of 64 bits")

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/dialect"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // A dimension is a scale, and has a number that is unique in its file. A variable can

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/dialect"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Owns reports whether an HDF5 file is netCDF-4, or is named to become that.

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/dialect"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // checkInScope refuses a dimension that the variables of a group cannot see.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/times"
+	"github.com/go-rdm/toolbox/internal/array/calendar"
 )
 
 // TimeAttrs are the attributes that turn a variable's numbers into times.
@@ -15,8 +15,8 @@ var TimeAttrs = []string{"units", "calendar", attrFill, "missing_value", "scale_
 // CountsTime reports whether attributes make numbers times.
 func CountsTime(attrs map[string]any) bool {
 	units, _ := attrs["units"].(string)
-	calendar, _ := attrs["calendar"].(string)
-	_, isTime := times.ParseEpoch(units, calendar)
+	name, _ := attrs["calendar"].(string)
+	_, isTime := calendar.ParseEpoch(units, name)
 	return isTime
 }
 

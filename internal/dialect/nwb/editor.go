@@ -9,9 +9,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/go-rdm/toolbox/internal/convert"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/dialect"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Owns reports whether a file is NWB 2.
@@ -97,7 +97,7 @@ func suit(node store.Node, c *store.NamedArray, specs []*spec) error {
 		return nil
 	}
 	if want != nil {
-		if data, err := convert.Fit(c.Value.Data, want); err == nil {
+		if data, err := govalue.Fit(c.Value.Data, want); err == nil {
 			dialect.Replace(c, data)
 			dialect.KeepType(node, c)
 			return nil

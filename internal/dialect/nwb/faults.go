@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/dialect"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // maxReferences bounds the memory that the references of one dataset take.

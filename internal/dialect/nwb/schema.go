@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/dialect"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 const attrType = "neurodata_type"

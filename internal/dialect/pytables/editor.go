@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/dialect"
-	"github.com/go-rdm/toolbox/internal/store"
+	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Owns reports whether PyTables made a file.

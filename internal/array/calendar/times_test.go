@@ -1,0 +1,54 @@
+package calendar
+
+import (
+	"testing"
+
+	"github.com/go-rdm/toolbox/internal/base/number"
+	. "github.com/go-rdm/toolbox/internal/testenv"
+)
+
+func TestCountedTimes(t *testing.T) {
+	for _, c := range []struct {
+		units, calendar string
+		n               number.Number
+		want            string
+	}{
+		{"seconds since 1970-1-1 0:00:00 0:00", "", number.Float(1.5), "1970-01-01T00:00:01.500000"},
+		{"days since 2000-01-01", "gregorian", number.Float(-0.25), "1999-12-31T18:00:00"},
+		{"Hours since 1992-10-8 15:15:42.5 -6:00", "", number.Int(1), "1992-10-08T22:15:42.500000"},
+		{"ns since 1970-01-01T00:00:00Z", "", number.Int(1700000000123456789), "2023-11-14T22:13:20.123457"},
+		{"hours since 1-1-1 00:00:0.0", "standard", number.Int(17067072), "1948-01-01T00:00:00"}, // as in the NCEP reanalysis
+		{"days since 1582-10-04", "", number.Int(1), "1582-10-15T00:00:00"},
+		{"days since 1582-10-04", "proleptic_gregorian", number.Int(1), "1582-10-05T00:00:00"},
+	} {
+		e, ok := ParseEpoch(c.units, c.calendar)
+		if got := Format(Must(e.At(c.n))); !ok || got != c.want {
+			t.Errorf("%v %s is %s, want %s", c.n, c.units, got, c.want)
+		}
+	}
+	for _, c := range [][2]string{{"months since 2000-01-01"}, {"days since 2000-01-01", "360_day"}, {"days since launch"}, {"days since 2001-02-30"}, {"s"}, {""}} {
+		if _, ok := ParseEpoch(c[0], c[1]); ok {
+			t.Errorf("%q is taken for real time", c)
+		}
+	}
+	e, _ := ParseEpoch("days since 2000-01-01", "")
+	_, err := e.At(number.Float(9e36))
+	WantError(t, err, "9e+36", "raw")
+}
+
+func TestPatterns(t *testing.T) {
+	for _, c := range [][3]string{
+		{"%Y%m%d%H%M%S%f", "20240516141048772000", "2024-05-16T14:10:48.772000"},
+		{"%d %b %y, %I.%M %p", "3 may 99, 12.05 AM", "1999-05-03T00:05:00"},
+		{"%F %T%z 100%%", "2024-01-01 01:00:00-0130 100%", "2024-01-01T02:30:00"},
+		{"%Y/%j", "2024/060", "2024-02-29T00:00:00"},
+		{"%Y-%m-%dT%H:%M:%S.%f", "2024-05-16T14:10:48", "2024-05-16T14:10:48"},
+		{"iso", "", "NaT"},
+	} {
+		if got := Format(Must(Parser(c[0])(c[1]))); got != c[2] {
+			t.Errorf("%q gives %s", c, got)
+		}
+	}
+	_, err := Parser("%d.%m.%Y")("30.02.2024")
+	WantError(t, err, `"30.02.2024"`)
+}

@@ -1,0 +1,151 @@
+// Package hdf5 implements store.File for the HDF5 format. Its subpackages
+// decode and encode the structures; this one puts them together as groups,
+// datasets and attributes, and decides the order of writes.
+package hdf5
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"sync"
+	"sync/atomic"
+
+	"github.com/go-rdm/toolbox/internal/base/lru"
+	"github.com/go-rdm/toolbox/internal/format/codec"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/superblock"
+	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium"
+)
+
+// Config holds the settings of an open file.
+type Config struct {
+	disk.Config
+	// MaxValueBytes bounds the memory that the values of one read may take.
+	MaxValueBytes int
+	// ChunkCache is the bytes of decoded chunks to keep.
+	ChunkCache int64
+	Filters    codec.Custom
+	// Context ends long work that takes no context of its own.
+	Context context.Context
+}
+
+// DefaultConfig returns the usual settings.
+func DefaultConfig() Config {
+	return Config{
+		Config:        disk.Config{PageSize: 16 << 10, PageBuffer: 4 << 20, MetadataCache: 32 << 20},
+		MaxValueBytes: store.MaxValueBytes,
+		Context:       context.Background(),
+		ChunkCache:    64 << 20,
+	}
+}
+
+// File is an open HDF5 file.
+type File struct {
+	cfg    Config
+	r      *disk.Reader
+	super  *superblock.Superblock
+	global *heap.Global
+	root   *object
+
+	place      medium.Place
+	neighbours *neighbours
+	extension  func() (*header.Header, error)
+	sharedOnce func() (sharedHeaps, error)
+
+	chunkTreeRank int
+	followed      medium.Followed // nil unless the file is local and only read
+	retries       atomic.Int64
+	hasReadMany   atomic.Bool // chunks in one call
+	types         recentTypes
+
+	pathsMu sync.Mutex
+	paths   map[uint64]*store.Trail // nil until a reference is resolved
+
+	*editor // nil if the file is only read
+}
+
+// Open reads the file in src, which stays the caller's to close.
+func Open(src medium.Source, cfg Config) (*File, error) {
+	if file, isLocal := src.(medium.Followed); isLocal {
+		return openFollowed(file, cfg, false)
+	}
+	return openWhole(src, cfg, nil, false)
+}
+
+func openWhole(src medium.Source, cfg Config, followed medium.Followed, keepPin bool) (*File, error) {
+	f, err := open(src, src.Place(), cfg)
+	if err != nil {
+		return nil, err
+	}
+	image, err := f.readCacheImage()
+	if err != nil {
+		return nil, fmt.Errorf("superblock extension: %w", err)
+	}
+	if image != nil {
+		f = newFile(disk.NewReader(imageOverlay{src, image}, cfg.Config), f.super, f.place, cfg)
+	}
+	f.followed = followed
+	f.settle(keepPin)
+	return f, f.openRoot()
+}
+
+func open(src disk.Source, place medium.Place, cfg Config) (*File, error) {
+	r := disk.NewReader(src, cfg.Config)
+	super, err := superblock.Read(r)
+	if err != nil {
+		return nil, err
+	}
+	if err := super.CheckDriver(r); err != nil {
+		return nil, err
+	}
+	return newFile(r, super, place, cfg), nil
+}
+
+func newFile(r *disk.Reader, super *superblock.Superblock, place medium.Place, cfg Config) *File {
+	r.Sizes, r.Base = super.Sizes, super.Base
+	f := &File{cfg: cfg, r: r, super: super, global: &heap.Global{Reader: r}, place: place}
+	const usualRank = 32
+	f.chunkTreeRank = cmp.Or(super.ChunkTreeRank, usualRank)
+	f.neighbours = &neighbours{chunks: lru.New[chunkKey, []byte](cfg.ChunkCache)}
+	f.extension = sync.OnceValues(func() (*header.Header, error) {
+		if super.Extension == disk.Undefined {
+			return header.New(), nil
+		}
+		return header.Read(f.r, super.Extension)
+	})
+	f.sharedOnce = sync.OnceValues(f.readSharedHeaps)
+	return f
+}
+
+func (f *File) openRoot() error {
+	root, err := f.object(f.super.Root)
+	if err == nil && root.kind != store.Group {
+		err = store.Corruptf("it is a %s", root.kind)
+	}
+	if err != nil {
+		return fmt.Errorf("root group: %w", err)
+	}
+	f.root = root
+	return f.readChunkTreeRank()
+}
+
+// readChunkTreeRank finds the setting that fixes the size of a chunk B-tree's nodes.
+func (f *File) readChunkTreeRank() error {
+	extension, err := f.extension()
+	if err != nil {
+		return err
+	}
+	if m := extension.Find(header.TreeRanks); m != nil && len(m.Data) >= 3 {
+		f.chunkTreeRank = cmp.Or(int(m.Data[1])|int(m.Data[2])<<8, f.chunkTreeRank)
+	}
+	return nil
+}
+
+// Root returns the root group.
+func (f *File) Root() store.Node { return f.root }
+
+// Close closes the files that this one led to.
+func (f *File) Close() error { return f.neighbours.close() }

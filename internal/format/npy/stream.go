@@ -1,0 +1,64 @@
+package npy
+
+import (
+	"io"
+	"math"
+	"reflect"
+	"time"
+
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format/store"
+)
+
+// Write writes an array of numbers, booleans, times or strings.
+func Write(w io.Writer, a store.Array) error {
+	raw, t, err := encodePlain(a.Data)
+	if err != nil {
+		return err
+	}
+	h, err := NewHeader(t, a.Shape)
+	if err == nil {
+		_, err = w.Write(h.Encode())
+	}
+	if err == nil {
+		_, err = w.Write(raw)
+	}
+	return err
+}
+
+// Append writes further values after a Write of too few, which were not strings.
+func Append(w io.Writer, values any) error {
+	raw, _, err := encodePlain(values)
+	if err == nil {
+		_, err = w.Write(raw)
+	}
+	return err
+}
+
+func encodePlain(values any) ([]byte, *Type, error) {
+	switch list := values.(type) {
+	case []time.Time:
+		micros := make([]int64, len(list))
+		for i, t := range list {
+			if micros[i] = t.UnixMicro(); t.IsZero() {
+				micros[i] = math.MinInt64 // NaT
+			}
+		}
+		return (&Type{kind: datetime, Size: 8, unit: "[us]"}).Encode(micros)
+	case []string:
+		texts := make([]string, len(list))
+		for i, s := range list {
+			texts[i] = text.Decode(s)
+		}
+		values = texts
+	default:
+		if _, isNumbers := store.Bytes(values); !isNumbers {
+			return nil, nil, store.Unsupportedf(".npy files of anything but numbers, booleans, times and strings")
+		}
+	}
+	t, err := TypeOf(reflect.TypeOf(values).Elem(), store.Hints{})
+	if err != nil {
+		return nil, nil, err
+	}
+	return t.Encode(values)
+}

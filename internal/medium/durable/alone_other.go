@@ -1,0 +1,7 @@
+//go:build unix && !linux
+
+package durable
+
+import "os"
+
+func whileAlone(*os.File, func()) company { return unknown }

@@ -1,0 +1,5 @@
+//go:build !unix
+
+package medium
+
+const nonBlocking = 0

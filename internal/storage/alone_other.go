@@ -1,7 +1,0 @@
-//go:build unix && !linux
-
-package storage
-
-import "os"
-
-func whileAlone(*os.File, func()) company { return unknown }
