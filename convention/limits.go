@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 )
 
 // maxOverruns is how often a pattern or a schema may hit its limit in one file.
@@ -24,7 +24,7 @@ func (s *Subject) limited(key any, check func() error) error {
 		return errAbandoned
 	}
 	err := check()
-	if errors.Is(err, store.ErrLimit) {
+	if errors.Is(err, errkind.ErrLimit) {
 		if s.overruns == nil {
 			s.overruns = overruns{}
 		}
@@ -33,4 +33,4 @@ func (s *Subject) limited(key any, check func() error) error {
 	return err
 }
 
-var errAbandoned = fmt.Errorf("%w: its validator was too slow %d times, so further values are not checked", store.ErrLimit, maxOverruns)
+var errAbandoned = fmt.Errorf("%w: its validator was too slow %d times, so further values are not checked", errkind.ErrLimit, maxOverruns)

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
@@ -47,7 +48,7 @@ func failure[T any](_ T, err error) error { return err }
 func (s *driver) setAttr(path, name string, values any) {
 	change := store.NamedArray{Name: name}
 	if values != nil {
-		change.Value = &store.Array{Shape: []int{1}, Data: values}
+		change.Value = &flat.Array{Shape: []int{1}, Data: values}
 	}
 	s.do(path, func(n store.Node) error { return n.SetAttrs([]store.NamedArray{change}) })
 }
@@ -66,11 +67,11 @@ var workload = []func(s *driver){
 		s.appendRows(1)
 		s.setAttr("few", "text", []string{"first"})
 		s.do("x", func(x store.Node) error {
-			data := &store.NewData{Array: store.Array{Shape: []int{4}, Data: ramp[float64](4)}, Scales: []store.Node{x}}
+			data := &store.NewData{Array: flat.Array{Shape: []int{4}, Data: ramp[float64](4)}, Scales: []store.Node{x}}
 			s.create("few", store.NewNode{Name: "new", Data: data})
 			return s.err
 		})
-		s.create("/", store.NewNode{Name: "bulk", Data: &store.NewData{Array: store.Array{Shape: []int{20_000}, Data: ramp[int32](20_000)}}})
+		s.create("/", store.NewNode{Name: "bulk", Data: &store.NewData{Array: flat.Array{Shape: []int{20_000}, Data: ramp[int32](20_000)}}})
 	},
 	func(s *driver) {
 		s.appendRows(300)
@@ -92,7 +93,7 @@ var workload = []func(s *driver){
 			return n.Write(store.Selection{store.Range(0, 2)}, []string{"re", "written"})
 		})
 		s.do("packed", func(n store.Node) error { return n.Resize([]int{101, 4}) })
-		s.create("/", store.NewNode{Name: "reuse", Data: &store.NewData{Array: store.Array{Shape: []int{9000}, Data: ramp[float32](9000)}}})
+		s.create("/", store.NewNode{Name: "reuse", Data: &store.NewData{Array: flat.Array{Shape: []int{9000}, Data: ramp[float32](9000)}}})
 		for i := range 10 {
 			s.setAttr("few", fmt.Sprint("n", i), []int{i})
 		}

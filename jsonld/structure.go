@@ -9,8 +9,9 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/iri"
-	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/rdf"
 	"github.com/go-rdm/toolbox/tbx"
 )
@@ -141,15 +142,15 @@ func (e *exporter) values(d *tbx.Dataset, shape []int) (any, bool) {
 	if shape == nil {
 		return nil, false
 	}
-	if store.Span(shape) > maxValues {
-		e.failOn(d, store.Limitf("more than %d values to include", maxValues))
+	if flat.Span(shape) > maxValues {
+		e.failOn(d, errkind.Limitf("more than %d values to include", maxValues))
 		return nil, false
 	}
 	values, err := tbx.Read[any](d)
 	if e.fail(err); err != nil {
 		return nil, false
 	}
-	return store.Array{Shape: shape, Data: values}.Nested(), true
+	return flat.Array{Shape: shape, Data: values}.Nested(), true
 }
 
 func (e *exporter) addDimensions(owner *rdf.Node, stem string, shape []int) []*rdf.Node {

@@ -10,8 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/jsonout"
-	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 // Save writes the layout to a file: JSON if the name ends in .json, and otherwise
@@ -20,7 +20,7 @@ import (
 func (l *Layout) Save(name string) error {
 	data, err := l.encode(strings.EqualFold(filepath.Ext(name), ".json"))
 	if err == nil {
-		err = medium.Cause(os.WriteFile(name, data, 0o666))
+		err = errkind.Cause(os.WriteFile(name, data, 0o666))
 	}
 	if err != nil {
 		return fmt.Errorf("save layout %s: %w", name, err)

@@ -4,8 +4,9 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/number"
-	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -101,7 +102,7 @@ func compileData(name string, operand any, depth int) (*condition, error) {
 }
 
 func shapeOf(value any) (shape []int) {
-	for items, isList := asList(value); isList && len(shape) <= store.MaxRank; items, isList = asList(append(items, nil)[0]) {
+	for items, isList := asList(value); isList && len(shape) <= errkind.MaxRank; items, isList = asList(append(items, nil)[0]) {
 		shape = append(shape, len(items))
 	}
 	return shape
@@ -113,7 +114,7 @@ func (s *subject) whole(a *tbx.DataArray) (field, error) {
 	}
 	values := make([]any, a.Size())
 	err := tbx.ValuesInto(s.ctx, a, values)
-	return field{values: []any{store.Array{Shape: a.Shape(), Data: values}.Nested()}, isItem: true}, err
+	return field{values: []any{flat.Array{Shape: a.Shape(), Data: values}.Nested()}, isItem: true}, err
 }
 
 // strictMean has no value if any is NaN.

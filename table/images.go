@@ -11,9 +11,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/lazy"
 	"github.com/go-rdm/toolbox/internal/base/progress"
-	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/table/internal/raster"
 	"github.com/go-rdm/toolbox/tbx"
 )
@@ -53,7 +53,7 @@ func openStack(ctx context.Context, names []string, o Options) (*stack, error) {
 func imagesIn(folder string, o Options) (images []string, err error) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		return nil, medium.Cause(err)
+		return nil, errkind.Cause(err)
 	}
 	for _, entry := range entries {
 		if strings.HasPrefix(entry.Name(), ".") {
@@ -87,7 +87,7 @@ func isImage(name string) bool {
 func withFile(name string, work func(*os.File) error) error {
 	f, err := os.Open(name)
 	if err != nil {
-		return medium.Cause(err)
+		return errkind.Cause(err)
 	}
 	return errors.Join(work(f), f.Close())
 }

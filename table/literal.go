@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/base/document"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/number"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -66,7 +66,7 @@ func literal(n, dtype *document.Node, shape []int) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	if size, _ := store.Count(shape); shape == nil {
+	if size, _ := flat.Count(shape); shape == nil {
 		shape = own
 	} else if size != len(leaves) || size == 0 && !slices.Equal(shape, own) {
 		return nil, n.Errorf("shape %s does not hold the %s given", text.Shape(shape), text.Count(len(leaves), "value"))
@@ -141,17 +141,17 @@ func assign(dst reflect.Value, leaf *document.Node, declared bool) error {
 }
 
 // nest cuts a flat slice into slices of a shape.
-func nest(flat reflect.Value, shape []int) reflect.Value {
+func nest(items reflect.Value, shape []int) reflect.Value {
 	if len(shape) == 0 {
-		return flat.Index(0)
+		return items.Index(0)
 	}
 	for axis := len(shape) - 1; axis > 0; axis-- {
-		count, _ := store.Count(shape[:axis])
-		rows := reflect.MakeSlice(reflect.SliceOf(flat.Type()), count, count)
+		count, _ := flat.Count(shape[:axis])
+		rows := reflect.MakeSlice(reflect.SliceOf(items.Type()), count, count)
 		for i := range count {
-			rows.Index(i).Set(flat.Slice(i*shape[axis], (i+1)*shape[axis]))
+			rows.Index(i).Set(items.Slice(i*shape[axis], (i+1)*shape[axis]))
 		}
-		flat = rows
+		items = rows
 	}
-	return flat
+	return items
 }

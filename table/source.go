@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/base/document"
-	"github.com/go-rdm/toolbox/internal/medium"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -43,7 +43,7 @@ func Open(ctx context.Context, names []string, o Options) (Source, error) {
 	}
 	data, err := os.ReadFile(name)
 	if err != nil {
-		return nil, readError(name, medium.Cause(err))
+		return nil, readError(name, errkind.Cause(err))
 	}
 	s, err := recognise(ctx, name, data, o)
 	if err != nil {

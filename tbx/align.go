@@ -11,6 +11,7 @@ import (
 	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/compare"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/number"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/units"
@@ -135,9 +136,9 @@ func (a *DataArray) operand(value any) (operand, error) {
 		if value = period.First; !ok {
 			return operand{}, fmt.Errorf("%q is not a time such as 2024-03-01T12:00:00", s)
 		}
-	} else if q, ok, err := quantityOf(value); err != nil && nd.IsNumber(own.Elem) {
+	} else if q, ok, err := quantityOf(value); err != nil && flat.IsNumber(own.Elem) {
 		return operand{}, err
-	} else if ok && nd.IsNumber(own.Elem) {
+	} else if ok && flat.IsNumber(own.Elem) {
 		if value = q.Value; q.Unit.String() != "" {
 			attrs["units"] = q.Unit.String()
 		}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
 // Add adds another array, a number, or a quantity: a [units.Quantity], a
@@ -83,7 +84,7 @@ func inUnitsOf(first, other operand, values nd.Array) (nd.Array, error) {
 
 func (a *DataArray) calculate(what string, op byte, other any) (*DataArray, error) {
 	p, err := a.pair(other)
-	if err == nil && (!nd.IsNumber(p.x.Elem) || !nd.IsNumber(p.y.Elem)) {
+	if err == nil && (!flat.IsNumber(p.x.Elem) || !flat.IsNumber(p.y.Elem)) {
 		err = fmt.Errorf("arithmetic takes numbers, not %s and %s", a.Type(), p.right.Type())
 	}
 	if err != nil {
@@ -148,7 +149,7 @@ func powerOfUnits(s string, power float64) (string, error) {
 }
 
 func checkReal(values nd.Array) error {
-	if !nd.IsNumber(values.Elem) || nd.IsComplex(values.Elem) {
+	if !flat.IsNumber(values.Elem) || nd.IsComplex(values.Elem) {
 		return errors.New("its values are not real numbers")
 	}
 	return nil

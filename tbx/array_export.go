@@ -8,10 +8,10 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/jsonout"
 	"github.com/go-rdm/toolbox/internal/base/progress"
 	"github.com/go-rdm/toolbox/internal/format/npy"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // timesAsText spells out a slice of times, with nil for a missing one, and
@@ -33,7 +33,7 @@ func timesAsText(data any) any {
 // nested is load for output that spells out the shape.
 func (v variable) nested() (any, error) {
 	const mostEmptyLists = 1 << 20
-	if n, _ := store.Count(v.view.Shape()); n == 0 && store.Span(v.view.Shape()) > mostEmptyLists {
+	if n, _ := flat.Count(v.view.Shape()); n == 0 && flat.Span(v.view.Shape()) > mostEmptyLists {
 		return []any{}, nil
 	}
 	array, err := v.load(v.context())
@@ -62,7 +62,7 @@ func (a *DataArray) WriteNPY(w io.Writer) error {
 
 func streamNPY(ctx context.Context, w io.Writer, values nd.Array) error {
 	const pieceSize = 1 << 21
-	if err := npy.Write(w, store.Array{Shape: values.Shape, Data: store.MakeSlice(values.Elem, 0)}); err != nil {
+	if err := npy.Write(w, flat.Array{Shape: values.Shape, Data: flat.MakeSlice(values.Elem, 0)}); err != nil {
 		return err
 	}
 	if values.Size() > pieceSize {

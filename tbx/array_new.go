@@ -8,9 +8,10 @@ import (
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // arraySettings are the options of a DataArray.
@@ -61,10 +62,10 @@ func newDataArray(name string, data any, dims []string, options []Option) (*Data
 		return nil, err
 	}
 	elem := reflect.TypeOf(govalue.Plain(array.Data)).Elem()
-	if !nd.IsNumber(elem) && elem != timeType && elem.Kind() != reflect.String {
-		return nil, store.Unsupportedf("values of type %s in an array in memory", elem)
+	if !flat.IsNumber(elem) && elem != timeType && elem.Kind() != reflect.String {
+		return nil, errkind.Unsupportedf("values of type %s in an array in memory", elem)
 	}
-	own := store.MakeSlice(elem, array.Len())
+	own := flat.MakeSlice(elem, array.Len())
 	reflect.Copy(reflect.ValueOf(own), reflect.ValueOf(govalue.Plain(array.Data)))
 	if own, err = widenInts(own); err != nil {
 		return nil, err

@@ -11,6 +11,7 @@ import (
 	"unicode"
 
 	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/progress"
 	"github.com/go-rdm/toolbox/internal/dialect/cf"
 	"github.com/go-rdm/toolbox/internal/dialect/pytables"
@@ -199,7 +200,7 @@ func (s *saver) counted(v variable) (variable, error) {
 	if err != nil || values.Elem != timeType {
 		return v, err
 	}
-	if stored, storedAttrs, err := v.raw().valuesAndAttrs(); err == nil && nd.IsNumber(stored.Elem) && cf.CountsTime(storedAttrs) && v.origin != nil && transformers(v.origin.file.plugins) == nil {
+	if stored, storedAttrs, err := v.raw().valuesAndAttrs(); err == nil && flat.IsNumber(stored.Elem) && cf.CountsTime(storedAttrs) && v.origin != nil && transformers(v.origin.file.plugins) == nil {
 		for _, name := range slices.Concat(cf.TimeAttrs, limitAttrs) {
 			if value, has := storedAttrs[name]; has {
 				attrs[name] = value
@@ -242,7 +243,7 @@ func (s *saver) create(target string, v variable, options []Option) (*Dataset, e
 		}
 	}
 	var data any = Declared{elem: values.Elem, shape: values.Shape}
-	piecewise := nd.IsNumber(values.Elem) && values.Size() > pieceSize
+	piecewise := flat.IsNumber(values.Elem) && values.Size() > pieceSize
 	if options = append([]Option{attrs}, options...); !piecewise {
 		array, err := v.load(v.context())
 		if err != nil {
@@ -271,7 +272,7 @@ func (s *saver) create(target string, v variable, options []Option) (*Dataset, e
 		if err != nil {
 			return nil, err
 		}
-		meter.Add(int64(store.Array{Data: piece}.Len()))
+		meter.Add(int64(flat.Array{Data: piece}.Len()))
 	}
 	return d, nil
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/units"
 )
@@ -86,7 +87,7 @@ func convertValues(values nd.Array, from, to string) (nd.Array, error) {
 	switch {
 	case err != nil || scale == 1 && offset == 0:
 		return values, err
-	case !nd.IsNumber(values.Elem):
+	case !flat.IsNumber(values.Elem):
 		return values, errors.New("its values are not numbers")
 	case nd.IsComplex(values.Elem):
 		return nd.Apply(values.Elem, func(out []complex128, in [][]complex128) error {

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/jsonout"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -94,7 +95,7 @@ func attrOf(node store.Node, name string) (value any, found bool, err error) {
 }
 
 // natural is Nested, except that it hides how a single text was stored.
-func natural(a store.Array) any {
+func natural(a flat.Array) any {
 	if texts, isText := a.Data.([]string); isText && (len(texts) == 1 || a.Shape == nil) {
 		return strings.Join(texts, "")
 	}
@@ -131,7 +132,7 @@ func (o *object) loadedAttrs(hide func(name string) bool) (Attrs, error) {
 }
 
 // attrs decodes all attributes but those for which hide is true.
-func (o *object) attrs(read func(store.Attr) (store.Array, error), decode func(store.Array) any, hide func(name string) bool) (Attrs, error) {
+func (o *object) attrs(read func(store.Attr) (flat.Array, error), decode func(flat.Array) any, hide func(name string) bool) (Attrs, error) {
 	attrs := Attrs{}
 	return attrs, o.read(func(node store.Node) error {
 		list, failures := node.Attrs()
@@ -192,7 +193,7 @@ func (o *object) DeleteAttr(name string) error {
 // encodeAttrs converts attributes for storage, in order of their names.
 func encodeAttrs(attrs Attrs) ([]store.NamedArray, error) {
 	encoded := make([]store.NamedArray, 0, len(attrs))
-	arrays := make([]store.Array, len(attrs))
+	arrays := make([]flat.Array, len(attrs))
 	for i, name := range sortedKeys(attrs) {
 		array, err := attrArray(attrs[name])
 		if err == nil {
@@ -211,13 +212,13 @@ func encodeAttrs(attrs Attrs) ([]store.NamedArray, error) {
 	return encoded, nil
 }
 
-func attrArray(value any) (store.Array, error) {
+func attrArray(value any) (flat.Array, error) {
 	declared, isDeclared := value.(Declared)
 	if !isDeclared {
 		return govalue.ToArray(value, govalue.Options{Replace: attrStandIn})
 	}
 	if declared.elem == nil || declared.shape != nil {
-		return store.Array{}, errors.New("an attribute can be declared only with Null")
+		return flat.Array{}, errors.New("an attribute can be declared only with Null")
 	}
 	return declared.array(), nil
 }

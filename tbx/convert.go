@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/exdir"
 	"github.com/go-rdm/toolbox/internal/format/hdf5"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -33,7 +34,7 @@ func (f *File) SaveAs(name string, options ...Option) error {
 	case name == "":
 		err = errors.New("it needs a name")
 	case slices.Contains([]string{".h4", ".hdf4"}, strings.ToLower(filepath.Ext(name))):
-		err = store.Unsupportedf("writing HDF4")
+		err = errkind.Unsupportedf("writing HDF4")
 	case len(s.attrs) > 0 || s.rdf != nil || s.plugins != nil:
 		err = errors.New("a copy takes no attributes, annotations or plugins")
 	default:

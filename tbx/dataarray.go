@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -226,7 +227,7 @@ func (a *DataArray) Load(ctx context.Context) (*DataArray, error) {
 		if failure != nil {
 			return v
 		}
-		var array store.Array
+		var array flat.Array
 		var attrs Attrs
 		if array, failure = v.load(ctx); failure == nil {
 			attrs, failure = v.attrs()

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -29,7 +30,7 @@ func (i Info) Size() int {
 	if i.Shape == nil {
 		return 0
 	}
-	n, _ := store.Count(i.Shape)
+	n, _ := flat.Count(i.Shape)
 	return n
 }
 

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/codec"
@@ -46,10 +48,10 @@ func (s *settings) newData(f *File, value any) (*store.NewData, error) {
 	return data, cmp.Or(s.setExtent(data), s.setScales(f, data))
 }
 
-func (s *settings) newArray(value any) (store.Array, error) {
+func (s *settings) newArray(value any) (flat.Array, error) {
 	if declared, ok := value.(Declared); ok {
 		if declared.elem == nil || s.shape != nil || slices.ContainsFunc(declared.shape, func(n int) bool { return n < 0 }) {
-			return store.Array{}, errors.New("a declared dataset takes its shape, of no negative size, from Blank or Virtual")
+			return flat.Array{}, errors.New("a declared dataset takes its shape, of no negative size, from Blank or Virtual")
 		}
 		return declared.array(), nil
 	}
@@ -63,7 +65,7 @@ func (s *settings) newArray(value any) (store.Array, error) {
 	if err != nil || s.shape == nil {
 		return array, err
 	}
-	if n, _ := store.Count(s.shape); n != array.Len() {
+	if n, _ := flat.Count(s.shape); n != array.Len() {
 		return array, fmt.Errorf("shape %s does not hold the %s given; Blank declares a dataset without values", text.Shape(s.shape), text.Count(array.Len(), "value"))
 	}
 	array.Shape = s.shape
@@ -86,8 +88,8 @@ func (s *settings) filters() (pipeline []store.Filter) {
 // setExtent settles how far the dataset can grow, and its chunks.
 func (s *settings) setExtent(data *store.NewData) error {
 	shape := data.Shape
-	if len(shape) > store.MaxRank {
-		return store.Limitf("more than %d dimensions", store.MaxRank)
+	if len(shape) > errkind.MaxRank {
+		return errkind.Limitf("more than %d dimensions", errkind.MaxRank)
 	}
 	for _, given := range [][]int{s.chunks, s.maxShape} {
 		if given != nil && len(given) != len(shape) {
@@ -159,15 +161,15 @@ func mappings(d Declared) ([]store.Mapping, error) {
 	all := make([]store.Mapping, len(d.parts))
 	for i, p := range d.parts {
 		m := store.Mapping{File: cmp.Or(p.File, "."), Dataset: p.Dataset, From: spans(p.From), To: spans(p.To)}
-		to, _ := store.Count(d.shape)
+		to, _ := flat.Count(d.shape)
 		if m.To != nil {
-			to, _ = store.Count(m.To.Shape())
+			to, _ = flat.Count(m.To.Shape())
 		}
-		from, _ := store.Count(m.From.Shape())
+		from, _ := flat.Count(m.From.Shape())
 		switch {
 		case cmp.Or(govalue.CheckName(m.File), govalue.CheckName(m.Dataset)) != nil:
 			return nil, fmt.Errorf("part %d needs the name of a dataset", i)
-		case len(m.From) > store.MaxRank || slices.ContainsFunc(slices.Concat(p.From, p.To), func(s Span) bool { return s.Start < 0 || s.Count <= 0 || s.Step < 0 }):
+		case len(m.From) > errkind.MaxRank || slices.ContainsFunc(slices.Concat(p.From, p.To), func(s Span) bool { return s.Start < 0 || s.Count <= 0 || s.Step < 0 }):
 			return nil, fmt.Errorf("part %d has a span that is empty or negative", i)
 		case m.To != nil && !m.To.Within(d.shape):
 			return nil, fmt.Errorf("part %d does not lie within the shape %s", i, text.Shape(d.shape))

@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/dialect"
@@ -45,12 +47,12 @@ func squeeze(shape []int) []int {
 }
 
 // elements flattens values for an existing dataset.
-func (d *Dataset) elements(info *store.Info, data any) (store.Array, error) {
+func (d *Dataset) elements(info *store.Info, data any) (flat.Array, error) {
 	array, err := govalue.ToArray(data, govalue.Options{Depth: info.Type.Depth})
 	if _, isTime := array.Data.([]time.Time); isTime {
 		format, _, _ := attrOf(d.node, attrTimeFormat)
 		if format, ok := format.(string); ok && format != isoTimeFormat && !strings.EqualFold(format, "iso") {
-			return array, store.Unsupportedf("writing times in the format %q; give them as text", format)
+			return array, errkind.Unsupportedf("writing times in the format %q; give them as text", format)
 		}
 	}
 	return array, err
@@ -77,7 +79,7 @@ func (d *Dataset) Append(rows any) error {
 			return err
 		}
 		row := info.Shape[1:]
-		size, _ := store.Count(row)
+		size, _ := flat.Count(row)
 		nested := len(array.Shape) > 1 && array.Len() > 0
 		if size == 0 || array.Len()%size != 0 || nested && !slices.Equal(array.Shape[1:], row) && !slices.Equal(array.Shape, row) {
 			return fmt.Errorf("values of shape %s are not whole rows of shape %s", text.Shape(array.Shape), text.Shape(row))

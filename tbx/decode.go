@@ -14,6 +14,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/number"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -95,7 +96,7 @@ func (x *decoder) textTimes() {
 
 // numpyTimes reads the datetime64 of a .npy file, in the steps that have a fixed length.
 func (x *decoder) numpyTimes(typeName string) {
-	if epoch, ok := calendar.ParseEpoch(calendar.NumPyUnits(typeName), "proleptic_gregorian"); ok {
+	if epoch, ok := calendar.ParseEpoch(store.NumPyUnits(typeName), "proleptic_gregorian"); ok {
 		x.countedTimes(epoch, []number.Number{number.Int(math.MinInt64)})
 	}
 }
@@ -172,8 +173,8 @@ func (x *decoder) flipSign(missing []number.Number) []number.Number {
 	stored, elem := x.values.Elem, reflect.TypeOf(other)
 	x.rescaled = true
 	x.set(nd.Map(elem, func(dst any, in []any) error {
-		to, _ := store.Bytes(dst)
-		from, _ := store.Bytes(in[0])
+		to, _ := flat.Bytes(dst)
+		from, _ := flat.Bytes(in[0])
 		copy(to, from)
 		return nil
 	}, x.values), "_Unsigned")

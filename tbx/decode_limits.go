@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -21,7 +22,7 @@ func (x *decoder) decodeLimits(attrs Attrs, stored reflect.Type) {
 	decoded := Attrs{}
 	for name, mirrored := range map[string]string{"valid_min": "valid_max", "valid_max": "valid_min", "valid_range": "valid_range"} {
 		limits, err := govalue.ToArray(attrs[name], govalue.Options{})
-		if attrs[name] == nil || err != nil || !nd.IsNumber(reflect.TypeOf(limits.Data).Elem()) {
+		if attrs[name] == nil || err != nil || !flat.IsNumber(reflect.TypeOf(limits.Data).Elem()) {
 			continue
 		}
 		// Against CF's rule, many producers give unpacked limits, and show that by their type.

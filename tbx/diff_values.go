@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/compare"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/slab"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -38,7 +39,7 @@ func (d *differ) values(a, b *DataArray) {
 	elemSize := max(first.file.typ.Size, second.file.typ.Size, int(first.Elem.Size()))
 	sparse, isSparse := nd.Survey(ctx, first.Array, second.Array)
 	if !isSparse {
-		sparse.Boxes = []store.Block{store.WholeBlock(a.Shape())}
+		sparse.Boxes = []flat.Block{store.WholeBlock(a.Shape())}
 	}
 	var found unequal
 	unread := a.Size()

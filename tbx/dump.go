@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/jsonout"
 	"github.com/go-rdm/toolbox/internal/base/outline"
 	"github.com/go-rdm/toolbox/internal/base/text"
@@ -159,7 +160,7 @@ func describe(e Entry, maxData int) (jsonout.Object, []error) {
 	case KindExternalLink:
 		return entry.With("kind", e.Kind).With("file", file).With("target", target), errs
 	}
-	attrs, err := e.Object.base().attrs(store.Attr.Value, store.Array.Nested, nil)
+	attrs, err := e.Object.base().attrs(store.Attr.Value, flat.Array.Nested, nil)
 	entry, errs = entry.With("kind", e.Kind).With("attrs", attrs), append(errs, err)
 	ds, isDataset := e.Object.(*Dataset)
 	if !isDataset {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io/fs"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
 )
@@ -12,23 +13,23 @@ import (
 // [fs.ErrNotExist].
 var (
 	// ErrNotFound: there is no such object, attribute, dimension or label.
-	ErrNotFound = store.ErrNotFound
+	ErrNotFound = errkind.ErrNotFound
 	// ErrExists: a file or an object of that name is already there.
-	ErrExists = store.ErrExists
+	ErrExists = errkind.ErrExists
 	// ErrFormat: the file is not in a format that this package reads.
-	ErrFormat = store.ErrFormat
+	ErrFormat = errkind.ErrFormat
 	// ErrCorrupt: the file is damaged or cut short.
-	ErrCorrupt = store.ErrCorrupt
+	ErrCorrupt = errkind.ErrCorrupt
 	// ErrUnsupported: the file uses a feature that this package lacks.
-	ErrUnsupported = store.ErrUnsupported
+	ErrUnsupported = errkind.ErrUnsupported
 	// ErrLimit: a size or a depth is over one of the documented limits.
-	ErrLimit = store.ErrLimit
+	ErrLimit = errkind.ErrLimit
 	// ErrOutside: a link or a data source leads out of the file's folder.
-	ErrOutside = store.ErrOutside
+	ErrOutside = errkind.ErrOutside
 	// ErrReadOnly: the object belongs to a file that was not opened for changes.
-	ErrReadOnly = store.ErrReadOnly
+	ErrReadOnly = errkind.ErrReadOnly
 	// ErrLocked: another program has the file open.
-	ErrLocked = store.ErrLocked
+	ErrLocked = errkind.ErrLocked
 	// ErrLeftOut: a copy into another format has been made, but lacks something
 	// that the target cannot hold or that cannot be read. There is one such error
 	// for each thing, and they are joined.

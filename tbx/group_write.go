@@ -10,7 +10,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/value"
+	"github.com/go-rdm/toolbox/internal/format/hdf5"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -101,7 +101,7 @@ func (g *Group) RequireDataset(path string, data any, options ...Option) (*Datas
 	if err != nil {
 		return nil, d.fail("require", err)
 	}
-	name, err := value.NameOf(reflect.TypeOf(want.Data).Elem(), want.Hints)
+	name, err := hdf5.TypeName(reflect.TypeOf(want.Data).Elem(), want.Hints)
 	_, isTree := g.node.(store.RawHolder) // which does not record what can grow
 	same := name == have.Type.Name && len(want.Shape) == len(have.Shape)
 	for axis := 0; same && axis < len(have.Shape); axis++ {

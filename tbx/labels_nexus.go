@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -142,7 +143,7 @@ func (l *labeller) addNeXusAxis(name string, axes []int) {
 		name = l.unique(name)
 	}
 	info, err := d.node.Info()
-	if n := l.info.Shape[axes[0]]; err == nil && len(axes) == 1 && slices.Equal(info.Shape, []int{n + 1}) && nd.IsNumber(info.Type.Elem) && !nd.IsComplex(info.Type.Elem) {
+	if n := l.info.Shape[axes[0]]; err == nil && len(axes) == 1 && slices.Equal(info.Shape, []int{n + 1}) && flat.IsNumber(info.Type.Elem) && !nd.IsComplex(info.Type.Elem) {
 		l.coords = append(l.coords, binCentres(d.variable(name, dims, info), n))
 		return
 	}

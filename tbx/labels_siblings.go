@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -37,7 +38,7 @@ func (l lineage) follow(path string, hops *int) lineage {
 
 func (l lineage) through(link store.Link, hops *int) lineage {
 	if link.Kind != store.HardLink {
-		if *hops++; *hops > store.MaxLinkHops || link.Kind == store.UserLink {
+		if *hops++; *hops > errkind.MaxLinkHops || link.Kind == store.UserLink {
 			return nil
 		}
 	}

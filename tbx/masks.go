@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
 var comparisons = map[string]nd.Order{
@@ -24,7 +25,7 @@ func (a *DataArray) Compare(op string, other any) (*DataArray, error) {
 	case !known:
 		err = fmt.Errorf("%q is not one of < <= == != >= >", op)
 	case err != nil:
-	case nd.IsNumber(p.x.Elem) && nd.IsNumber(p.y.Elem):
+	case flat.IsNumber(p.x.Elem) && flat.IsNumber(p.y.Elem):
 		if op == "==" || op == "!=" || !nd.IsComplex(p.x.Elem) && !nd.IsComplex(p.y.Elem) {
 			if p.y, err = inUnitsOf(p.left, p.right, p.y); len(p.right.dims) == 0 && p.x.Elem == nd.Float32 && p.y.Elem == nd.Float64 {
 				p.y = nd.As(p.y, nd.Float32) // so that a quantity finds its float32, as a label does
@@ -101,7 +102,7 @@ func (a *DataArray) where(mask *DataArray, otherwise any) (*DataArray, error) {
 	if err != nil {
 		return nil, err
 	}
-	if missing && nd.IsNumber(own.Elem) {
+	if missing && flat.IsNumber(own.Elem) {
 		values[2] = nd.As(values[2], nd.Inexact(own.Elem))
 	}
 	if err := unify([]operand{{DataArray: a}, other}, values[1:]); err != nil {
@@ -114,7 +115,7 @@ func (a *DataArray) where(mask *DataArray, otherwise any) (*DataArray, error) {
 func unify(operands []operand, values []nd.Array) (err error) {
 	types := make([]reflect.Type, len(values))
 	for i := range values {
-		if values[i].Elem != values[0].Elem && (!nd.IsNumber(values[i].Elem) || !nd.IsNumber(values[0].Elem)) {
+		if values[i].Elem != values[0].Elem && (!flat.IsNumber(values[i].Elem) || !flat.IsNumber(values[0].Elem)) {
 			return fmt.Errorf("values of type %s and %s do not go together", operands[0].Type(), operands[i].Type())
 		}
 		if values[i], err = inUnitsOf(operands[0], operands[i], values[i]); err != nil {

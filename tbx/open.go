@@ -11,7 +11,6 @@ import (
 	"github.com/go-rdm/toolbox/internal/format/exdir"
 	"github.com/go-rdm/toolbox/internal/format/hdf4"
 	"github.com/go-rdm/toolbox/internal/format/hdf5"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
@@ -112,7 +111,7 @@ type publisher interface {
 
 // writable is the publisher of an HDF5 file.
 type writable interface {
-	disk.Storage
+	hdf5.Storage
 	publisher
 }
 

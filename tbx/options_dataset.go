@@ -3,6 +3,7 @@ package tbx
 import (
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/codec"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -15,7 +16,7 @@ type datasetSettings struct {
 	compressor              *store.Filter
 	fill                    any
 	fixedText, wholeArrays  bool
-	hints                   store.Hints
+	hints                   flat.Hints
 	isScale                 bool
 	scales                  []*Dataset
 }

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -194,7 +194,7 @@ func (a *DataArray) call(grid string) string {
 		}
 	}
 	implied := slices.Contains([]string{"float64", "int64", "bool", "complex128"}, a.Type()) && a.Size() > 0
-	if c, err := a.decoded(); err == nil && nd.IsNumber(c.Elem) && !implied {
+	if c, err := a.decoded(); err == nil && flat.IsNumber(c.Elem) && !implied {
 		extras = append(extras, "dtype="+text.Line(a.Type()))
 	}
 	start := "array(" + grid

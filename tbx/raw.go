@@ -4,10 +4,11 @@ import (
 	"io"
 	"io/fs"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
-var errNoRaw = store.Unsupportedf("raw folders and files, which only Exdir has")
+var errNoRaw = errkind.Unsupportedf("raw folders and files, which only Exdir has")
 
 // CreateRaw makes a raw folder in an Exdir tree, and the groups that its path
 // leads through. It is a group that takes files, by WriteRaw, instead of members.

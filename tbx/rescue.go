@@ -5,10 +5,10 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/exdir"
 	"github.com/go-rdm/toolbox/internal/format/hdf4"
 	"github.com/go-rdm/toolbox/internal/format/hdf5"
-	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 )
@@ -46,7 +46,7 @@ func rescue(from, to string, options []Option) ([]hdf5.Loss, error) {
 	case len(s.attrs) > 0 || s.rdf != nil || s.plugins != nil:
 		return nil, errors.New("a rescue takes no attributes, annotations or plugins")
 	case isFolder(from) || exdir.Named(to):
-		return nil, store.Unsupportedf("rescuing from or to anything but an HDF5 file")
+		return nil, errkind.Unsupportedf("rescuing from or to anything but an HDF5 file")
 	case durable.Within(from, to):
 		return nil, errors.New("that is the source, which a rescue never changes")
 	}
@@ -60,7 +60,7 @@ func rescue(from, to string, options []Option) ([]hdf5.Loss, error) {
 
 func (s *settings) rescueFrom(src medium.Source, name string) ([]hdf5.Loss, error) {
 	if hdf4.Recognise(src) {
-		return nil, store.Unsupportedf("rescuing an HDF4 file")
+		return nil, errkind.Unsupportedf("rescuing an HDF4 file")
 	}
 	var held steady
 	if local, isLocal := src.(medium.Followed); isLocal {

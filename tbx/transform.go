@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -105,7 +106,7 @@ func (f *File) storeData(path string, data any, attrs Attrs) (any, error) {
 	}
 	v := Value{Path: path, Data: data, Attrs: attrs}
 	if isDeclared {
-		v.Data = store.MakeSlice(declared.elem, 0)
+		v.Data = flat.MakeSlice(declared.elem, 0)
 	}
 	for _, t := range all {
 		if err := t.Store(&v); err != nil {
@@ -152,7 +153,7 @@ func (t transformer) loadData(path string, c content) (content, error) {
 		}
 		return out, nil
 	}
-	empty, err := load(store.MakeSlice(c.Elem, 0))
+	empty, err := load(flat.MakeSlice(c.Elem, 0))
 	if err != nil {
 		return c, err
 	}

@@ -3,7 +3,7 @@ package tbx
 import (
 	"reflect"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
 // Ref is a reference to an object, or to a part of one. Only one to a whole
@@ -16,7 +16,7 @@ import (
 //		Region []Block // set in a reference to a region of a dataset
 //		Broken bool    // the object is gone, or no path leads to it
 //	}
-type Ref = store.Ref
+type Ref = flat.Ref
 
 // Block is a box of elements, with a position for each axis. It is declared as
 //
@@ -24,10 +24,10 @@ type Ref = store.Ref
 //		Start []int // the first element
 //		Stop  []int // one past the last
 //	}
-type Block = store.Block
+type Block = flat.Block
 
 // Opaque is a []byte that is one element, which the file does not interpret.
-type Opaque = store.Opaque
+type Opaque = flat.Opaque
 
 // Sequence is one element of variable length. A []Sequence[T] is stored as a
 // list of such elements, where a [][]T would be a rectangular array.
@@ -84,12 +84,12 @@ type Part struct {
 // Span is Count positions from Start. They are consecutive unless Step is above 1.
 type Span struct{ Start, Count, Step int }
 
-func (d Declared) array() store.Array {
-	return store.Array{Shape: d.shape, Data: store.MakeSlice(d.elem, 0)}
+func (d Declared) array() flat.Array {
+	return flat.Array{Shape: d.shape, Data: flat.MakeSlice(d.elem, 0)}
 }
 
 // hintsFor returns the size that fixed strings and opaque elements need.
-func hintsFor(a store.Array, fixedText bool) (hints store.Hints) {
+func hintsFor(a flat.Array, fixedText bool) (hints flat.Hints) {
 	values := reflect.ValueOf(a.Data)
 	elem := values.Type().Elem()
 	if elem == reflect.TypeFor[Opaque]() || elem == reflect.TypeFor[FixedString]() || fixedText && elem.Kind() == reflect.String {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -23,7 +24,7 @@ func Values[T any](a *DataArray) ([]T, error) {
 		return nil, err
 	}
 	values := make([]T, a.Size())
-	store.WillFill(values)
+	flat.WillFill(values)
 	if err := ValuesInto(a.context(), a, values); err != nil {
 		return nil, err
 	}
@@ -73,7 +74,7 @@ func (v *fileValues) readStructs(ctx context.Context, sel store.Selection, dst r
 	columns := make([]store.Column, len(fields))
 	for i, f := range fields {
 		k := slices.Index(names, f.Name)
-		columns[i] = store.Column{Field: append(slices.Clone(v.field), k), Data: store.MakeSlice(v.typ.Fields[k].Type.Elem, dst.Len())}
+		columns[i] = store.Column{Field: append(slices.Clone(v.field), k), Data: flat.MakeSlice(v.typ.Fields[k].Type.Elem, dst.Len())}
 	}
 	if err := v.read(ctx, sel, columns); err != nil {
 		return err

@@ -9,6 +9,8 @@ import (
 	"sync"
 
 	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -54,7 +56,7 @@ func cloneValue(value any) any {
 	switch {
 	case v.Kind() == reflect.Slice && !v.IsNil():
 		own := reflect.MakeSlice(v.Type(), v.Len(), v.Len())
-		if reflect.Copy(own, v); !nd.IsNumber(v.Type().Elem()) {
+		if reflect.Copy(own, v); !flat.IsNumber(v.Type().Elem()) {
 			for i := range v.Len() {
 				own.Index(i).Set(clone(v.Index(i)))
 			}
@@ -176,32 +178,32 @@ func (v variable) context() context.Context {
 }
 
 func (v variable) checkSize(elem reflect.Type) error {
-	limit := store.MaxValueBytes
+	limit := errkind.MaxValueBytes
 	if v.origin != nil {
 		limit = v.origin.file.maxValueBytes
 	}
-	n, _ := store.Count(v.view.Shape())
-	if size, _ := store.Mul(n, max(int(elem.Size()), 1)); size > limit {
-		return v.fail("read", store.Limitf("%d values would take more than %d bytes of memory; select a part", n, limit))
+	n, _ := flat.Count(v.view.Shape())
+	if size, _ := flat.Mul(n, max(int(elem.Size()), 1)); size > limit {
+		return v.fail("read", errkind.Limitf("%d values would take more than %d bytes of memory; select a part", n, limit))
 	}
 	return nil
 }
 
 // load reads the values in their natural type.
-func (v variable) load(ctx context.Context) (store.Array, error) {
+func (v variable) load(ctx context.Context) (flat.Array, error) {
 	c, err := v.decoded()
 	if err != nil {
-		return store.Array{}, err
+		return flat.Array{}, err
 	}
 	if c.Shape == nil {
-		return store.Array{Data: store.MakeSlice(c.Elem, 0)}, nil
+		return flat.Array{Data: flat.MakeSlice(c.Elem, 0)}, nil
 	}
 	if err := v.checkSize(c.Elem); err != nil {
-		return store.Array{}, err
+		return flat.Array{}, err
 	}
 	shape := v.view.Shape()
 	data, err := v.view.Of(c.Array).Part(ctx, store.All(shape))
-	return store.Array{Shape: shape, Data: data}, v.fail("read", err)
+	return flat.Array{Shape: shape, Data: data}, v.fail("read", err)
 }
 
 // fileValues is a dataset's values, or one field of them.
@@ -226,20 +228,20 @@ func (f *fileValues) content() content {
 }
 
 // varied lists what is stored. It counts first, so that a dense dataset takes no memory.
-func (f *fileValues) varied(ctx context.Context, most int) (boxes []store.Block, ok bool) {
+func (f *fileValues) varied(ctx context.Context, most int) (boxes []flat.Block, ok bool) {
 	whole := store.WholeBlock(f.info.Shape)
 	err := f.dataset.read(func(node store.Node) error {
 		if info, err := node.Info(); err != nil || !store.All(f.info.Shape).Within(info.Shape) {
 			return err
 		}
-		if err := store.EachStored(ctx, node, func(b store.Block) bool {
+		if err := store.EachStored(ctx, node, func(b flat.Block) bool {
 			most -= store.Volume(b)
 			return most >= 0
 		}); err != nil || most < 0 {
 			return err
 		}
 		ok = true
-		return store.EachStored(ctx, node, func(b store.Block) bool {
+		return store.EachStored(ctx, node, func(b flat.Block) bool {
 			if b, some := store.Overlap(b, whole); some {
 				boxes = append(boxes, b)
 			}

@@ -10,7 +10,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/slab"
@@ -68,7 +69,7 @@ type valueScan struct {
 
 // scannedBox is a chunk, or a stretch that is read in several pieces.
 type scannedBox struct {
-	store.Block
+	flat.Block
 	damage error // of its first piece that has any
 }
 
@@ -83,7 +84,7 @@ func (s *valueScan) run(ctx context.Context) []error {
 	var batch []scannedPiece
 	var failure error
 	cost, limit := s.pieceSize()
-	listErr := store.EachStored(store.WithAnyFill(ctx), s.node, func(b store.Block) bool {
+	listErr := store.EachStored(store.WithAnyFill(ctx), s.node, func(b flat.Block) bool {
 		s.boxes++
 		box := &scannedBox{Block: b}
 		for sel := range slab.Cut(b, cost, limit) {
@@ -108,7 +109,7 @@ func (s *valueScan) run(ctx context.Context) []error {
 // pieceSize returns about how much memory a decoded element takes, and how much is read at once.
 func (s *valueScan) pieceSize() (cost, limit int) {
 	cost, limit = decodedSize(s.info.Type), 4<<20
-	if len(s.info.Filters) > 0 && nd.IsNumber(s.info.Type.Elem) {
+	if len(s.info.Filters) > 0 && flat.IsNumber(s.info.Type.Elem) {
 		limit = verifyBytes // so that a chunk is decoded once
 	}
 	return cost, min(limit, s.file.maxValueBytes)
@@ -148,20 +149,20 @@ func (s *valueScan) readAll(ctx context.Context, pieces []scannedPiece, cost int
 }
 
 func (s *valueScan) read(ctx context.Context, sel store.Selection, cost int) error {
-	n, _ := store.Count(sel.Shape())
+	n, _ := flat.Count(sel.Shape())
 	weight := int64(min(n*cost, verifyBytes/2)) // two at least are under way
 	if err := s.memory.Acquire(ctx, weight); err != nil {
 		return err
 	}
 	defer s.memory.Release(weight)
 	if s.info.Type.Size > s.file.maxValueBytes {
-		return store.Limitf("an element of %d bytes", s.info.Type.Size)
+		return errkind.Limitf("an element of %d bytes", s.info.Type.Size)
 	}
 	data := s.buffers.Get()
 	if data == nil || reflect.ValueOf(data).Len() != n {
 		data = s.newBuffer(n)
 	}
-	if nd.IsNumber(s.info.Type.Elem) {
+	if flat.IsNumber(s.info.Type.Elem) {
 		defer s.buffers.Put(data)
 	}
 	err := s.node.Read(ctx, sel, data)
@@ -184,11 +185,11 @@ func (s *valueScan) read(ctx context.Context, sel store.Selection, cost int) err
 func (s *valueScan) newBuffer(n int) any {
 	t := s.info.Type
 	if t.Class != "compound" || len(t.Fields) == 0 || s.info.Layout == "virtual" {
-		return store.MakeSlice(t.Elem, n)
+		return flat.MakeSlice(t.Elem, n)
 	}
 	columns := make([]store.Column, len(t.Fields))
 	for i, f := range t.Fields {
-		columns[i] = store.Column{Field: []int{i}, Data: store.MakeSlice(f.Type.Elem, n)}
+		columns[i] = store.Column{Field: []int{i}, Data: flat.MakeSlice(f.Type.Elem, n)}
 	}
 	return columns
 }

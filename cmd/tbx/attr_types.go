@@ -7,11 +7,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/dialect/cf"
-	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -55,14 +55,14 @@ func elemOf(value any) reflect.Type {
 }
 
 // numbersIn reads a number or a list of them, also in spellings such as NaN and 1.10.
-func numbersIn(word string) (store.Array, bool) {
+func numbersIn(word string) (flat.Array, bool) {
 	items, shape := []string{word}, []int{}
 	if inner, isList := strings.CutPrefix(word, "["); isList && strings.HasSuffix(inner, "]") {
 		items = strings.Split(strings.TrimSuffix(inner, "]"), ",")
 		shape = []int{len(items)}
 	}
 	if numbers, ok := dialect.ParseNumbers(items); ok {
-		return store.Array{Shape: shape, Data: numbers}, true
+		return flat.Array{Shape: shape, Data: numbers}, true
 	}
 	array, err := govalue.ToArray(attrValue(word), govalue.Options{})
 	return array, err == nil && (dialect.IsNumber(dialect.Elem(array)) || array.Len() == 0)

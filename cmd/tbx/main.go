@@ -16,8 +16,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/jsonld"
 	"github.com/go-rdm/toolbox/tbx"
 )
@@ -139,7 +139,7 @@ func (a *app) complain(err error) {
 		return
 	}
 	hint := ""
-	if errors.Is(err, tbx.ErrOutside) && !errors.Is(err, store.ErrOutsideTree) {
+	if errors.Is(err, tbx.ErrOutside) && !errors.Is(err, errkind.ErrOutsideTree) {
 		hint = "; --allow-outside follows it"
 	} else if errors.Is(err, jsonld.ErrRemoteContext) {
 		hint = "; --remote-contexts allows them"

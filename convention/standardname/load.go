@@ -12,8 +12,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
-	"github.com/go-rdm/toolbox/internal/medium"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 )
 
 // maxBytes is four times the size of the CF table.
@@ -39,17 +38,17 @@ func Load(name string) (*Table, error) {
 func readFile(name string) ([]byte, error) {
 	f, err := os.Open(name)
 	if err != nil {
-		return nil, medium.Cause(err)
+		return nil, errkind.Cause(err)
 	}
 	data, err := io.ReadAll(io.LimitReader(f, maxBytes+1))
-	return data, errors.Join(medium.Cause(err), f.Close())
+	return data, errors.Join(errkind.Cause(err), f.Close())
 }
 
 // Parse reads a table in YAML, in CF's XML, or in the JSON that h5RDMtoolbox
 // stores in an attribute. The content tells which.
 func Parse(data []byte) (*Table, error) {
 	if len(data) > maxBytes {
-		return nil, store.Limitf("more than %d MiB", maxBytes>>20)
+		return nil, errkind.Limitf("more than %d MiB", maxBytes>>20)
 	}
 	decoded, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
 	if err != nil {

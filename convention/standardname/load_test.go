@@ -14,7 +14,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	. "github.com/go-rdm/toolbox/internal/testenv"
 )
 
@@ -159,7 +159,7 @@ func TestLimits(t *testing.T) {
 		bomb, strings.Repeat(" ", maxBytes+1), strings.Repeat("# note\n", 1<<20),
 		strings.Repeat("<a>", 1000), "<a>" + strings.Repeat("<b/>", 500_000), strings.Repeat("[", 1000) + strings.Repeat("]", 1000),
 	} {
-		if _, err := Parse([]byte(data)); !errors.Is(err, store.ErrLimit) {
+		if _, err := Parse([]byte(data)); !errors.Is(err, errkind.ErrLimit) {
 			t.Errorf("%.20q: %v", data, err)
 		}
 	}
@@ -168,7 +168,7 @@ func TestLimits(t *testing.T) {
 // Aliases repeat a long text for free in YAML, but not in the inline form.
 func TestRepeatedTextIsLimited(t *testing.T) {
 	data := lab + "note: &long " + strings.Repeat("x", 1<<20) + "\nnotes: [" + strings.Repeat("*long, ", 1000) + "]"
-	if _, err := Parse([]byte(data)); !errors.Is(err, store.ErrLimit) {
+	if _, err := Parse([]byte(data)); !errors.Is(err, errkind.ErrLimit) {
 		t.Error(err)
 	}
 }

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // modifiers may follow a name after a blank (CF conventions, appendix C).
@@ -20,7 +20,7 @@ func (t *Table) Lookup(name string) (Entry, error) {
 		return e, nil
 	}
 	if len(name) > maxName {
-		return Entry{}, fmt.Errorf("standard name %s: %w", text.Quote(text.Cut(name, 40)), store.Limitf("more than %d bytes", maxName))
+		return Entry{}, fmt.Errorf("standard name %s: %w", text.Quote(text.Cut(name, 40)), errkind.Limitf("more than %d bytes", maxName))
 	}
 	blank := strings.LastIndexByte(name, ' ')
 	base, modifier := strings.TrimRight(name[:max(blank, 0)], " "), name[blank+1:]
@@ -44,7 +44,7 @@ func (t *Table) lookupBare(name string) (Entry, error) {
 	r := t.newResolver()
 	switch e := r.resolve(name); {
 	case r.exhausted():
-		return Entry{}, fmt.Errorf("standard name %s: %w", text.Quote(name), store.Limitf("more than %d steps to take it apart", maxSteps))
+		return Entry{}, fmt.Errorf("standard name %s: %w", text.Quote(name), errkind.Limitf("more than %d steps to take it apart", maxSteps))
 	case e != nil:
 		return *e, nil
 	case r.reason != nil:

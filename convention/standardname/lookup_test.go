@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	. "github.com/go-rdm/toolbox/internal/testenv"
 )
 
@@ -102,7 +102,7 @@ func TestLookupIsBounded(t *testing.T) {
 	_, err := table.Lookup(strings.Repeat("ratio_of_", 30) + "p" + strings.Repeat("_and_p", 35))
 	WantError(t, err, "ratio_of_")
 	for _, name := range []string{strings.Repeat("a", 1<<20), tangled} {
-		if _, err := table.Lookup(name); !errors.Is(err, store.ErrLimit) {
+		if _, err := table.Lookup(name); !errors.Is(err, errkind.ErrLimit) {
 			t.Errorf("%.40s: %v", name, err)
 		}
 	}

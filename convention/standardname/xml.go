@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/go-rdm/toolbox/internal/base/document"
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 )
 
 // element is an XML element and the place where it starts.
@@ -57,7 +57,7 @@ func parseXML(data []byte, marked bool) (*element, error) {
 		switch parent := open[len(open)-1]; token := token.(type) {
 		case xml.StartElement:
 			if count++; count > document.MaxNodes || len(open) > document.MaxDepth {
-				return nil, here.errorf("%w: more than %d elements, or nested more than %d deep", store.ErrLimit, document.MaxNodes, document.MaxDepth)
+				return nil, here.errorf("%w: more than %d elements, or nested more than %d deep", errkind.ErrLimit, document.MaxNodes, document.MaxDepth)
 			}
 			e := &element{tag: token.Name.Local, id: idOf(token), line: here.line, column: here.column}
 			parent.children, open = append(parent.children, e), append(open, e)

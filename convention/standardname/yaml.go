@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/base/document"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // documentReader fills a table from YAML or JSON.
@@ -40,7 +40,7 @@ func (t *Table) readDocuments(data []byte) error {
 		return err
 	}
 	if textSize(roots) > maxBytes {
-		return store.Limitf("more than %d MiB of text, with aliases expanded", maxBytes>>20)
+		return errkind.Limitf("more than %d MiB of text, with aliases expanded", maxBytes>>20)
 	}
 	for _, root := range roots {
 		if err := each(root, "a table", r.readKey); err != nil {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/number"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -26,10 +27,10 @@ func Has(node store.Node, name string) bool {
 }
 
 // Stored returns an attribute, and false if it is absent or unreadable.
-func Stored(node store.Node, name string) (store.Array, bool) {
+func Stored(node store.Node, name string) (flat.Array, bool) {
 	attr, _ := node.Attr(name)
 	if attr == nil {
-		return store.Array{}, false
+		return flat.Array{}, false
 	}
 	array, err := attr.Value()
 	return array, err == nil
@@ -56,11 +57,11 @@ func List[T any](node store.Node, name string) (list []T) {
 
 // Scalar returns the change that sets an attribute to one value.
 func Scalar[T any](name string, value T) store.NamedArray {
-	return store.NamedArray{Name: name, Value: &store.Array{Shape: []int{}, Data: []T{value}}}
+	return store.NamedArray{Name: name, Value: &flat.Array{Shape: []int{}, Data: []T{value}}}
 }
 
 // Elem returns the type of an array's elements.
-func Elem(a store.Array) reflect.Type { return reflect.TypeOf(a.Data).Elem() }
+func Elem(a flat.Array) reflect.Type { return reflect.TypeOf(a.Data).Elem() }
 
 // IsNumber reports whether a type is an integer or a float.
 func IsNumber(elem reflect.Type) bool {
@@ -73,7 +74,7 @@ func IsFloat(elem reflect.Type) bool { return reflect.Zero(elem).CanFloat() }
 
 // Replace gives a change other elements, and leaves the array that it had as it was.
 func Replace(c *store.NamedArray, data any) {
-	c.Value = &store.Array{Shape: c.Value.Shape, Data: data}
+	c.Value = &flat.Array{Shape: c.Value.Shape, Data: data}
 }
 
 // KeepType asks for the type of the attribute that a change replaces, if the value
@@ -84,7 +85,7 @@ func KeepType(node store.Node, c *store.NamedArray) {
 		return
 	}
 	if len(c.Value.Shape) == 0 && c.Value.Shape != nil && slices.Equal(old.Shape, []int{1}) {
-		c.Value = &store.Array{Shape: old.Shape, Data: c.Value.Data}
+		c.Value = &flat.Array{Shape: old.Shape, Data: c.Value.Data}
 	}
 	if c.Like = store.LikeReplaced; !IsNumber(Elem(old)) {
 		return

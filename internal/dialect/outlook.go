@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -89,7 +90,7 @@ func DanglingLink(group store.Node, link store.Link, at *store.Trail, owner stri
 	return Fault{
 		fmt.Sprint("link ", group.ID(), link.Name), at,
 		fmt.Sprintf("would be a link to %s, which is not there, and %s does not read such a file", link.Target, owner),
-	}, errors.Is(err, store.ErrNotFound) || errors.Is(err, store.ErrLimit)
+	}, errors.Is(err, errkind.ErrNotFound) || errors.Is(err, errkind.ErrLimit)
 }
 
 // Locate returns the groups above a node, from the root down, and its path. The

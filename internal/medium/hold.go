@@ -6,7 +6,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 )
 
 // libhdf5 gives the space of what it deletes to something new while the file on
@@ -14,8 +14,8 @@ import (
 // be wrong, so a copy keeps that writer out, as libhdf5's own readers do.
 
 var (
-	errWriting = fmt.Errorf("%w: the file to be copied is open for writing, and not whole until it is closed", store.ErrLocked)
-	errChanged = fmt.Errorf("%w: the file to be copied was changed while it was read", store.ErrLocked)
+	errWriting = fmt.Errorf("%w: the file to be copied is open for writing, and not whole until it is closed", errkind.ErrLocked)
+	errChanged = fmt.Errorf("%w: the file to be copied was changed while it was read", errkind.ErrLocked)
 )
 
 // stamp is how a file was at some moment.
@@ -61,7 +61,7 @@ func (f *localFile) Hold() (*Hold, error) {
 	info, err := f.Stat()
 	if err != nil {
 		f.letGo()
-		return nil, Cause(err)
+		return nil, errkind.Cause(err)
 	}
 	h := &Hold{file: f, start: stampOf(f.File, info)}
 	spared := seesWriters && h.start.busy && f.settled.busy
@@ -93,7 +93,7 @@ func unchangedSince(f *os.File, before fs.FileInfo) error {
 	if err == nil && differ(now, before) {
 		return errChanged
 	}
-	return Cause(err)
+	return errkind.Cause(err)
 }
 
 // ReadStill is a Hold for work that takes a file byte by byte, and so can follow
@@ -105,7 +105,7 @@ func ReadStill(f *os.File, read func(size int64) error) error {
 	defer unshare(f)
 	info, err := f.Stat()
 	if err != nil {
-		return Cause(err)
+		return errkind.Cause(err)
 	}
 	if err := read(info.Size()); err != nil {
 		return err

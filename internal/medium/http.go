@@ -13,7 +13,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 )
 
 // IsURL reports whether a file's name is an http or https address.
@@ -60,7 +60,7 @@ func (r Remote) Locate(name string) (Place, error) {
 	r.folder = cmp.Or(r.folder, strings.TrimSuffix(dir, "/")+"/")
 	target := path.Join(dir, strings.ReplaceAll(relative, `\`, "/"))
 	if !r.Anywhere && !strings.HasPrefix(target, r.folder) {
-		return nil, fmt.Errorf("file %q %w", name, store.ErrOutside)
+		return nil, fmt.Errorf("file %q %w", name, errkind.ErrOutside)
 	}
 	r.URL = (&url.URL{Scheme: u.Scheme, User: u.User, Host: u.Host, Path: target}).String()
 	return r, nil
@@ -157,9 +157,9 @@ func (f *remoteFile) check(response *http.Response, first, last int64) error {
 	refusal := fmt.Errorf("the server answers %d %s", response.StatusCode, http.StatusText(response.StatusCode))
 	switch code := response.StatusCode; {
 	case f.size < 0 && (code == http.StatusRequestedRangeNotSatisfiable || code == http.StatusOK && response.ContentLength == 0):
-		return fmt.Errorf("%w: it is empty", store.ErrFormat)
+		return fmt.Errorf("%w: it is empty", errkind.ErrFormat)
 	case code == http.StatusOK:
-		return store.Unsupportedf("the server does not answer range requests; download the file and open the copy")
+		return errkind.Unsupportedf("the server does not answer range requests; download the file and open the copy")
 	case code == http.StatusNotFound || code == http.StatusGone:
 		return fmt.Errorf("%w: %w", fs.ErrNotExist, refusal)
 	case code == http.StatusTooManyRequests || code >= http.StatusInternalServerError:

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 )
 
 // FromReader returns the source of size bytes in r, which stays the caller's.
@@ -21,10 +21,10 @@ type Nowhere struct{}
 
 // Locate always fails.
 func (Nowhere) Locate(name string) (Place, error) {
-	return nil, fmt.Errorf("file %q %w: this file was not opened by name, so it has none", name, store.ErrOutside)
+	return nil, fmt.Errorf("file %q %w: this file was not opened by name, so it has none", name, errkind.ErrOutside)
 }
 
 // Open always fails.
-func (Nowhere) Open() (Source, error) { return nil, store.ErrNotFound }
+func (Nowhere) Open() (Source, error) { return nil, errkind.ErrNotFound }
 
 func (Nowhere) String() string { return "" }

@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 )
 
 // Source is an open file.
@@ -27,7 +27,7 @@ type Source interface {
 // Place is where a file lies.
 type Place interface {
 	// Locate resolves the name of a file that this one refers to. It fails
-	// with store.ErrNotFound or store.ErrOutside.
+	// with errkind.ErrNotFound or errkind.ErrOutside.
 	Locate(name string) (Place, error)
 	Open() (Source, error)
 	// String is the same for all places that Locate finds for one file.
@@ -71,28 +71,19 @@ func OpenRegularWith(open func(string, int, fs.FileMode) (*os.File, error), path
 		f, err = open(path, flag|nonBlocking, 0o666)
 	}
 	if err != nil {
-		return nil, nil, Cause(err)
+		return nil, nil, errkind.Cause(err)
 	}
 	info, err := f.Stat()
 	switch {
 	case err != nil:
 	case info.IsDir():
-		err = fmt.Errorf("%w: it is a folder", store.ErrFormat)
+		err = fmt.Errorf("%w: it is a folder", errkind.ErrFormat)
 	case !info.Mode().IsRegular():
-		err = fmt.Errorf("%w: it is not a regular file", store.ErrFormat)
+		err = fmt.Errorf("%w: it is not a regular file", errkind.ErrFormat)
 	default:
 		return f, info, nil
 	}
-	return nil, nil, errors.Join(Cause(err), f.Close())
-}
-
-// Cause strips the operation and the path from an error of package os, for
-// callers that name the file themselves.
-func Cause(err error) error {
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return pathErr.Err
-	}
-	return err
+	return nil, nil, errors.Join(errkind.Cause(err), f.Close())
 }
 
 // Locate follows libhdf5: a relative name starts from the file's folder, and
@@ -110,7 +101,7 @@ func (l Local) Locate(name string) (Place, error) {
 	if isAbsolute(name) {
 		candidates = []string{name, filepath.Join(dir, lastPart(name))}
 	}
-	failure := store.ErrNotFound
+	failure := errkind.ErrNotFound
 	for _, candidate := range candidates {
 		path, err := realPath(candidate)
 		if err != nil {
@@ -120,7 +111,7 @@ func (l Local) Locate(name string) (Place, error) {
 			l.Path = path
 			return l, nil
 		}
-		failure = store.ErrOutside
+		failure = errkind.ErrOutside
 	}
 	return nil, fmt.Errorf("file %q %w", name, failure)
 }

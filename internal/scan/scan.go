@@ -14,9 +14,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/format/exdir"
-	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 	"github.com/go-rdm/toolbox/tbx"
 )
@@ -153,7 +153,7 @@ func (s Scan) List() (candidates []Candidate) {
 func listFolder(folder string, add func(Candidate)) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		add(Candidate{Name: folder, Err: &tbx.PathError{Op: "list", File: folder, Err: medium.Cause(err)}})
+		add(Candidate{Name: folder, Err: &tbx.PathError{Op: "list", File: folder, Err: errkind.Cause(err)}})
 	}
 	for _, entry := range entries {
 		name := filepath.Join(folder, entry.Name())

@@ -12,7 +12,7 @@ import (
 
 	_ "modernc.org/sqlite" // the driver
 
-	"github.com/go-rdm/toolbox/internal/medium"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/scan"
 	"github.com/go-rdm/toolbox/query"
 	"github.com/go-rdm/toolbox/query/internal/index"
@@ -59,10 +59,10 @@ func open(ctx context.Context, name string, create bool) (*query.Index, error) {
 	case err == nil && info.IsDir():
 		return nil, s.fail(errors.New("it is a folder, and a catalog is one file"))
 	case err != nil && !create:
-		return nil, s.fail(fmt.Errorf("%w; tbx index makes one", medium.Cause(err)))
+		return nil, s.fail(fmt.Errorf("%w; tbx index makes one", errkind.Cause(err)))
 	case err != nil:
 		if _, err := os.Stat(filepath.Dir(name)); err != nil {
-			return nil, s.fail(fmt.Errorf("its folder: %w", medium.Cause(err)))
+			return nil, s.fail(fmt.Errorf("its folder: %w", errkind.Cause(err)))
 		}
 	}
 	folder, err := scan.CurrentFolder()

@@ -76,16 +76,3 @@ func (e Epoch) At(n number.Number) (time.Time, error) {
 	}
 	return time.UnixMicro(e.start + whole*e.step.Microseconds() + int64(math.Round(fraction*micros))).UTC(), nil
 }
-
-// NumPyUnits returns the CF units of a type such as datetime64[ms]. It returns
-// nothing for other types, and for steps without a fixed length.
-func NumPyUnits(typeName string) string {
-	step, isDate := strings.CutPrefix(typeName, "datetime64")
-	unit := map[string]string{
-		"[D]": "days", "[h]": "hours", "[m]": "minutes", "[s]": "seconds", "[ms]": "milliseconds", "[us]": "microseconds", "[ns]": "nanoseconds",
-	}[step]
-	if !isDate || unit == "" {
-		return ""
-	}
-	return unit + " since 1970-01-01"
-}

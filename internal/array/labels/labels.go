@@ -15,6 +15,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/number"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -60,7 +61,7 @@ func New(values any) (*Index, error) {
 	elem := x.values.Type().Elem()
 	x.isText = elem.Kind() == reflect.String
 	if _, isNumber := number.OfValue(reflect.Zero(elem)); !isNumber && !x.isText {
-		return nil, store.Unsupportedf("labels that are not numbers, text or times")
+		return nil, errkind.Unsupportedf("labels that are not numbers, text or times")
 	}
 	x.order = make([]int, 0, x.values.Len())
 	for i := range x.values.Len() {
@@ -260,5 +261,5 @@ func (x *Index) miss(label any, how string, i int) error {
 		shown = calendar.Format(t)
 	}
 	hint := [...]string{"it has no labels", "the nearest is ", "the nearest are "}[len(near)]
-	return fmt.Errorf("label %s %w%s; %s%s", shown, store.ErrNotFound, how, hint, strings.Join(near, " and "))
+	return fmt.Errorf("label %s %w%s; %s%s", shown, errkind.ErrNotFound, how, hint, strings.Join(near, " and "))
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -42,14 +43,14 @@ func (a Array) chunking(axis int) Chunking {
 func (a Array) Size() int { return count(a.Shape) }
 
 func count(shape []int) int {
-	n, _ := store.Count(shape)
+	n, _ := flat.Count(shape)
 	return n
 }
 
 // Part returns the selected values in a new slice.
 func (a Array) Part(ctx context.Context, sel store.Selection) (any, error) {
-	data := store.MakeSlice(a.Elem, count(sel.Shape()))
-	store.WillFill(data)
+	data := flat.MakeSlice(a.Elem, count(sel.Shape()))
+	flat.WillFill(data)
 	return data, a.Read(ctx, sel, data)
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -12,23 +13,23 @@ import (
 // joins neighbours along the last axis, and so never cuts a chunk among equals.
 type sweep struct {
 	shape []int
-	at    store.Block // the slab in hand, on the axes before the current one
-	boxes []store.Block
+	at    flat.Block // the slab in hand, on the axes before the current one
+	boxes []flat.Block
 	gap   []int // the first position in row-major order that no box has, or nil
 }
 
 // separate reorders its argument. The shape has at least one axis.
-func separate(boxes []store.Block, shape []int) (apart []store.Block, gap []int) {
+func separate(boxes []flat.Block, shape []int) (apart []flat.Block, gap []int) {
 	s := sweep{shape: shape, at: store.WholeBlock(slices.Clone(shape))}
 	s.along(0, boxes)
 	return s.boxes, s.gap
 }
 
-func (s *sweep) along(axis int, boxes []store.Block) {
-	slices.SortFunc(boxes, func(a, b store.Block) int { return cmp.Compare(a.Start[axis], b.Start[axis]) })
-	var open []store.Block
+func (s *sweep) along(axis int, boxes []flat.Block) {
+	slices.SortFunc(boxes, func(a, b flat.Block) int { return cmp.Compare(a.Start[axis], b.Start[axis]) })
+	var open []flat.Block
 	for position := 0; position < s.shape[axis]; {
-		open = slices.DeleteFunc(open, func(b store.Block) bool { return b.Stop[axis] <= position })
+		open = slices.DeleteFunc(open, func(b flat.Block) bool { return b.Stop[axis] <= position })
 		for len(boxes) > 0 && boxes[0].Start[axis] <= position {
 			open, boxes = append(open, boxes[0]), boxes[1:]
 		}
@@ -46,7 +47,7 @@ func (s *sweep) along(axis int, boxes []store.Block) {
 		case axis == len(s.shape)-1:
 			end, boxes = reach(axis, open, boxes)
 			s.at.Start[axis], s.at.Stop[axis] = position, end
-			s.boxes = append(s.boxes, store.Block{Start: slices.Clone(s.at.Start), Stop: slices.Clone(s.at.Stop)})
+			s.boxes = append(s.boxes, flat.Block{Start: slices.Clone(s.at.Start), Stop: slices.Clone(s.at.Stop)})
 		default:
 			for _, b := range open {
 				end = min(end, b.Stop[axis])
@@ -59,7 +60,7 @@ func (s *sweep) along(axis int, boxes []store.Block) {
 }
 
 // reach returns how far the open boxes and the next ones go without a gap, and the boxes after that.
-func reach(axis int, open, next []store.Block) (end int, rest []store.Block) {
+func reach(axis int, open, next []flat.Block) (end int, rest []flat.Block) {
 	for _, b := range open {
 		end = max(end, b.Stop[axis])
 	}
@@ -104,7 +105,7 @@ func inverse(a store.Axis) func(span) []span {
 }
 
 // project returns a box whose axis i is axis axes[i] of b, or where that is -1 all of shape[i].
-func project(b store.Block, axes, shape []int) store.Block {
+func project(b flat.Block, axes, shape []int) flat.Block {
 	p := store.WholeBlock(slices.Clone(shape))
 	for i, axis := range axes {
 		if axis >= 0 {

@@ -5,6 +5,7 @@ import (
 	"iter"
 	"sync"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -53,9 +54,9 @@ func Encoded(a Array) Array {
 	const smallest = 1 << 14
 	size := 1
 	for _, c := range a.Chunks {
-		size, _ = store.Mul(size, c.Size)
+		size, _ = flat.Mul(size, c.Size)
 	}
-	if !IsNumber(a.Elem) || size < smallest || size > largestTile {
+	if !flat.IsNumber(a.Elem) || size < smallest || size > largestTile {
 		return a
 	}
 	b, slots := a, make(chan struct{}, atOnce(a, size, 0))
@@ -78,8 +79,8 @@ func Encoded(a Array) Array {
 			slots <- struct{}{}
 			defer func() { <-slots }()
 			data := buffers.Get()
-			if n := count(chunk.Shape()); data == nil || (store.Array{Data: data}).Len() != n {
-				data = store.MakeSlice(a.Elem, n)
+			if n := count(chunk.Shape()); data == nil || (flat.Array{Data: data}).Len() != n {
+				data = flat.MakeSlice(a.Elem, n)
 			}
 			defer buffers.Put(data)
 			err := a.Read(ctx, chunk, data)

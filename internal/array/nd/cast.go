@@ -5,6 +5,8 @@ import (
 	"math"
 	"reflect"
 	"slices"
+
+	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
 // The types that results have.
@@ -20,13 +22,8 @@ var (
 
 var errOverflow = errors.New("a whole number does not fit in 64 bits; multiply by 1.0 first to compute with floats")
 
-// IsNumber reports whether a type is a number or a bool.
-func IsNumber(t reflect.Type) bool {
-	return t.Kind() >= reflect.Bool && t.Kind() <= reflect.Complex128
-}
-
 // IsWhole reports whether a type is an integer or a bool.
-func IsWhole(t reflect.Type) bool { return IsNumber(t) && t.Kind() < reflect.Float32 }
+func IsWhole(t reflect.Type) bool { return flat.IsNumber(t) && t.Kind() < reflect.Float32 }
 
 // IsComplex reports whether a type is a complex number.
 func IsComplex(t reflect.Type) bool { return t == Complex64 || t == Complex128 }

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/progress"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -112,7 +113,7 @@ func (j *reduction[T, S, R]) fold(ctx context.Context, column store.Selection, f
 		}
 		shape := sel.Shape()
 		if data == nil || reflect.ValueOf(data).Len() != count(shape) {
-			data = store.MakeSlice(j.in.Elem, count(shape))
+			data = flat.MakeSlice(j.in.Elem, count(shape))
 		}
 		err := ctx.Err()
 		if err == nil {
@@ -162,6 +163,6 @@ func (r reducer[T, S, R]) results(states []S, elem reflect.Type) (_ any, err err
 	if elem == reflect.TypeFor[R]() {
 		return results, nil
 	}
-	narrow := store.MakeSlice(elem, len(results))
+	narrow := flat.MakeSlice(elem, len(results))
 	return narrow, Cast(narrow, results)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"reflect"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/progress"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -66,7 +67,7 @@ func (r reducer[T, S, R]) repeat(power S, n int) (all S) {
 
 // foldBoxes takes in what the boxes have of one tile of the result. It also
 // returns how many values each state has taken.
-func (j *reduction[T, S, R]) foldBoxes(ctx context.Context, column store.Selection, boxes []store.Block) (states []S, taken []int, err error) {
+func (j *reduction[T, S, R]) foldBoxes(ctx context.Context, column store.Selection, boxes []flat.Block) (states []S, taken []int, err error) {
 	tiles, largest := j.tilesOf(column, boxes)
 	type folded struct {
 		sel    store.Selection
@@ -101,7 +102,7 @@ func (j *reduction[T, S, R]) foldBoxes(ctx context.Context, column store.Selecti
 }
 
 // tilesOf cuts up the parts of the boxes that fold into one tile of the result.
-func (j *reduction[T, S, R]) tilesOf(column store.Selection, boxes []store.Block) (tiles []store.Selection, largest int) {
+func (j *reduction[T, S, R]) tilesOf(column store.Selection, boxes []flat.Block) (tiles []store.Selection, largest int) {
 	bounds := store.WholeBlock(append([]int{}, j.in.Shape...))
 	for i, axis := range j.kept {
 		bounds.Start[axis], bounds.Stop[axis] = column[i].Start, column[i].Start+column[i].Count

@@ -5,15 +5,16 @@ import (
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/base/compare"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Varied lists boxes of an array outside which all its values are the same. They
 // are not empty, can overlap, and are the caller's to reorder. It gives up if it
 // cannot tell, and should once the boxes hold more than the given number of values.
-type Varied func(ctx context.Context, most int) (boxes []store.Block, ok bool)
+type Varied func(ctx context.Context, most int) (boxes []flat.Block, ok bool)
 
-func (a Array) varied(ctx context.Context, most int) ([]store.Block, bool) {
+func (a Array) varied(ctx context.Context, most int) ([]flat.Block, bool) {
 	if a.Size() <= 1 {
 		return nil, true
 	}
@@ -26,7 +27,7 @@ func (a Array) varied(ctx context.Context, most int) ([]store.Block, bool) {
 // Sparse says where arrays of one shape must be read to know all their values.
 type Sparse struct {
 	// Boxes do not overlap.
-	Boxes []store.Block
+	Boxes []flat.Block
 	// Gap is the first position, in row-major order, outside the boxes.
 	Gap []int
 	// Rest has, for each array, a slice of the one value that it has outside the boxes.
@@ -44,7 +45,7 @@ var (
 // Survey reports false if the arrays are best read whole. That includes every
 // failure, which reading will meet again if it concerns these values.
 func Survey(ctx context.Context, arrays ...Array) (Sparse, bool) {
-	size, fits := store.Count(arrays[0].Shape)
+	size, fits := flat.Count(arrays[0].Shape)
 	if size < leastSurveyed || !fits {
 		return Sparse{}, false
 	}
@@ -57,7 +58,7 @@ func Survey(ctx context.Context, arrays ...Array) (Sparse, bool) {
 		}
 		boxes, ok := variedInAny(arrays)(ctx, size/storedShare)
 		gap := point(s.Gap)
-		if ok && !slices.ContainsFunc(boxes, func(b store.Block) bool { _, some := store.Overlap(b, gap); return some }) {
+		if ok && !slices.ContainsFunc(boxes, func(b flat.Block) bool { _, some := store.Overlap(b, gap); return some }) {
 			return s, true
 		}
 	}
@@ -83,11 +84,11 @@ func survey(ctx context.Context, most int, arrays []Array) (s Sparse, ok bool) {
 	return s, true
 }
 
-func point(at []int) store.Block { return store.ChunkBlock(at, slices.Repeat([]int{1}, len(at))) }
+func point(at []int) flat.Block { return store.ChunkBlock(at, slices.Repeat([]int{1}, len(at))) }
 
 // variedInAny serves what is computed, value by value, from arrays of one shape.
 func variedInAny(arrays []Array) Varied {
-	return func(ctx context.Context, most int) (all []store.Block, _ bool) {
+	return func(ctx context.Context, most int) (all []flat.Block, _ bool) {
 		for _, a := range arrays {
 			boxes, ok := a.varied(ctx, most)
 			if !ok {
@@ -100,7 +101,7 @@ func variedInAny(arrays []Array) Varied {
 }
 
 func variedInPick(a Array, sel store.Selection) Varied {
-	return func(ctx context.Context, most int) (picked []store.Block, _ bool) {
+	return func(ctx context.Context, most int) (picked []flat.Block, _ bool) {
 		boxes, ok := a.varied(ctx, most)
 		if len(boxes) == 0 {
 			return nil, ok
@@ -131,10 +132,10 @@ func variedInPick(a Array, sel store.Selection) Varied {
 // variedAlong serves an array whose axis i is axis axes[i] of a, or a repetition
 // where that is -1. Each of its values is made of all those on the other axes.
 func variedAlong(a Array, axes, shape []int) Varied {
-	return func(ctx context.Context, most int) ([]store.Block, bool) {
+	return func(ctx context.Context, most int) ([]flat.Block, bool) {
 		for axis, n := range a.Shape {
 			if !slices.Contains(axes, axis) {
-				most, _ = store.Mul(most, n)
+				most, _ = flat.Mul(most, n)
 			}
 		}
 		boxes, ok := a.varied(ctx, most)
@@ -147,7 +148,7 @@ func variedAlong(a Array, axes, shape []int) Varied {
 
 // variedInConcat counts all of a part whose unwritten values are not those of the first sparse one.
 func variedInConcat(axis int, parts []Array, starts []int) Varied {
-	return func(ctx context.Context, most int) (all []store.Block, _ bool) {
+	return func(ctx context.Context, most int) (all []flat.Block, _ bool) {
 		var rest any
 		for i, p := range parts {
 			if p.Size() == 0 {
@@ -158,7 +159,7 @@ func variedInConcat(axis int, parts []Array, starts []int) Varied {
 				rest = s.Rest[0]
 			}
 			if !ok || !identical(rest, s.Rest[0]) {
-				s.Boxes = []store.Block{store.WholeBlock(slices.Clone(p.Shape))}
+				s.Boxes = []flat.Block{store.WholeBlock(slices.Clone(p.Shape))}
 			}
 			for _, b := range s.Boxes {
 				b.Start[axis], b.Stop[axis] = b.Start[axis]+starts[i], b.Stop[axis]+starts[i]
@@ -173,8 +174,8 @@ func variedInConcat(axis int, parts []Array, starts []int) Varied {
 
 // identical compares slices of one type, and tells the two zeros apart.
 func identical(a, b any) bool {
-	if x, isNumber := store.Bytes(a); isNumber {
-		y, _ := store.Bytes(b)
+	if x, isNumber := flat.Bytes(a); isNumber {
+		y, _ := flat.Bytes(b)
 		return slices.Equal(x, y)
 	}
 	return compare.Equal(a, b)

@@ -8,6 +8,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	. "github.com/go-rdm/toolbox/internal/testenv"
 )
@@ -19,7 +20,7 @@ func surveyAll(t *testing.T) {
 	t.Cleanup(func() { leastSurveyed, storedShare = least, share })
 }
 
-func randomBoxes(r *rand.Rand, shape []int) (boxes []store.Block) {
+func randomBoxes(r *rand.Rand, shape []int) (boxes []flat.Block) {
 	for range r.IntN(4) {
 		b := store.WholeBlock(slices.Clone(shape))
 		for axis, n := range shape {
@@ -31,7 +32,7 @@ func randomBoxes(r *rand.Rand, shape []int) (boxes []store.Block) {
 	return boxes
 }
 
-func covering(boxes []store.Block, at []int) (n int) {
+func covering(boxes []flat.Block, at []int) (n int) {
 	for _, b := range boxes {
 		if _, some := store.Overlap(b, point(at)); some {
 			n++
@@ -64,7 +65,7 @@ func twins(r *rand.Rand, shape []int) [2]Array {
 		plain.Chunks = append(plain.Chunks, Chunking{Size: 1 + r.IntN(4)})
 	}
 	sparse := plain
-	sparse.Varied = func(context.Context, int) ([]store.Block, bool) { return slices.Clone(boxes), true }
+	sparse.Varied = func(context.Context, int) ([]flat.Block, bool) { return slices.Clone(boxes), true }
 	return [2]Array{plain, sparse}
 }
 
@@ -136,7 +137,7 @@ func TestSparseReductionsEqualThePlainWay(t *testing.T) {
 // constant is an array of one value that counts the values read.
 func constant(value int64, n int, read *atomic.Int64) Array {
 	return Array{
-		Shape: []int{n}, Elem: Int64, Varied: func(context.Context, int) ([]store.Block, bool) { return nil, true },
+		Shape: []int{n}, Elem: Int64, Varied: func(context.Context, int) ([]flat.Block, bool) { return nil, true },
 		Read: func(_ context.Context, _ store.Selection, dst any) error {
 			read.Add(int64(len(dst.([]int64))))
 			copy(dst.([]int64), slices.Repeat([]int64{value}, len(dst.([]int64))))
@@ -160,12 +161,12 @@ func TestAValueWrittenDuringASurveyIsNotTakenForTheRest(t *testing.T) {
 	surveyAll(t)
 	data := make([]int64, 100)
 	a := Memory([]int{len(data)}, data)
-	a.Varied = func(context.Context, int) ([]store.Block, bool) {
+	a.Varied = func(context.Context, int) ([]flat.Block, bool) {
 		if data[0] == 0 {
 			data[0] = 7
 			return nil, true
 		}
-		return []store.Block{store.WholeBlock([]int{1})}, true
+		return []flat.Block{store.WholeBlock([]int{1})}, true
 	}
 	if sum := whole[int64](Must(Sum(a, []int{0})))[0]; sum != 7 {
 		t.Errorf("the sum is %d", sum)

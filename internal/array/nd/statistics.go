@@ -7,6 +7,8 @@ import (
 	"math/bits"
 	"reflect"
 	"time"
+
+	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
 // Statistic reduces an array over some axes. All of them skip NaN.
@@ -19,7 +21,7 @@ func isUnsigned(t reflect.Type) bool { return t.Kind() >= reflect.Uint && t.Kind
 // Sum adds floats in double precision, and whole numbers exactly.
 func Sum(a Array, axes []int) (Array, error) {
 	switch {
-	case !IsNumber(a.Elem):
+	case !flat.IsNumber(a.Elem):
 		return a, errNotNumbers
 	case IsComplex(a.Elem):
 		return adder(func(s total[complex128]) complex128 { return s.sum }).over(a, axes, a.Elem), nil
@@ -34,7 +36,7 @@ func Sum(a Array, axes []int) (Array, error) {
 // Mean is NaN where there are no values.
 func Mean(a Array, axes []int) (Array, error) {
 	switch {
-	case !IsNumber(a.Elem):
+	case !flat.IsNumber(a.Elem):
 		return a, errNotNumbers
 	case IsComplex(a.Elem):
 		return adder(func(s total[complex128]) complex128 { return s.sum / complex(float64(s.n), 0) }).over(a, axes, a.Elem), nil
@@ -118,7 +120,7 @@ type spread struct{ n, mean, squares float64 }
 
 // Std is the standard deviation of the population.
 func Std(a Array, axes []int) (Array, error) {
-	if !IsNumber(a.Elem) || IsComplex(a.Elem) {
+	if !flat.IsNumber(a.Elem) || IsComplex(a.Elem) {
 		return a, errors.New("its values are not real numbers")
 	}
 	return reducer[float64, spread, float64]{
@@ -154,7 +156,7 @@ func Count(a Array, axes []int) (Array, error) {
 		present = presentIf(a, func(t time.Time) bool { return !t.IsZero() })
 	case IsComplex(a.Elem):
 		present = presentIf(a, func(x complex128) bool { return !isNaN(x) })
-	case IsNumber(a.Elem):
+	case flat.IsNumber(a.Elem):
 		return adder(func(s total[float64]) int64 { return s.n }).over(a, axes, Int64), nil
 	}
 	return Sum(present, axes)
@@ -186,7 +188,7 @@ func extreme(a Array, axes []int, sign int) (Array, error) {
 		return timeFinder(sign).over(a, axes, a.Elem), nil
 	case a.Elem.Kind() == reflect.String:
 		return finder(sign, "").over(a, axes, a.Elem), nil
-	case !IsNumber(a.Elem) || IsComplex(a.Elem):
+	case !flat.IsNumber(a.Elem) || IsComplex(a.Elem):
 		return a, errors.New("its values have no order")
 	case a.Elem == Uint64:
 		return finder[uint64](sign, 0).over(a, axes, a.Elem), nil

@@ -119,17 +119,13 @@ func Rows(a Array, size int) iter.Seq[store.Selection] {
 		if a.Size() == 0 {
 			return
 		}
-		t := tiling{shape: a.Shape}
-		for _, n := range slab.Rows(a.Shape, 1, size) {
+		t, first := tiling{shape: a.Shape}, a.chunking(min(len(a.Shape)-1, 0))
+		block, whole := slab.Stretches(a.Shape, first.Size, size)
+		for _, n := range block {
 			t.cuts = append(t.cuts, Chunking{Size: n})
 		}
-		if len(a.Shape) > 0 {
-			if c, row := a.chunking(0), count(a.Shape[1:]); row <= 16*size/c.Size {
-				for axis, n := range a.Shape {
-					t.cuts[axis].Size = n
-				}
-				t.cuts[0] = Chunking{c.Size * max(size/row/c.Size, 1), c.Shift}
-			}
+		if whole {
+			t.cuts[0].Shift = first.Shift
 		}
 		for i := 0; i < count(t.counts()) && yield(t.box(i)); {
 			i++

@@ -8,8 +8,8 @@ import (
 	"maps"
 	"reflect"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/number"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Equal compares two values.
@@ -39,8 +39,8 @@ func Equal(a, b any) bool {
 func Unequal(a, b any) iter.Seq[int] {
 	return func(yield func(int) bool) {
 		x, y := reflect.ValueOf(a), reflect.ValueOf(b)
-		if first, plain := store.Bytes(a); plain && x.Type() == y.Type() {
-			if second, _ := store.Bytes(b); bytes.Equal(first, second) {
+		if first, plain := flat.Bytes(a); plain && x.Type() == y.Type() {
+			if second, _ := flat.Bytes(b); bytes.Equal(first, second) {
 				return
 			}
 		}

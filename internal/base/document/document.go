@@ -15,9 +15,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/store"
-	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 // Limits on one document.
@@ -106,10 +105,10 @@ func (n *Node) Any() any {
 func ReadFile(name string) ([]byte, error) {
 	f, err := os.Open(name)
 	if err != nil {
-		return nil, medium.Cause(err)
+		return nil, errkind.Cause(err)
 	}
 	data, err := io.ReadAll(io.LimitReader(f, MaxBytes+1))
-	return data, errors.Join(medium.Cause(err), f.Close())
+	return data, errors.Join(errkind.Cause(err), f.Close())
 }
 
 // Parse reads one document, in UTF-8 or, with a byte-order mark, in UTF-16.
@@ -128,7 +127,7 @@ func Parse(data []byte) (*Node, error) {
 // MaxNodes, and empty ones are left out.
 func ParseAll(data []byte, maxBytes int) ([]*Node, error) {
 	if len(data) > maxBytes {
-		return nil, store.Limitf("more than %d MiB", maxBytes>>20)
+		return nil, errkind.Limitf("more than %d MiB", maxBytes>>20)
 	}
 	data, _, err := transform.Bytes(unicode.BOMOverride(transform.Nop), data)
 	if err != nil {
@@ -158,7 +157,7 @@ type builder struct{ nodes int }
 
 func (b *builder) count(n *Node, depth int) error {
 	if b.nodes++; b.nodes > MaxNodes || depth > MaxDepth {
-		return n.Errorf("%w: more than %d values, or nested more than %d deep", store.ErrLimit, MaxNodes, MaxDepth)
+		return n.Errorf("%w: more than %d values, or nested more than %d deep", errkind.ErrLimit, MaxNodes, MaxDepth)
 	}
 	return nil
 }

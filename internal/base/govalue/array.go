@@ -7,7 +7,8 @@ import (
 	"fmt"
 	"reflect"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
 // plain gives the type in which each kind of Go value is stored.
@@ -52,40 +53,40 @@ type Whole interface{ IsElement() }
 
 // ToArray flattens a single value, or slices and arrays nested to a rectangular
 // shape. A flat slice may be shared, not copied.
-func ToArray(value any, o Options) (store.Array, error) {
+func ToArray(value any, o Options) (flat.Array, error) {
 	if a, ok := common(value); ok && o.Depth == 0 {
 		return a, nil
 	}
 	v := reflect.ValueOf(value)
 	f := flattener{Options: o, shape: []int{}}
 	if err := f.measure(v); err != nil {
-		return store.Array{}, err
+		return flat.Array{}, err
 	}
 	if len(f.shape) == 1 && v.Kind() == reflect.Slice && v.Type().Elem() == f.emptyType && (o.Replace == nil || plain[f.emptyType.Kind()] != nil) {
-		return store.Array{Shape: f.shape, Data: value}, nil
+		return flat.Array{Shape: f.shape, Data: value}, nil
 	}
 	if err := f.collect(v, 0); err != nil {
-		return store.Array{}, err
+		return flat.Array{}, err
 	}
 	if !f.out.IsValid() {
 		f.out = reflect.MakeSlice(reflect.SliceOf(f.emptyType), 0, 0)
 	}
-	return store.Array{Shape: f.shape, Data: f.out.Interface()}, nil
+	return flat.Array{Shape: f.shape, Data: f.out.Interface()}, nil
 }
 
 // common does without reflection for the values that programs give by the million.
-func common(value any) (store.Array, bool) {
+func common(value any) (flat.Array, bool) {
 	switch v := value.(type) {
 	case string:
-		return store.Array{Shape: []int{}, Data: []string{v}}, true
+		return flat.Array{Shape: []int{}, Data: []string{v}}, true
 	case float64:
-		return store.Array{Shape: []int{}, Data: []float64{v}}, true
+		return flat.Array{Shape: []int{}, Data: []float64{v}}, true
 	case int:
-		return store.Array{Shape: []int{}, Data: []int{v}}, true
+		return flat.Array{Shape: []int{}, Data: []int{v}}, true
 	case []float64:
-		return store.Array{Shape: []int{len(v)}, Data: value}, true
+		return flat.Array{Shape: []int{len(v)}, Data: value}, true
 	}
-	return store.Array{}, false
+	return flat.Array{}, false
 }
 
 type flattener struct {
@@ -97,7 +98,7 @@ type flattener struct {
 
 // isAxis reports whether a value is a list of elements, not an element.
 func isAxis(v reflect.Value) bool {
-	return isList(v.Kind()) && v.Type() != reflect.TypeFor[store.Opaque]() && !v.Type().Implements(reflect.TypeFor[Whole]())
+	return isList(v.Kind()) && v.Type() != reflect.TypeFor[flat.Opaque]() && !v.Type().Implements(reflect.TypeFor[Whole]())
 }
 
 func unwrap(v reflect.Value) reflect.Value {
@@ -115,8 +116,8 @@ func (f *flattener) measure(v reflect.Value) error {
 		if !isAxis(v) && axes < 0 {
 			axes = len(levels)
 		}
-		if levels = append(levels, v); len(levels) > 2*store.MaxRank {
-			return store.Limitf("more than %d dimensions", store.MaxRank)
+		if levels = append(levels, v); len(levels) > 2*errkind.MaxRank {
+			return errkind.Limitf("more than %d dimensions", errkind.MaxRank)
 		}
 		if v.Len() > 0 {
 			v = v.Index(0)
@@ -168,7 +169,7 @@ func (f *flattener) add(v reflect.Value) error {
 		v = reflect.ValueOf(replaced)
 	}
 	if !f.out.IsValid() {
-		n, _ := store.Count(f.shape)
+		n, _ := flat.Count(f.shape)
 		f.out = reflect.MakeSlice(reflect.SliceOf(v.Type()), 0, n)
 	}
 	if have := f.out.Type().Elem(); have != v.Type() {

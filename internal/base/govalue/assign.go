@@ -6,9 +6,9 @@ import (
 	"reflect"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/number"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 type integerOrFloat interface {
@@ -41,7 +41,7 @@ func Slice(dst, src any) error {
 func IntoField(structs reflect.Value, field int, column any) error {
 	values := reflect.ValueOf(column)
 	if want := structs.Type().Elem().Field(field).Type; want != values.Type().Elem() {
-		values = reflect.ValueOf(store.MakeSlice(want, structs.Len()))
+		values = reflect.ValueOf(flat.MakeSlice(want, structs.Len()))
 		if err := Slice(values.Interface(), column); err != nil {
 			return err
 		}

@@ -8,15 +8,15 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Field pairs a field of a Go struct with its name in a file.
 type Field struct {
 	Index int
 	Name  string
-	Hints store.Hints
+	Hints flat.Hints
 }
 
 // CheckName refuses what HDF5 cannot store as a name.

@@ -6,9 +6,9 @@ import (
 	"reflect"
 	"strconv"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/number"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Fit returns a slice of numbers as one of another type of number, in which each
@@ -20,7 +20,7 @@ func Nearest(numbers any, elem reflect.Type) (any, error) { return fit(numbers, 
 
 func fit(numbers any, elem reflect.Type, round bool) (any, error) {
 	from := reflect.ValueOf(numbers)
-	to := reflect.ValueOf(store.MakeSlice(elem, from.Len()))
+	to := reflect.ValueOf(flat.MakeSlice(elem, from.Len()))
 	for i := range from.Len() {
 		given := from.Index(i).Interface()
 		n, isNumber := number.Of(given)

@@ -16,8 +16,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Object is a JSON object that keeps the order of its members.
@@ -60,9 +60,9 @@ func (w Writer) Value(v any) {
 		w.Raw("null")
 	case Object:
 		w.object(v)
-	case store.Opaque:
+	case flat.Opaque:
 		w.Text(hex.EncodeToString(v))
-	case store.Ref:
+	case flat.Ref:
 		w.Value(reference(v))
 	case json.Number:
 		w.Raw(v.String())
@@ -174,7 +174,7 @@ func (w Writer) Text(s string) {
 	w.Raw(`"`)
 }
 
-func reference(r store.Ref) any {
+func reference(r flat.Ref) any {
 	o := Object{{"ref", r.Path}}
 	if r.Broken {
 		o[0].Value = nil

@@ -11,9 +11,9 @@ import (
 
 	"github.com/dlclark/regexp2/v2"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/lazy"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Timeout bounds one match.
@@ -72,7 +72,7 @@ func (p *Pattern) Match(s string) (bool, error) {
 	}
 	matches, err := p.full.MatchString(text.Decode(s))
 	if err != nil {
-		return false, fmt.Errorf("%w: the pattern %s ran for more than %v", store.ErrLimit, text.Quote(p.source), Timeout)
+		return false, fmt.Errorf("%w: the pattern %s ran for more than %v", errkind.ErrLimit, text.Quote(p.source), Timeout)
 	}
 	return matches, nil
 }

@@ -13,8 +13,8 @@ import (
 
 	"github.com/santhosh-tekuri/jsonschema/v5"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/jsonout"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Schema is a compiled schema. It is safe for concurrent use.
@@ -62,7 +62,7 @@ func compile(source string) (*metered, error) {
 }
 
 // Check returns a message for each way in which a value breaks the schema. The
-// value is seen as tbx dump --json spells it. The error is a [store.ErrLimit]
+// value is seen as tbx dump --json spells it. The error is a [errkind.ErrLimit]
 // if there is no verdict because the schema takes too many steps.
 func (s *Schema) Check(value any) (Violations, error) {
 	encoded := jsonout.String(value)
@@ -72,7 +72,7 @@ func (s *Schema) Check(value any) (Violations, error) {
 		defer s.idle.Put(m)
 		err = m.validate(decoded, spareSteps+m.subschemas*len(encoded))
 	}
-	if errors.Is(err, store.ErrLimit) {
+	if errors.Is(err, errkind.ErrLimit) {
 		return Violations{}, err
 	}
 	return Violations{messages(err), keywords(err)}, nil

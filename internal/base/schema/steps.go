@@ -5,7 +5,7 @@ import (
 
 	"github.com/santhosh-tekuri/jsonschema/v5"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 )
 
 // A step is one subschema applied to one value. With $ref, a few lines can ask
@@ -36,7 +36,7 @@ func (m *metered) Validate(jsonschema.ValidationContext, any) error {
 func (m *metered) validate(value any, steps int) (err error) {
 	defer func() {
 		if r := recover(); r == any(m) {
-			err = fmt.Errorf("%w: the JSON Schema takes more than %d steps", store.ErrLimit, steps)
+			err = fmt.Errorf("%w: the JSON Schema takes more than %d steps", errkind.ErrLimit, steps)
 		} else if r != nil {
 			panic(r)
 		}

@@ -2,6 +2,7 @@
 package text
 
 import (
+	"bytes"
 	"fmt"
 	"strconv"
 	"strings"
@@ -120,4 +121,10 @@ func distance(a, b string) int {
 		}
 	}
 	return row[len(b)]
+}
+
+// UntilNUL cuts b at its first NUL.
+func UntilNUL(b []byte) []byte {
+	before, _, _ := bytes.Cut(b, []byte{0})
+	return before
 }

@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
 // Value shows a value on one line, with long lists abridged.
@@ -24,9 +24,9 @@ func Value(v any) string {
 		return Float(float64(v), 32)
 	case float64:
 		return Float(v, 64)
-	case store.Opaque:
+	case flat.Opaque:
 		return Cut("0x"+hex.EncodeToString(v), 66)
-	case store.Ref:
+	case flat.Ref:
 		return reference(v)
 	case map[string]any:
 		var fields []string
@@ -50,7 +50,7 @@ func Value(v any) string {
 	return "[" + strings.Join(items, ", ") + "]"
 }
 
-func reference(r store.Ref) string {
+func reference(r flat.Ref) string {
 	target := r.Path
 	switch {
 	case r.Broken:

@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -140,7 +141,7 @@ func adaptFill(c *store.NamedArray, elem reflect.Type, float16 bool) error {
 	}
 	if texts, isText := c.Value.Data.([]string); isText {
 		if numbers, ok := dialect.ParseNumbers(texts); ok {
-			c.Hints = store.Hints{}
+			c.Hints = flat.Hints{}
 			return asType(c, numbers, elem, float16)
 		}
 	}
@@ -187,7 +188,7 @@ func (e Editor) adaptCopy(copied store.Node) error {
 	return nil
 }
 
-func (e Editor) needsAdapting(node store.Node, name string, value store.Array) bool {
+func (e Editor) needsAdapting(node store.Node, name string, value flat.Array) bool {
 	switch kind := dialect.Elem(value).Kind(); {
 	case name == "DIMENSION_LIST" || name == "REFERENCE_LIST" || name == "DIMENSION_LABELS":
 		return false

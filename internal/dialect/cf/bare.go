@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -92,7 +93,7 @@ func (e Editor) detachStandIn(variable store.Node, axis int, standIn store.Scale
 
 // newBare makes a dimension that has no coordinate.
 func newBare(group store.Node, name string, length int, unlimited bool) (store.Node, error) {
-	data := &store.NewData{Array: store.Array{Shape: []int{length}, Data: []float32{}}}
+	data := &store.NewData{Array: flat.Array{Shape: []int{length}, Data: []float32{}}}
 	if unlimited {
 		data.MaxShape = []int{store.Unlimited}
 	}

@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -26,7 +27,7 @@ func asClassic(c *store.NamedArray) error {
 	elem := dialect.Elem(*c.Value)
 	switch texts, isText := c.Value.Data.([]string); {
 	case isText && len(texts) == 1:
-		c.Value = &store.Array{Shape: []int{}, Data: texts}
+		c.Value = &flat.Array{Shape: []int{}, Data: texts}
 		asChars(c)
 		return nil
 	case elem.Kind() == reflect.String && len(c.Value.Shape) == 0 || slices.Contains(classicNumbers, elem.Kind()):

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -184,7 +185,7 @@ func listDimensions(variable store.Node, ids []int) error {
 		for i, id := range ids {
 			numbers[i] = int32(id)
 		}
-		change.Value = &store.Array{Shape: []int{len(ids)}, Data: numbers}
+		change.Value = &flat.Array{Shape: []int{len(ids)}, Data: numbers}
 	}
 	return variable.SetAttrs([]store.NamedArray{change})
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -81,7 +82,7 @@ func suit(node store.Node, c *store.NamedArray, specs []*spec) error {
 	var want reflect.Type
 	switch {
 	case !isNamed: // a reference, or a compound
-		name, suits = "a reference", elem == reflect.TypeFor[store.Ref]() || elem.Kind() == reflect.Struct
+		name, suits = "a reference", elem == reflect.TypeFor[flat.Ref]() || elem.Kind() == reflect.Struct
 	case strings.HasPrefix(name, "float") || name == "double":
 		suits, want = dialect.IsFloat(elem), reflect.TypeFor[float64]()
 	case strings.Contains(name, "int") || name == "long" || name == "short":

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -44,11 +46,11 @@ func faults(root store.Node) (found []dialect.Fault, err error) {
 
 // targetsOf returns the paths of the objects that a node's attributes and values refer to.
 func targetsOf(node store.Node) ([]string, error) {
-	var refs []store.Ref
+	var refs []flat.Ref
 	attrs, _ := node.Attrs() // what is damaged refers to nothing
 	for _, attr := range attrs {
 		if value, err := attr.Value(); err == nil {
-			more, _ := value.Data.([]store.Ref)
+			more, _ := value.Data.([]flat.Ref)
 			refs = append(refs, more...)
 		}
 	}
@@ -69,20 +71,20 @@ func targetsOf(node store.Node) ([]string, error) {
 }
 
 // storedReferences reads a dataset of references, or the columns of a table that are such.
-func storedReferences(dataset store.Node) (refs []store.Ref, err error) {
+func storedReferences(dataset store.Node) (refs []flat.Ref, err error) {
 	info, err := dataset.Info()
 	if err != nil || info.Shape == nil {
 		return nil, nil //nolint:nilerr // what is damaged refers to nothing
 	}
-	n, _ := store.Count(info.Shape)
+	n, _ := flat.Count(info.Shape)
 	read := func(field []int) {
 		if n > maxReferences {
-			err = store.Limitf("more than %d references", maxReferences)
+			err = errkind.Limitf("more than %d references", maxReferences)
 		}
 		if err != nil {
 			return
 		}
-		part := make([]store.Ref, n)
+		part := make([]flat.Ref, n)
 		var dst any = part
 		if field != nil {
 			dst = []store.Column{{Field: field, Data: part}}

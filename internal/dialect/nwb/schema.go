@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -50,7 +51,7 @@ func readSchema(root store.Node) schema {
 			continue
 		}
 		info, err := e.Node.Info()
-		if err != nil || info.Type.Class != "string" || info.Shape == nil || store.Span(info.Shape) != 1 {
+		if err != nil || info.Type.Class != "string" || info.Shape == nil || flat.Span(info.Shape) != 1 {
 			continue
 		}
 		var source spec

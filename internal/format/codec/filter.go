@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -102,16 +103,16 @@ func (s *Scratch) Decode(custom Custom, pipeline []store.Filter, mask uint32, si
 				return append(dst, out...), err // the result stays the caller's
 			}}
 		} else if !known {
-			return nil, store.Unsupportedf("filter %d (%q)", f.ID, f.Name)
+			return nil, errkind.Unsupportedf("filter %d (%q)", f.ID, f.Name)
 		}
 		out, err := c.decode(s.b[:0], s.a, f.Params, limit)
 		if err != nil {
-			return nil, fmt.Errorf("%w: %s: %w", store.ErrCorrupt, c.name, err)
+			return nil, fmt.Errorf("%w: %s: %w", errkind.ErrCorrupt, c.name, err)
 		}
 		s.a, s.b = out, s.a
 	}
 	if len(s.a) != size {
-		return nil, store.Corruptf("holds %d bytes instead of %d", len(s.a), size)
+		return nil, errkind.Corruptf("holds %d bytes instead of %d", len(s.a), size)
 	}
 	return s.a, nil
 }
@@ -150,7 +151,7 @@ func (s *Scratch) Encode(pipeline []store.Filter, chunk []byte) (data []byte, ma
 func CheckWritable(pipeline []store.Filter) error {
 	for _, f := range pipeline {
 		if _, known := codecs[f.ID]; !known {
-			return store.Unsupportedf("writing values through filter %d (%q)", f.ID, f.Name)
+			return errkind.Unsupportedf("writing values through filter %d (%q)", f.ID, f.Name)
 		}
 	}
 	return nil

@@ -11,6 +11,7 @@ import (
 	"os"
 	"testing"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	. "github.com/go-rdm/toolbox/internal/testenv"
 )
@@ -46,7 +47,7 @@ func TestDecodesWhatLibhdf5Stored(t *testing.T) {
 		if plain, err := s.decode(stored, s.Size); err != nil || crc32.ChecksumIEEE(plain) != s.CRC {
 			t.Errorf("%s: wrong content, error %v", s.Name, err)
 		}
-		if _, err := s.decode(stored[:len(stored)/2], s.Size); !errors.Is(err, store.ErrCorrupt) {
+		if _, err := s.decode(stored[:len(stored)/2], s.Size); !errors.Is(err, errkind.ErrCorrupt) {
 			t.Errorf("%s: half a chunk gives %v", s.Name, err)
 		}
 	}

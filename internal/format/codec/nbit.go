@@ -3,7 +3,8 @@ package codec
 import (
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
 // The n-bit filter stores only the significant bits of each number. Its
@@ -40,7 +41,7 @@ func (p *nbitParams) next() (v int) {
 func (p *nbitParams) parseType(depth int) nbitType {
 	class := p.next()
 	t := nbitType{size: p.next()}
-	if p.bad = p.bad || t.size == 0 || depth > store.MaxNesting; p.bad {
+	if p.bad = p.bad || t.size == 0 || depth > errkind.MaxNesting; p.bad {
 		return t
 	}
 	switch class {
@@ -114,7 +115,7 @@ func packNBit(dst, src []byte, params []uint32) ([]byte, error) {
 	}
 	p := nbitParams{rest: params[3:]}
 	t := p.parseType(0)
-	if size, _ := store.Mul(int(params[2]), t.size); p.bad || size != len(src) {
+	if size, _ := flat.Mul(int(params[2]), t.size); p.bad || size != len(src) {
 		return nil, errParams
 	}
 	out := bitWriter{data: dst}
@@ -137,7 +138,7 @@ func unNBit(dst, src []byte, params []uint32, limit int) ([]byte, error) {
 	if p.bad {
 		return nil, errParams
 	}
-	if size, _ := store.Mul(int(params[2]), t.size); size > limit {
+	if size, _ := flat.Mul(int(params[2]), t.size); size > limit {
 		return nil, errTooLong
 	}
 	in := bitReader{data: src}

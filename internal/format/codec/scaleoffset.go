@@ -6,7 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
 // The scale-offset filter stores each number as its distance from the chunk's
@@ -34,7 +34,7 @@ func unScaleOffset(dst, src []byte, params []uint32, limit int) ([]byte, error) 
 		return nil, errParams
 	}
 	count, size, isFloat := int(params[soCount]), int(params[soSize]), params[soIsFloat] == 1
-	switch total, _ := store.Mul(count, size); {
+	switch total, _ := flat.Mul(count, size); {
 	case isFloat && (params[soMethod] != soDecimalScaling || size < 4):
 		return nil, errParams
 	case !isFloat && params[soScale] == uint32(8*size):

@@ -10,6 +10,8 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -67,23 +69,23 @@ func (n *node) Attr(name string) (store.Attr, error) {
 }
 
 // Value gives a rectangular list of one type as an array, and any other as []any.
-func (e *entry) Value() (store.Array, error) {
+func (e *entry) Value() (flat.Array, error) {
 	value, err := decode(e.value)
 	if value == nil || err != nil {
-		return store.Array{Data: []float64{}}, err
+		return flat.Array{Data: []float64{}}, err
 	}
 	array, err := govalue.ToArray(value, govalue.Options{})
 	items, isList := value.([]any)
-	if err == nil && len(array.Shape) <= store.MaxRank && reflect.TypeOf(array.Data).Elem().Kind() != reflect.Pointer {
+	if err == nil && len(array.Shape) <= errkind.MaxRank && reflect.TypeOf(array.Data).Elem().Kind() != reflect.Pointer {
 		return array, nil
 	} else if !isList {
-		return store.Array{Shape: []int{}, Data: []any{value}}, nil
+		return flat.Array{Shape: []int{}, Data: []any{value}}, nil
 	}
 	unsigned := make([]uint64, len(items))
 	if !slices.ContainsFunc(items, isNoInteger) && govalue.Slice(unsigned, items) == nil {
-		return store.Array{Shape: []int{len(items)}, Data: unsigned}, nil
+		return flat.Array{Shape: []int{len(items)}, Data: unsigned}, nil
 	}
-	return store.Array{Shape: []int{len(items)}, Data: items}, nil
+	return flat.Array{Shape: []int{len(items)}, Data: items}, nil
 }
 
 func isNoInteger(item any) bool {
@@ -128,7 +130,7 @@ func (a *attributes) apply(changes []store.NamedArray) error {
 		size += len(cmp.Or(e, &entry{}).text) - len(cmp.Or(a.byName[name], &entry{}).text)
 	}
 	if size > maxYAML {
-		return store.Limitf("attributes of more than %d MiB on one object", maxYAML>>20)
+		return errkind.Limitf("attributes of more than %d MiB on one object", maxYAML>>20)
 	}
 	for _, c := range changes {
 		if e := entries[c.Name]; e == nil {
@@ -147,7 +149,7 @@ func (a *attributes) apply(changes []store.NamedArray) error {
 func (a *attributes) entryFor(c store.NamedArray) (*entry, error) {
 	switch {
 	case c.From != "" && a.byName[c.From] == nil:
-		return nil, fmt.Errorf("%q %w", c.From, store.ErrNotFound)
+		return nil, fmt.Errorf("%q %w", c.From, errkind.ErrNotFound)
 	case c.From != "":
 		key, err := keyNode(c.Name)
 		if err == nil {

@@ -12,6 +12,7 @@ import (
 	"path"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -41,7 +42,7 @@ func (f *File) CopyFrom(other *File) error {
 func (n *node) copyOf(original store.Node) error {
 	from, isExdir := original.(*node)
 	if !isExdir {
-		return store.Unsupportedf("copying an object of another format as it is stored")
+		return errkind.Unsupportedf("copying an object of another format as it is stored")
 	}
 	if err := from.exists(); err != nil {
 		return err

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	. "github.com/go-rdm/toolbox/internal/testenv"
 )
@@ -32,7 +33,7 @@ func state(t *testing.T, path string) map[string]string {
 		}
 		if n.Kind() == store.Dataset {
 			info := Must(n.Info())
-			values := store.MakeSlice(info.Type.Elem, store.Span(info.Shape))
+			values := flat.MakeSlice(info.Type.Elem, flat.Span(info.Shape))
 			Check(n.Read(t.Context(), store.All(info.Shape), values))
 			all[n.path()+" values"] = fmt.Sprint(values)
 		}
@@ -41,7 +42,7 @@ func state(t *testing.T, path string) map[string]string {
 }
 
 func dataset[T any](name string, values ...T) []store.NewNode {
-	return []store.NewNode{{Name: name, Data: &store.NewData{Array: store.Array{Shape: []int{len(values)}, Data: values}}}}
+	return []store.NewNode{{Name: name, Data: &store.NewData{Array: flat.Array{Shape: []int{len(values)}, Data: values}}}}
 }
 
 func at(f *File, path string) *node { return Must(store.Resolve(f.Root(), path)).(*node) }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"path"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -31,13 +32,13 @@ func (n *node) checkChain(chain []store.NewNode) (err error) {
 	case n.writable() != nil:
 		return n.writable()
 	case !n.isGroup():
-		return store.Unsupportedf("objects within a raw folder")
+		return errkind.Unsupportedf("objects within a raw folder")
 	case last.Link != nil && last.Link.Kind == store.ExternalLink:
-		return store.Unsupportedf("external links, which Exdir does not have")
+		return errkind.Unsupportedf("external links, which Exdir does not have")
 	case last.Link != nil:
-		return store.Unsupportedf("soft links, which Exdir does not have")
+		return errkind.Unsupportedf("soft links, which Exdir does not have")
 	case last.SameAs != nil:
-		return store.Unsupportedf("hard links, which Exdir does not have")
+		return errkind.Unsupportedf("hard links, which Exdir does not have")
 	case last.From != nil && len(chain) == 1:
 		moved, err = last.From.Group.(*node).member(last.From.Name)
 	}
@@ -155,7 +156,7 @@ func (n *node) move(chain []store.NewNode) (err error) {
 	case n.within(moved):
 		return errors.New("a group cannot be moved into itself")
 	case moved.target != "":
-		return store.Unsupportedf("moving a symbolic link, which would change where it leads")
+		return errkind.Unsupportedf("moving a symbolic link, which would change where it leads")
 	}
 	group := n
 	if len(chain) > 1 {

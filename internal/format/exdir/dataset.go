@@ -10,6 +10,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/npy"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -50,7 +52,7 @@ func (n *node) withData(flag int, work func(file) error) error {
 		if err = n.stillThere(); err != nil {
 			return err
 		}
-		err = store.Corruptf("it is missing")
+		err = errkind.Corruptf("it is missing")
 	}
 	return inFile(dataFile, err)
 }
@@ -59,7 +61,7 @@ func (n *node) withData(flag int, work func(file) error) error {
 func (f *File) readHeader(r file) (npy.Header, error) {
 	for attempt, seen := 1, r.info; ; attempt++ {
 		h, err := npy.ReadHeader(r, seen.Size())
-		if !errors.Is(err, store.ErrCorrupt) || attempt == 5 {
+		if !errors.Is(err, errkind.ErrCorrupt) || attempt == 5 {
 			return h, err
 		}
 		time.Sleep(time.Millisecond)
@@ -95,7 +97,7 @@ func (n *node) fill(t *npy.Type) ([]byte, error) {
 	}
 	raw, used, err := t.Encode([]any{n.meta.fill})
 	if err != nil || used != t {
-		return nil, inFile(metaFile, store.Corruptf("its %s does not suit the type of the values", fillKey))
+		return nil, inFile(metaFile, errkind.Corruptf("its %s does not suit the type of the values", fillKey))
 	}
 	return raw, nil
 }
@@ -111,7 +113,7 @@ func (n *node) FillValue() (any, error) {
 	}
 	if raw == nil {
 		if d.Type.Size > n.f.cfg.MaxValueBytes {
-			return nil, store.Limitf("an element of %d bytes", d.Type.Size)
+			return nil, errkind.Limitf("an element of %d bytes", d.Type.Size)
 		}
 		raw = make([]byte, d.Type.Size)
 	}
@@ -119,14 +121,14 @@ func (n *node) FillValue() (any, error) {
 }
 
 func decodeOne(t *npy.Type, raw []byte) (any, error) {
-	one := store.MakeSlice(t.Elem(), 1)
+	one := flat.MakeSlice(t.Elem(), 1)
 	err := t.Decode(one, raw)
 	return reflect.ValueOf(one).Index(0).Interface(), err
 }
 
 func (n *node) checkPlugins() error {
 	if n.meta.plugin != "" {
-		return store.Unsupportedf("values that need the Python plugin %q", n.meta.plugin)
+		return errkind.Unsupportedf("values that need the Python plugin %q", n.meta.plugin)
 	}
 	return nil
 }

@@ -10,6 +10,8 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/npy"
 	"github.com/go-rdm/toolbox/internal/format/slab"
@@ -27,9 +29,9 @@ type newValues struct {
 func encodeNew(d *store.NewData) (v newValues, err error) {
 	switch {
 	case d.Virtual != nil:
-		return v, store.Unsupportedf("virtual datasets, which Exdir does not have")
+		return v, errkind.Unsupportedf("virtual datasets, which Exdir does not have")
 	case d.Shape == nil:
-		return v, store.Unsupportedf("null dataspaces, which Exdir does not have")
+		return v, errkind.Unsupportedf("null dataspaces, which Exdir does not have")
 	}
 	t, err := npy.TypeOf(reflect.TypeOf(d.Data).Elem(), d.Hints)
 	if err == nil {
@@ -279,13 +281,13 @@ func (f *File) copyValues(w file, to npy.Header, r file, from npy.Header) error 
 	for axis := range grid {
 		grid[axis] = (common[axis] + block[axis] - 1) / block[axis]
 	}
-	blocks, _ := store.Count(grid)
+	blocks, _ := flat.Count(grid)
 	for i := range blocks {
 		sel := make(store.Selection, len(grid))
 		for axis, at := range store.Unravel(i, grid) {
 			sel[axis] = store.Range(at*block[axis], min(block[axis], common[axis]-at*block[axis]))
 		}
-		count, _ := store.Count(sel.Shape())
+		count, _ := flat.Count(sel.Shape())
 		raw := make([]byte, count*from.Type.Size)
 		if err := from.ReadRaw(f.cfg.Context, r, sel, raw); err != nil {
 			return err

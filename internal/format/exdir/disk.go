@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 )
@@ -21,10 +21,10 @@ func inFile(name string, err error) error {
 		return nil
 	}
 	// Package os does not export this error.
-	if err = medium.Cause(err); err.Error() == "path escapes from parent" {
-		err = store.ErrOutsideTree
-	} else if errors.Is(err, store.ErrFormat) {
-		err = store.Corruptf("it is not a regular file")
+	if err = errkind.Cause(err); err.Error() == "path escapes from parent" {
+		err = errkind.ErrOutsideTree
+	} else if errors.Is(err, errkind.ErrFormat) {
+		err = errkind.Corruptf("it is not a regular file")
 	}
 	return fmt.Errorf("%s: %w", name, err)
 }
@@ -59,7 +59,7 @@ func (f *File) with(name string, flag int, work func(file) error) error {
 func (f *File) readFile(name string) (content []byte, err error) {
 	err = f.with(name, os.O_RDONLY, func(r file) error {
 		if r.info.Size() > maxYAML {
-			return store.Limitf("more than %d MiB", maxYAML>>20)
+			return errkind.Limitf("more than %d MiB", maxYAML>>20)
 		}
 		content = make([]byte, r.info.Size())
 		_, err := r.ReadAt(content, 0)

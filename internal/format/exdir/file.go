@@ -19,8 +19,8 @@ import (
 	"strings"
 	"sync/atomic"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
-	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 )
 
@@ -69,14 +69,14 @@ func IsTree(path string) bool {
 		return f.Close() == nil
 	}
 	info, statErr := os.Stat(path)
-	return statErr == nil && info.IsDir() && Named(path) && !errors.Is(err, store.ErrFormat)
+	return statErr == nil && info.IsDir() && Named(path) && !errors.Is(err, errkind.ErrFormat)
 }
 
 // Open opens a tree for reading.
 func Open(path string, cfg Config) (_ *File, err error) {
 	f := &File{cfg: cfg}
 	if f.disk, err = os.OpenRoot(path); err != nil {
-		return nil, medium.Cause(err)
+		return nil, errkind.Cause(err)
 	}
 	if f.path = path; !filepath.IsAbs(path) {
 		// Cleaning the path would change the meaning of ".." after a symbolic link.
@@ -101,11 +101,11 @@ func (f *File) openRoot() error {
 		return nil
 	case kindRaw:
 		if Named(f.path) && f.hasObjects() {
-			return store.Corruptf("its %s is missing", metaFile)
+			return errkind.Corruptf("its %s is missing", metaFile)
 		}
-		return fmt.Errorf("%w: it is a folder", store.ErrFormat)
+		return fmt.Errorf("%w: it is a folder", errkind.ErrFormat)
 	}
-	return fmt.Errorf("%w: it is a %s within an Exdir tree; open the tree's own folder", store.ErrFormat, root.meta.kind)
+	return fmt.Errorf("%w: it is a %s within an Exdir tree; open the tree's own folder", errkind.ErrFormat, root.meta.kind)
 }
 
 func (f *File) hasObjects() bool {
@@ -137,7 +137,7 @@ func Create(path string, overwrite bool, cfg Config) (*File, *durable.Tree, erro
 		mayReplace = func(folder string) error {
 			old, err := Open(folder, cfg)
 			if err != nil {
-				return fmt.Errorf("a folder that is no Exdir tree %w there, and is never replaced", store.ErrExists)
+				return fmt.Errorf("a folder that is no Exdir tree %w there, and is never replaced", errkind.ErrExists)
 			}
 			return old.Close()
 		}
@@ -196,11 +196,11 @@ func (f *File) Stats() store.Stats {
 // Refresh implements [store.File]. It follows a tree that has been replaced.
 func (f *File) Refresh(bool) error {
 	if f.tree != nil {
-		return store.Unsupportedf("refreshing anything but a local file that is open for reading")
+		return errkind.Unsupportedf("refreshing anything but a local file that is open for reading")
 	}
 	disk, err := os.OpenRoot(f.path)
 	if err != nil {
-		return medium.Cause(err)
+		return errkind.Cause(err)
 	}
 	disk, f.disk = f.disk, disk
 	if err = f.openRoot(); err != nil {

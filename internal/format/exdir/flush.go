@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 )
 
@@ -44,7 +44,7 @@ func (n *node) isNew() bool { return n.staged != "" || n.parent != nil && n.pare
 
 func (n *node) writable() error {
 	if n.f.tree == nil {
-		return store.ErrReadOnly
+		return errkind.ErrReadOnly
 	}
 	return cmp.Or(n.f.failure, n.exists())
 }
@@ -173,7 +173,7 @@ func (n *node) checkLength() error {
 	}
 	info, err := n.f.dir().Stat(n.locate(dataFile))
 	if err == nil && info.Size() < n.data.End() {
-		err = store.Corruptf("another program has cut the file, so what was written to it is lost")
+		err = errkind.Corruptf("another program has cut the file, so what was written to it is lost")
 	}
 	return inFile(n.locate(dataFile), err)
 }

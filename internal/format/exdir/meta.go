@@ -9,6 +9,7 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -45,7 +46,7 @@ func parseMeta(content []byte) (m meta, err error) {
 		return m, err
 	}
 	if len(content) == 0 {
-		return m, store.Corruptf("it is empty")
+		return m, errkind.Corruptf("it is empty")
 	}
 	fields := map[string]any{}
 	for _, e := range entries {
@@ -64,10 +65,10 @@ func parseMeta(content []byte) (m meta, err error) {
 	own, _ := fields["exdir"].(map[string]any)
 	m.kind, _ = own["type"].(string)
 	if version := own["version"]; version != nil && fmt.Sprint(version) != "1" {
-		return m, store.Unsupportedf("version %v of Exdir", version)
+		return m, errkind.Unsupportedf("version %v of Exdir", version)
 	}
 	if !slices.Contains([]string{kindFile, kindGroup, kindDataset, kindRaw}, m.kind) {
-		return m, store.Corruptf("%q is no type of object", m.kind)
+		return m, errkind.Corruptf("%q is no type of object", m.kind)
 	}
 	plugins, _ := fields["plugins"].(map[string]any)
 	for _, name := range slices.Sorted(maps.Keys(plugins)) {
@@ -93,7 +94,7 @@ func (n *node) SetOrigin(origin store.Origin) error {
 	}
 	added, err := yaml.Marshal(map[string]store.Origin{originKey: origin})
 	if content = append(content, added...); len(content) > maxYAML {
-		err = store.Limitf("how it was stored takes more than %d MiB to say", maxYAML>>20)
+		err = errkind.Limitf("how it was stored takes more than %d MiB to say", maxYAML>>20)
 	}
 	if err == nil { // the root's file bears the lock, so it is changed in place
 		n.meta.origin, err = origin, n.f.dir().WriteFile(n.locate(metaFile), content, 0o666)

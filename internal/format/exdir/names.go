@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 )
 
@@ -36,14 +36,14 @@ func checkName(name string) error {
 	default:
 		return nil
 	}
-	return store.Unsupportedf("the name %q, which %s", name, reason)
+	return errkind.Unsupportedf("the name %q, which %s", name, reason)
 }
 
 func clash(name, other string) error {
 	if name == other {
-		return fmt.Errorf("%q %w", name, store.ErrExists)
+		return fmt.Errorf("%q %w", name, errkind.ErrExists)
 	}
-	return fmt.Errorf("%q %w, and Exdir refuses %q, a name that differs only in case", other, store.ErrExists, name)
+	return fmt.Errorf("%q %w, and Exdir refuses %q, a name that differs only in case", other, errkind.ErrExists, name)
 }
 
 // checkFree refuses a name that is like that of anything in a group but except.

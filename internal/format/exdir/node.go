@@ -10,6 +10,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -83,7 +84,7 @@ func (n *node) within(other *node) bool {
 	return n == other || n.parent != nil && n.parent.within(other)
 }
 
-var errDeleted = fmt.Errorf("%w: it has been deleted", store.ErrNotFound)
+var errDeleted = fmt.Errorf("%w: it has been deleted", errkind.ErrNotFound)
 
 func (n *node) exists() error {
 	for ; n != nil; n = n.parent {
@@ -102,7 +103,7 @@ func (n *node) readOptional(name string) ([]byte, error) {
 		return content, inFile(name, err)
 	}
 	if _, err := n.f.dir().Lstat(n.locate(name)); err == nil {
-		return nil, inFile(name, store.Corruptf("it is a symbolic link to nothing"))
+		return nil, inFile(name, errkind.Corruptf("it is a symbolic link to nothing"))
 	}
 	return nil, n.stillThere()
 }
@@ -114,7 +115,7 @@ func (n *node) stillThere() error {
 	}
 	_, err := n.f.dir().Stat(proof)
 	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%w: it has been moved or deleted", store.ErrNotFound)
+		return fmt.Errorf("%w: it has been moved or deleted", errkind.ErrNotFound)
 	}
 	return inFile("its folder", err)
 }
@@ -127,7 +128,7 @@ func (n *node) load() error {
 		return nil
 	}
 	content, err := n.readOptional(metaFile)
-	if errors.Is(err, store.ErrOutside) {
+	if errors.Is(err, errkind.ErrOutside) {
 		if folderErr := n.stillThere(); folderErr != nil {
 			return folderErr
 		}
@@ -178,7 +179,7 @@ func (n *node) children() (map[string]*node, error) {
 func (n *node) linkTarget(name string) (target string, isMember bool) {
 	info, err := n.f.dir().Stat(n.locate(name))
 	if err != nil || !info.IsDir() {
-		return "", errors.Is(inFile(name, err), store.ErrOutside)
+		return "", errors.Is(inFile(name, err), errkind.ErrOutside)
 	}
 	target, err = n.f.dir().Readlink(n.locate(name))
 	return path.Join(n.path(), filepath.ToSlash(target)), err == nil
@@ -211,7 +212,7 @@ func (n *node) Link(name string) (store.Link, bool, error) {
 func (n *node) member(name string) (*node, error) {
 	members, err := n.children()
 	if err == nil && members[name] == nil {
-		err = fmt.Errorf("%q %w", name, store.ErrNotFound)
+		err = fmt.Errorf("%q %w", name, errkind.ErrNotFound)
 	}
 	return members[name], err
 }
@@ -228,5 +229,5 @@ func (n *node) Open(link store.Link) (store.Node, error) {
 }
 
 func (n *node) CreationOrder(bool) ([]string, error) {
-	return nil, fmt.Errorf("the order of creation is %w: Exdir does not record it", store.ErrNotFound)
+	return nil, fmt.Errorf("the order of creation is %w: Exdir does not record it", errkind.ErrNotFound)
 }

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
 )
@@ -61,11 +62,11 @@ func (n *node) OpenRaw(name string) (fs.File, error) {
 	}
 	first, _, _ := strings.Cut(name, "/")
 	if !fs.ValidPath(strings.ToValidUTF8(name, "_")) || n.isOwn(first) {
-		return nil, fmt.Errorf("raw file %q %w", name, store.ErrNotFound)
+		return nil, fmt.Errorf("raw file %q %w", name, errkind.ErrNotFound)
 	}
 	opened, _, err := medium.OpenRegularWith(n.f.dir().OpenFile, n.locate(name), os.O_RDONLY)
-	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, store.ErrFormat) {
-		return nil, fmt.Errorf("raw file %q %w", name, store.ErrNotFound)
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, errkind.ErrFormat) {
+		return nil, fmt.Errorf("raw file %q %w", name, errkind.ErrNotFound)
 	} else if err != nil {
 		return nil, inFile(name, err)
 	}
@@ -105,7 +106,7 @@ func (n *node) checkRawPath(parts []string) error {
 		return errors.New("it is a group, and raw files go into a raw folder or a dataset")
 	}
 	if n.isOwn(fold(parts[0])) {
-		return store.Unsupportedf("the name %q, which is reserved in Exdir", parts[0])
+		return errkind.Unsupportedf("the name %q, which is reserved in Exdir", parts[0])
 	}
 	for i, part := range parts {
 		if err := checkName(part); err != nil {

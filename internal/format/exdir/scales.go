@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -62,7 +64,7 @@ func (n *node) setDimensionList(lists [][]string) error {
 		for axis, list := range lists {
 			copy(paths[axis*width:], list)
 		}
-		change.Value = &store.Array{Shape: []int{len(lists), width}, Data: paths}
+		change.Value = &flat.Array{Shape: []int{len(lists), width}, Data: paths}
 	}
 	return n.SetAttrs([]store.NamedArray{change})
 }
@@ -84,7 +86,7 @@ func (n *node) Axes(*store.Trail) ([]store.AxisInfo, error) {
 			scale, scaleErr := store.Resolve(n.f.root, path)
 			if scaleErr == nil && scale.Kind() == store.Dataset {
 				axes[i].Scales = append(axes[i].Scales, store.Scale{Path: path, Node: scale})
-			} else if !errors.Is(scaleErr, store.ErrNotFound) {
+			} else if !errors.Is(scaleErr, errkind.ErrNotFound) {
 				err = cmp.Or(err, scaleErr)
 			}
 		}
@@ -110,7 +112,7 @@ func (n *node) MakeScale(name string) error {
 			return fmt.Errorf("a dataset with the attribute %s cannot become a scale", taken)
 		}
 	}
-	one := func(text string) *store.Array { return &store.Array{Shape: []int{}, Data: []string{text}} }
+	one := func(text string) *flat.Array { return &flat.Array{Shape: []int{}, Data: []string{text}} }
 	return n.SetAttrs([]store.NamedArray{{Name: attrClass, Value: one(classScale)}, {Name: attrScaleName, Value: one(name)}})
 }
 
@@ -128,7 +130,7 @@ func (n *node) SetScale(axis int, other store.Node, attached bool) error {
 	i := slices.Index(lists[axis], scale.path())
 	if !attached {
 		if i < 0 {
-			return fmt.Errorf("the scale is %w on axis %d", store.ErrNotFound, axis)
+			return fmt.Errorf("the scale is %w on axis %d", errkind.ErrNotFound, axis)
 		}
 		lists[axis] = slices.Delete(lists[axis], i, i+1)
 		return n.setDimensionList(lists)

@@ -15,8 +15,8 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/go-rdm/toolbox/internal/base/document"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/lazy"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 const maxYAML = 16 << 20
@@ -59,7 +59,7 @@ func (m *margins) parse(content []byte) ([]*entry, error) {
 	// The parser takes only version 1.1, which differs in nothing but what resolve decides.
 	if at := versionDirective().FindSubmatchIndex(content); at != nil {
 		if content[at[2]] == '1' {
-			return nil, store.Unsupportedf("YAML 1.1, where Exdir has 1.2")
+			return nil, errkind.Unsupportedf("YAML 1.1, where Exdir has 1.2")
 		}
 		content = slices.Concat(content[:at[2]], []byte("1"), content[at[3]:])
 	}
@@ -71,10 +71,10 @@ func (m *margins) parse(content []byte) ([]*entry, error) {
 		}
 		return nil, nil
 	} else if err != nil {
-		return nil, store.Corruptf("%v", document.SyntaxError(err, content))
+		return nil, errkind.Corruptf("%v", document.SyntaxError(err, content))
 	}
 	if err := decoder.Decode(&second); !errors.Is(err, io.EOF) {
-		return nil, store.Corruptf("more follows its first document")
+		return nil, errkind.Corruptf("more follows its first document")
 	}
 	x := expander{nodes: len(content) + document.MaxNodes, bytes: 2 * maxYAML}
 	root, err := x.expand(first.Content[0], 0)
@@ -86,7 +86,7 @@ func (m *margins) parse(content []byte) ([]*entry, error) {
 	case root.ShortTag() == "!!null":
 		return nil, nil
 	case root.Kind != yaml.MappingNode:
-		return nil, store.Corruptf("it does not hold names with values")
+		return nil, errkind.Corruptf("it does not hold names with values")
 	}
 	var entries []*entry
 	for pair := range slices.Chunk(root.Content, 2) {
@@ -101,7 +101,7 @@ type expander struct{ nodes, bytes int }
 
 func (x *expander) expand(y *yaml.Node, depth int) (*yaml.Node, error) {
 	if x.nodes, x.bytes = x.nodes-1, x.bytes-len(y.Value); x.nodes < 0 || x.bytes < 0 || depth > document.MaxDepth {
-		return nil, store.Limitf("line %d: values nested more than %d deep, or repeated too often", y.Line, document.MaxDepth)
+		return nil, errkind.Limitf("line %d: values nested more than %d deep, or repeated too often", y.Line, document.MaxDepth)
 	}
 	if y.Kind == yaml.AliasNode {
 		return x.expand(y.Alias, depth+1)
@@ -148,16 +148,16 @@ func merge(n *yaml.Node) error {
 		case key.ShortTag() == "!!merge":
 			others = append(others, value)
 		case key.Kind != yaml.ScalarNode:
-			return store.Unsupportedf("line %d: a key that is a list or a mapping", key.Line)
+			return errkind.Unsupportedf("line %d: a key that is a list or a mapping", key.Line)
 		case seen[key.Value]:
-			return store.Corruptf("line %d: key %q is there twice", key.Line, key.Value)
+			return errkind.Corruptf("line %d: key %q is there twice", key.Line, key.Value)
 		default:
 			own, seen[key.Value] = append(own, pair...), true
 		}
 	}
 	for _, other := range others {
 		if other.Kind != yaml.MappingNode {
-			return store.Corruptf("line %d: only mappings can be merged", other.Line)
+			return errkind.Corruptf("line %d: only mappings can be merged", other.Line)
 		}
 		for pair := range slices.Chunk(other.Content, 2) {
 			if !seen[pair[0].Value] {
@@ -203,7 +203,7 @@ func decode(n *yaml.Node) (_ any, err error) {
 	case tag == "" || tag == "!!int" || tag == "!!bool" || tag == "!!null":
 		return resolve(n.Value), nil
 	}
-	return nil, store.Unsupportedf("line %d: a value with the YAML tag %s", n.Line, tag)
+	return nil, errkind.Unsupportedf("line %d: a value with the YAML tag %s", n.Line, tag)
 }
 
 var (

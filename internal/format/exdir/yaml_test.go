@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	. "github.com/go-rdm/toolbox/internal/testenv"
@@ -46,8 +48,8 @@ func TestYAMLIsReadAsPythonDoes(t *testing.T) {
 		bomb += fmt.Sprintf("k%d: &k%[1]d [*k%d, *k%[2]d]\n", i+1, i)
 	}
 	for content, kind := range map[string]error{
-		"a: 1\na: 2": store.ErrCorrupt, "- 1": store.ErrCorrupt, "a: 1\n---\nb: 2": store.ErrCorrupt, "a: [": store.ErrCorrupt, bomb: store.ErrLimit,
-		"%YAML 1.1\n---\na: yes": store.ErrUnsupported,
+		"a: 1\na: 2": errkind.ErrCorrupt, "- 1": errkind.ErrCorrupt, "a: 1\n---\nb: 2": errkind.ErrCorrupt, "a: [": errkind.ErrCorrupt, bomb: errkind.ErrLimit,
+		"%YAML 1.1\n---\na: yes": errkind.ErrUnsupported,
 	} {
 		if _, err := parseMapping([]byte(content)); !errors.Is(err, kind) {
 			t.Errorf("%.20q: got %v, want %q", content, err, kind)
@@ -91,7 +93,7 @@ func FuzzAttributes(f *testing.F) {
 
 func TestChangesKeepCommentsAndTimes(t *testing.T) {
 	const file = "# licence\n\n# gain\na: 1 # volts\nb: # why\n- 2\n\n# end\n"
-	two, list := &store.Array{Shape: []int{}, Data: []int{2}}, &store.Array{Shape: []int{1}, Data: []int{3}}
+	two, list := &flat.Array{Shape: []int{}, Data: []int{2}}, &flat.Array{Shape: []int{1}, Data: []int{3}}
 	for _, c := range []struct {
 		content string
 		changes []store.NamedArray

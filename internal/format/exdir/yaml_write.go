@@ -18,6 +18,8 @@ import (
 	"go.yaml.in/yaml/v4"
 
 	"github.com/go-rdm/toolbox/internal/base/document"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/units"
@@ -48,7 +50,7 @@ func keyNode(name string) (*yaml.Node, error) {
 	const letters = "abcdefghijklmnopqrstuvwxyz"
 	switch lower := strings.ToLower(name); {
 	case !utf8.ValidString(name):
-		return nil, store.Unsupportedf("the key %q, which is not UTF-8", name)
+		return nil, errkind.Unsupportedf("the key %q, which is not UTF-8", name)
 	case name == "" || !strings.Contains(letters, lower[:1]) || strings.Trim(lower, letters+"0123456789_-") != "",
 		slices.Contains([]string{"null", "true", "false", "yes", "no", "y", "n", "on", "off"}, lower):
 		return textNode(name), nil
@@ -83,7 +85,7 @@ func spellFloat(f float64) string {
 func toYAML(value any, depth int) (*yaml.Node, error) {
 	v := reflect.ValueOf(value)
 	if depth > document.MaxDepth {
-		return nil, store.Limitf("values nested more than %d deep", document.MaxDepth)
+		return nil, errkind.Limitf("values nested more than %d deep", document.MaxDepth)
 	}
 	if value == nil || v.Kind() == reflect.Pointer && v.IsNil() {
 		return plain("null"), nil
@@ -107,7 +109,7 @@ func toYAML(value any, depth int) (*yaml.Node, error) {
 	case v.Kind() == reflect.Map || v.Kind() == reflect.Struct:
 		return mappingNode(v, depth)
 	case v.Kind() != reflect.Slice && v.Kind() != reflect.Array:
-		return nil, store.Unsupportedf("values of type %T, which YAML has no form for", value)
+		return nil, errkind.Unsupportedf("values of type %T, which YAML has no form for", value)
 	}
 	list := &yaml.Node{Kind: yaml.SequenceNode}
 	for i := range v.Len() {
@@ -123,12 +125,12 @@ func toYAML(value any, depth int) (*yaml.Node, error) {
 // ownForm returns nil for a value that is stored as its kind suggests.
 func ownForm(value any, depth int) (*yaml.Node, error) {
 	switch value := value.(type) {
-	case store.Ref:
-		return nil, store.Unsupportedf("references, which Exdir does not have")
-	case store.Opaque:
-		return nil, store.Unsupportedf("opaque values, which YAML has no form for")
+	case flat.Ref:
+		return nil, errkind.Unsupportedf("references, which Exdir does not have")
+	case flat.Opaque:
+		return nil, errkind.Unsupportedf("opaque values, which YAML has no form for")
 	case store.Enum:
-		return nil, store.Unsupportedf("enumerations, which YAML has no form for")
+		return nil, errkind.Unsupportedf("enumerations, which YAML has no form for")
 	case units.Quantity:
 		return &yaml.Node{Kind: yaml.MappingNode, Content: []*yaml.Node{
 			plain("value"), plain(spellFloat(value.Value)), plain("unit"), textNode(value.Unit.String()),

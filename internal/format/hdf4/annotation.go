@@ -3,7 +3,7 @@ package hdf4
 import (
 	"fmt"
 
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
+	"github.com/go-rdm/toolbox/internal/base/text"
 )
 
 // addAnnotation makes an attribute of a label, a description or the version of
@@ -14,25 +14,25 @@ func (c *catalog) addAnnotation(k key) {
 	if name == "" {
 		return
 	}
-	owner, text := c.root, c.read(k)
+	owner, note := c.root, c.read(k)
 	switch k.tag {
 	case tagVersion:
-		text.rest = libraryVersion(text)
+		note.rest = libraryVersion(note)
 	case tagLabel, tagText:
-		if target := text.key(); c.owners[target] != nil {
+		if target := note.key(); c.owners[target] != nil {
 			owner = c.owners[target]
 		} else {
 			name = fmt.Sprintf("%s.Tag-%d-%d", name, target.tag, target.ref)
 		}
 	}
-	owner.attrs = append(owner.attrs, fixedAttr(name, textType(), text.rest, text.err))
+	owner.attrs = append(owner.attrs, fixedAttr(name, textType(), note.rest, note.err))
 }
 
 // libraryVersion reads "major:4 minor:4 release:4 text". The text repeats the numbers.
 func libraryVersion(c *cursor) []byte {
 	major, minor, release := c.i32(), c.i32(), c.i32()
-	if text := disk.UntilNUL(c.rest); len(text) > 0 {
-		return text
+	if note := text.UntilNUL(c.rest); len(note) > 0 {
+		return note
 	}
 	return fmt.Appendf(nil, "%d.%d.%d", major, minor, release)
 }

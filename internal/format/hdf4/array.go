@@ -5,6 +5,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/format/slab"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -29,7 +31,7 @@ type array struct {
 
 // byteCount returns the size of an array and reports whether it fits an int.
 func byteCount(shape []int, unit int) (int, bool) {
-	return store.Count(append(slices.Clone(shape), unit))
+	return flat.Count(append(slices.Clone(shape), unit))
 }
 
 // open returns the element, or one of fill values if none was written.
@@ -55,8 +57,8 @@ func (a *array) open() (*element, error) {
 }
 
 func (a *array) info() (*store.Info, error) {
-	if _, fits := store.Mul(store.Span(a.shape), a.typ.Size); !fits || len(a.shape) > store.MaxRank {
-		return nil, store.Limitf("a dataset of shape %v", a.shape)
+	if _, fits := flat.Mul(flat.Span(a.shape), a.typ.Size); !fits || len(a.shape) > errkind.MaxRank {
+		return nil, errkind.Limitf("a dataset of shape %v", a.shape)
 	}
 	info := &store.Info{Type: a.typ.Type, Shape: a.shape, MaxShape: slices.Clone(a.shape), Layout: "contiguous"}
 	if a.unlimited {
@@ -78,7 +80,7 @@ func (a *array) fillValue() (any, error) {
 	if a.typ.refusal != nil {
 		return nil, a.typ.refusal
 	}
-	stored, one := make([]byte, a.typ.Size), store.Array{Shape: []int{}, Data: store.MakeSlice(a.typ.Elem, 1)}
+	stored, one := make([]byte, a.typ.Size), flat.Array{Shape: []int{}, Data: flat.MakeSlice(a.typ.Elem, 1)}
 	if e, err := a.open(); err == nil && e.grid != nil {
 		copy(stored, e.grid.fill)
 	} else if a.fill != nil {
@@ -100,7 +102,7 @@ func (a *array) read(ctx context.Context, sel store.Selection, dst any) error {
 	if err != nil {
 		return err
 	}
-	buf, direct := store.Bytes(dst)
+	buf, direct := flat.Bytes(dst)
 	if !direct {
 		n, _ := byteCount(sel.Shape(), a.typ.Size)
 		buf = make([]byte, n)

@@ -5,7 +5,8 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
 // The attributes that hold what the tree has no other place for.
@@ -31,19 +32,19 @@ func (a attribute) Name() string { return a.name }
 
 // Value gives one number as a scalar and characters as one string. Text that
 // goes on after a NUL is a list of its parts.
-func (a attribute) Value() (store.Array, error) {
+func (a attribute) Value() (flat.Array, error) {
 	if a.typ.refusal != nil {
-		return store.Array{}, a.typ.refusal
+		return flat.Array{}, a.typ.refusal
 	}
 	raw, err := a.raw()
 	if err != nil {
-		return store.Array{}, err
+		return flat.Array{}, err
 	}
-	var value store.Array
+	var value flat.Array
 	if a.typ.isText() {
 		value.Data = strings.Split(string(bytes.TrimRight(raw, "\x00")), "\x00")
 	} else {
-		value.Data = store.MakeSlice(a.typ.Elem, len(raw)/a.typ.Size)
+		value.Data = flat.MakeSlice(a.typ.Elem, len(raw)/a.typ.Size)
 		a.typ.decode(value.Data, raw)
 	}
 	if value.Shape = []int{}; value.Len() != 1 {
@@ -75,7 +76,7 @@ func (c *catalog) isAttribute(k key) bool {
 func (c *catalog) attribute(k key) attribute {
 	v, f := c.vdatas[k], c.f
 	if v == nil || len(v.fields) != 1 || v.fields[0].size != v.recordSize {
-		return fixedAttr(k.String(), textType(), nil, store.Corruptf("it is missing, or not a Vdata of one field"))
+		return fixedAttr(k.String(), textType(), nil, errkind.Corruptf("it is missing, or not a Vdata of one field"))
 	}
 	c.claim(nil, k, v.data)
 	name := v.name
@@ -89,7 +90,7 @@ func (c *catalog) attribute(k key) attribute {
 		}
 		raw, err := f.content(v.data)
 		records := &cursor{of: v.data, rest: raw, err: err}
-		size, _ := store.Mul(v.records, v.recordSize)
+		size, _ := flat.Mul(v.records, v.recordSize)
 		return records.take(size), records.err
 	}}
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -55,7 +56,7 @@ func buildTree(f *File, keys []key) error {
 		members[c.owners[k]] = c.membersOf(c.owners[k], c.vgroups[k])
 	}
 	if c.budget < 0 {
-		return store.Limitf("HDF4: the descriptions of the objects add up to many times the size of the file")
+		return errkind.Limitf("HDF4: the descriptions of the objects add up to many times the size of the file")
 	}
 	c.link(members)
 	return nil
@@ -76,7 +77,7 @@ func (c *catalog) read(k key) *cursor {
 		c.budget -= int64(e.size)
 	}
 	if from.err = err; c.budget < 0 {
-		from.err = store.ErrLimit
+		from.err = errkind.ErrLimit
 	} else if err == nil {
 		from.rest, from.err = c.f.content(k)
 	}
@@ -85,7 +86,7 @@ func (c *catalog) read(k key) *cursor {
 
 func (c *catalog) numberType(k key) (numberType, error) {
 	if k == (key{}) {
-		return byteType(), store.Corruptf("it has no number type")
+		return byteType(), errkind.Corruptf("it has no number type")
 	}
 	from := c.read(k)
 	return decodeNumberType(from), from.err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/format/slab"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -33,7 +34,7 @@ func (f *File) openChunked(e *element, c *cursor) {
 	g.unit, g.table = c.count(), c.key()
 	c.take(4)
 	rank := c.count()
-	if rank == 0 || rank > store.MaxRank || g.unit == 0 {
+	if rank == 0 || rank > errkind.MaxRank || g.unit == 0 {
 		c.corruptf("has chunks of rank %d with %d bytes in a value", rank, g.unit)
 		return
 	}
@@ -48,7 +49,7 @@ func (f *File) openChunked(e *element, c *cursor) {
 	}
 	var fits bool
 	e.size, fits = byteCount(g.shape, g.unit)
-	if size, _ := byteCount(g.chunk, g.unit); !fits || size == 0 || size > store.MaxChunkBytes {
+	if size, _ := byteCount(g.chunk, g.unit); !fits || size == 0 || size > errkind.MaxChunkBytes {
 		c.corruptf("has shape %v in chunks of %v", g.shape, g.chunk)
 	} else if len(g.fill) > 0 && g.unit%len(g.fill) != 0 {
 		c.corruptf("has a fill value of %d bytes for values of %d", len(g.fill), g.unit)

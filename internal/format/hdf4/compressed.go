@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"sync"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/codec"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -22,7 +23,7 @@ type coder struct {
 }
 
 func refusedCoder(name string) coder {
-	return coder{filters: []store.Filter{{Name: name}}, refusal: store.Unsupportedf("%s compression", name)}
+	return coder{filters: []store.Filter{{Name: name}}, refusal: errkind.Unsupportedf("%s compression", name)}
 }
 
 // decodeCoder reads "model:2 coder:2" and the coder's parameters.
@@ -168,7 +169,7 @@ func runLengthCoder(moreRepeated, moreCopied int) coder {
 	return coder{filters: []store.Filter{{Name: "run-length"}}, decode: func(src []byte, size int) (out []byte, _ error) {
 		for len(out) < size {
 			if len(src) < 2 {
-				return nil, store.Corruptf("run-length: holds %d bytes instead of %d", len(out), size)
+				return nil, errkind.Corruptf("run-length: holds %d bytes instead of %d", len(out), size)
 			}
 			if count := int(src[0] & 0x7f); src[0]&0x80 != 0 {
 				out, src = append(out, bytes.Repeat(src[1:2], count+moreRepeated)...), src[2:]

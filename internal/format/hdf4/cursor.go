@@ -3,8 +3,9 @@ package hdf4
 import (
 	"fmt"
 
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
+	"github.com/go-rdm/toolbox/internal/base/text"
 )
 
 // cursor decodes the big-endian fields of an element. After its first failure
@@ -17,13 +18,13 @@ type cursor struct {
 
 func (c *cursor) corruptf(format string, args ...any) {
 	if c.err == nil {
-		c.err = store.Corruptf("%v: %s", c.of, fmt.Sprintf(format, args...))
+		c.err = errkind.Corruptf("%v: %s", c.of, fmt.Sprintf(format, args...))
 	}
 }
 
 // holds is the check that precedes a loop or an allocation sized by the file.
 func (c *cursor) holds(count, size int) bool {
-	if n, _ := store.Mul(count, size); n > len(c.rest) {
+	if n, _ := flat.Mul(count, size); n > len(c.rest) {
 		c.corruptf("ends too soon")
 	}
 	return c.err == nil
@@ -70,4 +71,4 @@ func (c *cursor) keys() (list []key) {
 }
 
 // name reads text that follows its length.
-func (c *cursor) name() string { return string(disk.UntilNUL(c.take(c.u16()))) }
+func (c *cursor) name() string { return string(text.UntilNUL(c.take(c.u16()))) }

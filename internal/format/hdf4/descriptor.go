@@ -3,7 +3,7 @@ package hdf4
 import (
 	"fmt"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 )
 
 // descriptor says where an element lies.
@@ -31,7 +31,7 @@ func (f *File) readDescriptors() (keys []key, err error) {
 			return nil, fmt.Errorf("HDF4: %w", c.err)
 		}
 		if room -= int64(headerSize + count*entrySize); room < 0 {
-			return nil, store.Corruptf("HDF4: the blocks of descriptors form a loop")
+			return nil, errkind.Corruptf("HDF4: the blocks of descriptors form a loop")
 		}
 		for range count {
 			stored := tag(c.u16())
@@ -63,9 +63,9 @@ func (f *File) locate(k key) (descriptor, error) {
 	d, found := f.index[k]
 	switch {
 	case !found:
-		return d, store.Corruptf("%v is missing", k)
+		return d, errkind.Corruptf("%v is missing", k)
 	case d.offset < 0 || d.length < 0:
-		return d, store.Corruptf("%v has a damaged descriptor, or two that differ", k)
+		return d, errkind.Corruptf("%v has a damaged descriptor, or two that differ", k)
 	}
 	return d, f.r.Check(k.String(), uint64(d.offset), d.length)
 }

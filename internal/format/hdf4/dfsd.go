@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -31,7 +32,7 @@ func (c *catalog) addDataGroup(k key) {
 	}
 	a.fill = n.fillFrom("_FillValue", a.typ, 1, a.typ.defaultFill())
 	if firstOf(members, tagTransposed) != (key{}) {
-		a.refusal = store.Unsupportedf("values in Fortran order, as before HDF 3.2")
+		a.refusal = errkind.Unsupportedf("values in Fortran order, as before HDF 3.2")
 	}
 	for _, length := range a.shape {
 		n.dims = append(n.dims, &dimension{name: c.fakeDimName(), length: length})
@@ -56,12 +57,12 @@ func (c *catalog) fakeDimName() string {
 // readDataDims reads "rank:2 { length:4 }… type:4 { type of the scale:4 }…".
 func (c *catalog) readDataDims(a *array, k key) (scaleTypes []key, err error) {
 	if k == (key{}) {
-		return nil, store.Corruptf("it has no dimension record")
+		return nil, errkind.Corruptf("it has no dimension record")
 	}
 	dims := c.read(k)
 	rank := dims.u16()
-	if rank > store.MaxRank {
-		return nil, store.Limitf("rank %d", rank)
+	if rank > errkind.MaxRank {
+		return nil, errkind.Limitf("rank %d", rank)
 	}
 	for range rank {
 		a.shape = append(a.shape, dims.count())

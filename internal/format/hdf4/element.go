@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"io/fs"
 
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // element is a run of bytes, however it is stored. Opening one reads only its
@@ -24,7 +26,7 @@ type element struct {
 
 func (e *element) readAt(dst []byte, at int) error {
 	if at > e.size-len(dst) {
-		return store.Corruptf("%v has %d bytes, and %d are needed", e.key, e.size, at+len(dst))
+		return errkind.Corruptf("%v has %d bytes, and %d are needed", e.key, e.size, at+len(dst))
 	}
 	if len(dst) == 0 {
 		return nil
@@ -70,7 +72,7 @@ func (f *File) elementUpTo(k key, highest int) (*element, error) {
 	case kind == specialChunked:
 		f.openChunked(e, c)
 	default:
-		return nil, store.Unsupportedf("%v is a special element of kind %d", k, kind)
+		return nil, errkind.Unsupportedf("%v is a special element of kind %d", k, kind)
 	}
 	return e, c.err
 }
@@ -101,19 +103,19 @@ func (f *File) readAll(e *element) ([]byte, error) {
 //	length:4 offset:4 name length:4 name
 func (f *File) openExternal(e *element, c *cursor) {
 	e.size = c.count()
-	offset, name := c.count(), string(disk.UntilNUL(c.take(c.count())))
+	offset, name := c.count(), string(text.UntilNUL(c.take(c.count())))
 	e.fetch = func(dst []byte, at int) error {
 		start := int64(offset) + int64(at)
 		src, err := f.externalFile(name)
 		switch {
-		case errors.Is(err, store.ErrNotFound):
+		case errors.Is(err, errkind.ErrNotFound):
 			return &store.Fault{Kind: store.BadRawFile, Err: fmt.Errorf("external element: %w", err)}
 		case err != nil:
 			return fmt.Errorf("external element: %w", err)
 		case start+int64(len(dst)) > src.Size():
-			return &store.Fault{Kind: store.BadRawFile, Err: store.Corruptf("external element: file %q ends too soon", name)}
+			return &store.Fault{Kind: store.BadRawFile, Err: errkind.Corruptf("external element: file %q ends too soon", name)}
 		}
-		return disk.ReadFull(src, dst, start)
+		return pagecache.ReadFull(src, dst, start)
 	}
 }
 
@@ -127,7 +129,7 @@ func (f *File) externalFile(name string) (medium.Source, error) {
 	src := f.external[place.String()]
 	if src == nil {
 		if src, err = place.Open(); errors.Is(err, fs.ErrNotExist) {
-			err = store.ErrNotFound
+			err = errkind.ErrNotFound
 		}
 		if err != nil {
 			return nil, fmt.Errorf("file %q: %w", name, err)

@@ -14,26 +14,28 @@ import (
 	"io"
 	"sync"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/lru"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 const signature = "\x0e\x03\x13\x01"
 
 // ErrReadOnly is the answer to every change.
-var ErrReadOnly = fmt.Errorf("%w: HDF4 is read-only; copy it to HDF5 to change it", store.ErrReadOnly)
+var ErrReadOnly = fmt.Errorf("%w: HDF4 is read-only; copy it to HDF5 to change it", errkind.ErrReadOnly)
 
 // Recognise reports whether a file starts as HDF4 files do.
 func Recognise(r io.ReaderAt) bool {
 	var start [len(signature)]byte
-	return disk.ReadFull(r, start[:], 0) == nil && string(start[:]) == signature
+	return pagecache.ReadFull(r, start[:], 0) == nil && string(start[:]) == signature
 }
 
 // Config holds the settings of an open file.
 type Config struct {
-	disk.Config
+	pagecache.Config
 	// MaxValueBytes bounds the memory that one read or one decoded element may take.
 	MaxValueBytes int
 	// ChunkCache is the bytes of decoded elements to keep.
@@ -45,7 +47,7 @@ type Config struct {
 // File is an open HDF4 file.
 type File struct {
 	cfg     Config
-	r       *disk.Reader
+	r       *pagecache.Reader
 	place   medium.Place
 	index   map[key]descriptor
 	nodes   []*node // by ID; the first is the root
@@ -66,7 +68,7 @@ type File struct {
 // Open reads the file in src, which stays the caller's to close.
 func Open(src medium.Source, cfg Config) (*File, error) {
 	f := &File{
-		cfg: cfg, r: disk.NewReader(src, cfg.Config), place: src.Place(),
+		cfg: cfg, r: pagecache.New(src, cfg.Config), place: src.Place(),
 		decoded: lru.New[key, []byte](cfg.ChunkCache), external: map[string]medium.Source{},
 	}
 	keys, err := f.readDescriptors()
@@ -109,7 +111,7 @@ func (f *File) Abandon() error { return nil }
 
 // Refresh fails: a file is not consistent until its writer has closed it.
 func (f *File) Refresh(bool) error {
-	return store.Unsupportedf("following the writer of an HDF4 file; open it again instead")
+	return errkind.Unsupportedf("following the writer of an HDF4 file; open it again instead")
 }
 
 // Close closes the files that this one led to.
@@ -125,8 +127,8 @@ func (f *File) Close() (err error) {
 
 // afford refuses a buffer of count × size bytes that is over the limit.
 func (f *File) afford(what string, count, size int) error {
-	if n, _ := store.Mul(count, size); n > f.cfg.MaxValueBytes {
-		return store.Limitf("%s needs %d bytes, and at most %d are allowed", what, n, f.cfg.MaxValueBytes)
+	if n, _ := flat.Mul(count, size); n > f.cfg.MaxValueBytes {
+		return errkind.Limitf("%s needs %d bytes, and at most %d are allowed", what, n, f.cfg.MaxValueBytes)
 	}
 	return nil
 }

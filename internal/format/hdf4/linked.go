@@ -1,8 +1,8 @@
 package hdf4
 
 import (
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // openLinked reads the header of an element that grows in blocks:
@@ -35,7 +35,7 @@ func (f *File) openLinked(e *element, c *cursor) {
 				i, within, length = 1+(at-firstLen)/blockLen, (at-firstLen)%blockLen, blockLen
 			}
 			if i >= len(blocks) {
-				return store.Corruptf("%v has too few linked blocks", e.key)
+				return errkind.Corruptf("%v has too few linked blocks", e.key)
 			}
 			n := min(len(dst), length-within)
 			if err := f.readBlock(blocks[i], dst[:n], within); err != nil {
@@ -80,5 +80,5 @@ func (f *File) readBlockTables(table key, perTable int) (blocks []key, err error
 
 // cached keeps the index of a special element in the metadata cache.
 func cached[T any](f *File, k key, load func() (T, int, error)) (T, error) {
-	return disk.Cached(f.r, disk.Key{Addr: uint64(k.tag)<<16 | uint64(k.ref)}, load)
+	return pagecache.Cached(f.r, pagecache.Key{Addr: uint64(k.tag)<<16 | uint64(k.ref)}, load)
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -83,14 +85,14 @@ func (n *node) CreationOrder(ofLinks bool) ([]string, error) {
 	case !ofLinks:
 		return slices.Clone(n.attrOrder), nil
 	case n.id == 0:
-		return nil, store.Unsupportedf("HDF4 records no order of the objects outside Vgroups")
+		return nil, errkind.Unsupportedf("HDF4 records no order of the objects outside Vgroups")
 	}
 	return slices.Clone(n.linkOrder), n.err
 }
 
 func (n *node) Open(link store.Link) (store.Node, error) {
 	if link.Kind != store.HardLink || link.ID >= uint64(len(n.f.nodes)) {
-		return nil, fmt.Errorf("%q %w", link.Name, store.ErrNotFound)
+		return nil, fmt.Errorf("%q %w", link.Name, errkind.ErrNotFound)
 	}
 	return n.f.nodes[link.ID], nil
 }
@@ -120,7 +122,7 @@ func (n *node) Read(ctx context.Context, sel store.Selection, dst any) error {
 	if !sel.Within(info.Shape) {
 		return fmt.Errorf("the selection lies outside the shape %s", text.Shape(info.Shape))
 	}
-	if count, _ := store.Count(sel.Shape()); count == 0 || info.Shape == nil {
+	if count, _ := flat.Count(sel.Shape()); count == 0 || info.Shape == nil {
 		return nil
 	}
 	return n.values.read(ctx, sel, dst)

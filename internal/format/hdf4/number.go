@@ -7,7 +7,9 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -43,8 +45,8 @@ func newNumberType(code, size int) numberType {
 		codeInt32: int32(0), codeUint32: uint32(0), codeInt64: int64(0), codeUint64: uint64(0),
 	}
 	if code >= len(zeros) || zeros[code] == nil {
-		t := store.Type{Name: "opaque", Class: "opaque", Size: max(size, 1), Depth: 1, Elem: reflect.TypeFor[store.Opaque]()}
-		return numberType{Type: t, code: code, refusal: store.Unsupportedf("number type %d", code)}
+		t := store.Type{Name: "opaque", Class: "opaque", Size: max(size, 1), Depth: 1, Elem: reflect.TypeFor[flat.Opaque]()}
+		return numberType{Type: t, code: code, refusal: errkind.Unsupportedf("number type %d", code)}
 	}
 	zero := reflect.ValueOf(zeros[code])
 	t := store.Type{Name: zero.Kind().String(), Size: int(zero.Type().Size()), Elem: zero.Type()}
@@ -73,7 +75,7 @@ func decodeNumberType(c *cursor) numberType {
 	switch t.intel = class == intel; {
 	case t.refusal != nil:
 	case code == codeChar && class == ebcdic:
-		t.refusal = store.Unsupportedf("EBCDIC text")
+		t.refusal = errkind.Unsupportedf("EBCDIC text")
 	case t.Size == 1 || class <= ieee:
 	case class == intel:
 		t.BigEndian = false
@@ -82,7 +84,7 @@ func decodeNumberType(c *cursor) numberType {
 		if !known {
 			machine = fmt.Sprint("class ", class)
 		}
-		t.refusal = store.Unsupportedf("numbers in %s format", machine)
+		t.refusal = errkind.Unsupportedf("numbers in %s format", machine)
 	}
 	return t
 }
@@ -92,7 +94,7 @@ func fieldType(code, size int) numberType {
 	const native, littleEndian = 0x1000, 0x4000
 	t := newNumberType(code&^(native|littleEndian), size)
 	if t.refusal == nil && t.Size > 1 && code&native != 0 {
-		t.refusal = store.Unsupportedf("numbers in the native format of a machine that the file does not name")
+		t.refusal = errkind.Unsupportedf("numbers in the native format of a machine that the file does not name")
 	}
 	t.BigEndian = t.BigEndian && code&littleEndian == 0
 	return t
@@ -113,11 +115,11 @@ func (t numberType) reorder(raw []byte) {
 func (t numberType) decode(dst any, raw []byte) {
 	if texts, isText := dst.([]string); isText {
 		for i := range texts {
-			texts[i] = string(disk.UntilNUL(raw[i*t.Size:][:t.Size]))
+			texts[i] = string(text.UntilNUL(raw[i*t.Size:][:t.Size]))
 		}
 		return
 	}
-	memory, _ := store.Bytes(dst)
+	memory, _ := flat.Bytes(dst)
 	copy(memory, raw)
 	t.reorder(memory)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -87,7 +88,7 @@ func (c *catalog) addImage(k key, name string, members []key) *node {
 //	width:4 height:4 type:4 components:2 interlace:2 compression:4
 func (c *catalog) readImageDims(a *array, k key) (packing key, err error) {
 	if k == (key{}) {
-		return k, store.Corruptf("it has no dimension record")
+		return k, errkind.Corruptf("it has no dimension record")
 	}
 	dims := c.read(k)
 	width, height, typ, components, interlace := dims.count(), dims.count(), dims.key(), dims.u16(), dims.u16()

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"fmt"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -50,7 +51,7 @@ func (c *catalog) addVariables() {
 
 func (c *catalog) readDimension(k key, g *vgroup) *dimension {
 	c.claim(nil, k)
-	d := &dimension{name: g.name, unlimited: g.class == classUnlimited, err: store.Corruptf("it has no length")}
+	d := &dimension{name: g.name, unlimited: g.class == classUnlimited, err: errkind.Corruptf("it has no length")}
 	for _, member := range g.members {
 		v := c.vdatas[member]
 		if v == nil || v.class != classDimValues && v.class != classDimLength {
@@ -83,9 +84,9 @@ func (c *catalog) addVariable(k key, g *vgroup, dims map[key]*dimension) {
 				n.err = fmt.Errorf("dimension %q: %w", d.name, d.err)
 			}
 		case member.tag == tagVgroup && c.vgroups[member] == nil:
-			n.err = store.Corruptf("its dimension, %v, is missing or damaged", member)
+			n.err = errkind.Corruptf("its dimension, %v, is missing or damaged", member)
 		case member.tag == tagRagged:
-			a.refusal = store.Unsupportedf("ragged array")
+			a.refusal = errkind.Unsupportedf("ragged array")
 		case v != nil && (v.class == classIsData || v.class == classIsScale):
 			c.claim(nil, member, v.data)
 			isData = v.class == classIsData

@@ -7,11 +7,12 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // EachStored implements store.Sparse.
-func (n *node) EachStored(_ context.Context, visit func(store.Block) bool) error {
+func (n *node) EachStored(_ context.Context, visit func(flat.Block) bool) error {
 	info, err := n.Info()
 	if err != nil {
 		return err
@@ -30,7 +31,7 @@ func (n *node) EachStored(_ context.Context, visit func(store.Block) bool) error
 	return nil
 }
 
-func (g *chunked) eachStored(visit func(store.Block) bool) error {
+func (g *chunked) eachStored(visit func(flat.Block) bool) error {
 	table, err := cached(g.f, g.key, g.readTable)
 	if err != nil {
 		return fmt.Errorf("table of chunks: %w", err)

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -50,9 +51,9 @@ func (f field) decode(dst any, raw []byte) {
 		return
 	}
 	rows := reflect.ValueOf(dst)
-	flat := store.MakeSlice(f.typ.Elem, rows.Len()*f.order)
-	f.typ.decode(flat, raw)
-	reflect.Copy(rows, reflect.ValueOf(store.Array{Shape: []int{rows.Len(), f.order}, Data: flat}.Nested()))
+	values := flat.MakeSlice(f.typ.Elem, rows.Len()*f.order)
+	f.typ.decode(values, raw)
+	reflect.Copy(rows, reflect.ValueOf(flat.Array{Shape: []int{rows.Len(), f.order}, Data: values}.Nested()))
 }
 
 func (t *table) info() (*store.Info, error) {
@@ -71,7 +72,7 @@ func (t *table) fillValue() (any, error) {
 		if f.typ.refusal != nil {
 			return nil, f.typ.refusal
 		}
-		one := store.Array{Shape: []int{}, Data: store.MakeSlice(t.typ.Fields[i].Type.Elem, 1)}
+		one := flat.Array{Shape: []int{}, Data: flat.MakeSlice(t.typ.Fields[i].Type.Elem, 1)}
 		f.decode(one.Data, make([]byte, f.size))
 		record[t.typ.Fields[i].Name] = one.Nested()
 	}
@@ -88,7 +89,7 @@ func (t *table) read(ctx context.Context, sel store.Selection, dst any) error {
 		return err
 	}
 	for i, f := range t.typ.Fields {
-		columns[i] = store.Column{Field: []int{i}, Data: store.MakeSlice(f.Type.Elem, len(records))}
+		columns[i] = store.Column{Field: []int{i}, Data: flat.MakeSlice(f.Type.Elem, len(records))}
 	}
 	if err := t.readColumns(ctx, sel, columns); err != nil {
 		return err

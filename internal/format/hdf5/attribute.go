@@ -3,6 +3,8 @@ package hdf5
 import (
 	"errors"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
@@ -38,12 +40,12 @@ func (o *object) Attr(name string) (store.Attr, error) {
 
 func (a *attribute) Name() string { return a.name }
 
-func (a *attribute) Value() (store.Array, error) {
-	return retry(a.f, func() (store.Array, error) { return a.decode(false) })
+func (a *attribute) Value() (flat.Array, error) {
+	return retry(a.f, func() (flat.Array, error) { return a.decode(false) })
 }
 
-func (a *attribute) WholeValue() (store.Array, error) {
-	return retry(a.f, func() (store.Array, error) { return a.decode(true) })
+func (a *attribute) WholeValue() (flat.Array, error) {
+	return retry(a.f, func() (flat.Array, error) { return a.decode(true) })
 }
 
 func (a *attribute) LeafTypes() ([]store.Type, error) {
@@ -56,21 +58,21 @@ func (a *attribute) LeafTypes() ([]store.Type, error) {
 	})
 }
 
-func (a *attribute) decode(wholeText bool) (store.Array, error) {
+func (a *attribute) decode(wholeText bool) (flat.Array, error) {
 	t, space, err := a.describe()
 	if err != nil {
-		return store.Array{}, err
+		return flat.Array{}, err
 	}
 	d := a.f.decoder()
 	d.WholeText = wholeText
 	if space.Count() == 0 {
 		const sliceSize = 24
-		if err := d.Spend(store.Span(space.Dims), sliceSize); err != nil {
-			return store.Array{}, err
+		if err := d.Spend(flat.Span(space.Dims), sliceSize); err != nil {
+			return flat.Array{}, err
 		}
 	}
 	data, err := d.Slice(t, a.attr.Data, space.Count())
-	return store.Array{Shape: space.Dims, Data: data}, err
+	return flat.Array{Shape: space.Dims, Data: data}, err
 }
 
 func (a *attribute) describe() (t *message.Datatype, space message.Dataspace, err error) {
@@ -97,11 +99,11 @@ func (f *File) decoder() *value.Decoder {
 }
 
 // resolve names the target of a reference.
-func (f *File) resolve(target value.Target) (store.Ref, error) {
-	ref := store.Ref{File: target.File, Attr: target.Attr}
+func (f *File) resolve(target value.Target) (flat.Ref, error) {
+	ref := flat.Ref{File: target.File, Attr: target.Attr}
 	if target.File != "" {
 		var err error
-		if f, err = f.neighbour(target.File); errors.Is(err, store.ErrNotFound) {
+		if f, err = f.neighbour(target.File); errors.Is(err, errkind.ErrNotFound) {
 			ref.Broken = true
 			return ref, nil
 		} else if err != nil {

@@ -7,7 +7,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/go-rdm/toolbox/internal/base/compare"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/value"
@@ -66,7 +67,7 @@ func textLike(t *message.Datatype, old []byte, texts []string) *message.Datatype
 	}
 	spare := t.Size
 	for item := range slices.Chunk(old, t.Size) {
-		spare = min(spare, t.Size-len(disk.UntilNUL(item)))
+		spare = min(spare, t.Size-len(text.UntilNUL(item)))
 	}
 	if t.Padding == message.NullTerminated && spare > 0 {
 		longest++
@@ -109,7 +110,7 @@ func (o *object) SetFillValue(fill any) error {
 		return err
 	}
 	if len(raw) > header.MaxMessage-8 {
-		return store.Limitf("a fill value of %d bytes", len(raw))
+		return errkind.Limitf("a fill value of %d bytes", len(raw))
 	}
 	o.header.Remove(header.OldFillValue)
 	o.header.Set(header.Message{Type: header.FillValue, Flags: header.Constant, Data: message.EncodeFillValue(raw, d.layout.Class)})

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
@@ -66,7 +68,7 @@ func (o *object) renamed(from, to string) (*member, error) {
 
 func orNotFound(err error) error {
 	if err == nil {
-		return store.ErrNotFound
+		return errkind.ErrNotFound
 	}
 	return err
 }
@@ -92,11 +94,11 @@ func (f *File) encodeAttribute(a store.NamedArray) (attr message.Attribute, err 
 	var t *datatype
 	switch {
 	case len(a.Name) >= math.MaxUint16:
-		return attr, store.Limitf("an attribute name of %d bytes", len(a.Name))
+		return attr, errkind.Limitf("an attribute name of %d bytes", len(a.Name))
 	case a.Value == nil:
 		return attr, nil
-	case len(a.Value.Shape) > store.MaxRank:
-		err = store.Limitf("more than %d dimensions", store.MaxRank)
+	case len(a.Value.Shape) > errkind.MaxRank:
+		err = errkind.Limitf("more than %d dimensions", errkind.MaxRank)
 	default:
 		t, attr.Data, err = f.encodeNew(a.Value.Data, a.Hints)
 	}
@@ -141,7 +143,7 @@ func (o *object) startWith(attrs []store.NamedArray, changes attrChanges) error 
 }
 
 // encodeNew chooses the datatype for a slice and returns its stored elements.
-func (f *File) encodeNew(data any, hints store.Hints) (*datatype, []byte, error) {
+func (f *File) encodeNew(data any, hints flat.Hints) (*datatype, []byte, error) {
 	t, err := f.typeFor(data, hints)
 	if err != nil {
 		return nil, nil, err

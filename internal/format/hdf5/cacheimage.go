@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // libhdf5 can close a file by saving its whole metadata cache in one block, the
@@ -20,7 +21,7 @@ type imageEntry struct {
 
 // imageOverlay is a file with the entries of its cache image in their places.
 type imageOverlay struct {
-	disk.Source
+	pagecache.Source
 	entries []imageEntry // in order of position
 }
 

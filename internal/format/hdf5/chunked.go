@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/format/codec"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/chunk"
@@ -47,11 +48,11 @@ func (d *dataset) index() (chunk.Index, error) {
 // version changes whenever the dataset grows.
 func (d *dataset) version() uint64 { return uint64(d.space.Count()) }
 
-func (f *File) maxChunkBytes() int { return min(store.MaxChunkBytes, f.cfg.MaxValueBytes) }
+func (f *File) maxChunkBytes() int { return min(errkind.MaxChunkBytes, f.cfg.MaxValueBytes) }
 
 func (d *dataset) checkChunks() error {
 	if len(d.layout.Chunk) != len(d.space.Dims) || d.layout.ElemSize != d.typ.Size {
-		return store.Corruptf("chunks of shape %v and element size %d in a dataset of shape %v and element size %d",
+		return errkind.Corruptf("chunks of shape %v and element size %d in a dataset of shape %v and element size %d",
 			d.layout.Chunk, d.layout.ElemSize, d.space.Dims, d.typ.Size)
 	}
 	return nil
@@ -63,7 +64,7 @@ func (d *dataset) readChunked(ctx context.Context, sel store.Selection, buf []by
 	}
 	fill, fillErr := d.fillValue()
 	if d.grid().Bytes() == math.MaxInt {
-		return store.Limitf("chunks of shape %v", d.layout.Chunk)
+		return errkind.Limitf("chunks of shape %v", d.layout.Chunk)
 	}
 	plan := slab.NewPlan(sel, d.layout.Chunk, d.typ.Size)
 	// Many programs read once. Keeping a row of chunks for them would take a third of their time.
@@ -143,7 +144,7 @@ func (d *dataset) readChunk(piece slab.Piece, entry chunk.Entry, buf []byte, kee
 func (d *dataset) decodeChunk(scratch *codec.Scratch, entry chunk.Entry) ([]byte, error) {
 	size := d.grid().Bytes()
 	if size > d.f.maxChunkBytes() {
-		return nil, store.Limitf("chunks of %d bytes, more than %d", size, d.f.maxChunkBytes())
+		return nil, errkind.Limitf("chunks of %d bytes, more than %d", size, d.f.maxChunkBytes())
 	}
 	if d.isPlain(entry) {
 		entry.Size = size

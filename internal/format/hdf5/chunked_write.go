@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/format/codec"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/chunk"
@@ -52,7 +53,7 @@ func (d *dataset) startEdits() error {
 		return err
 	}
 	if d.grid().Bytes() > maxWrittenChunk {
-		return store.Limitf("writing chunks of %d bytes, more than 1 GiB", d.grid().Bytes())
+		return errkind.Limitf("writing chunks of %d bytes, more than 1 GiB", d.grid().Bytes())
 	}
 	if err := codec.CheckWritable(d.pipeline); err != nil && d.layout.RawEdges {
 		return err
@@ -196,7 +197,7 @@ func (d *dataset) extendBuffer(rows int, raw []byte) bool {
 	if end%size+rows >= size || !slices.Equal(d.layout.Chunk[1:], d.space.Dims[1:]) || d.typ.HasPointers() {
 		return false
 	}
-	var position [store.MaxRank]int
+	var position [errkind.MaxRank]int
 	position[0] = end / size
 	b := d.edits.buffers[keyOf(position[:len(d.space.Dims)])]
 	if b == nil {

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
@@ -121,7 +123,7 @@ func (c *copier) copyMessages(o, original *object) error {
 			return err
 		}
 		if m.Type > 0xff {
-			return store.Unsupportedf("copying a message of type %#x", m.Type)
+			return errkind.Unsupportedf("copying a message of type %#x", m.Type)
 		}
 		o.header.Messages = append(o.header.Messages, header.Message{Type: m.Type, Flags: m.Flags &^ header.Sharing, Data: slices.Clone(data)})
 	}
@@ -200,9 +202,9 @@ func (c *copier) attribute(a *attribute) (copied message.Attribute, err error) {
 	if err != nil {
 		return copied, err
 	}
-	size, _ := store.Mul(space.Count(), from.Size)
+	size, _ := flat.Mul(space.Count(), from.Size)
 	if size > len(a.attr.Data) {
-		return copied, store.Corruptf("%d bytes are stored for %d elements of %d bytes", len(a.attr.Data), space.Count(), from.Size)
+		return copied, errkind.Corruptf("%d bytes are stored for %d elements of %d bytes", len(a.attr.Data), space.Count(), from.Size)
 	}
 	copied = message.Attribute{Name: []byte(a.name), Space: space.Encode(c.to.w.Sizes)}
 	var to *message.Datatype

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/codec"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/chunk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
@@ -81,9 +82,9 @@ func (c *copier) copyMappings(d, from *dataset) error {
 	mappings, err := from.mappings()
 	switch {
 	case c.to.legacy():
-		return store.Unsupportedf("a virtual dataset in a file that HDF5 1.8 can read")
+		return errkind.Unsupportedf("a virtual dataset in a file that HDF5 1.8 can read")
 	case !c.whole && c.from != c.to && slices.ContainsFunc(mappings, func(m region.Mapping) bool { return m.File == "." }):
-		return store.Unsupportedf("copying a virtual dataset away from the file that holds its sources; copy the whole file")
+		return errkind.Unsupportedf("copying a virtual dataset away from the file that holds its sources; copy the whole file")
 	}
 	d.setMappings(c.to, mappings)
 	return err
@@ -169,7 +170,7 @@ func (c *copier) startChunks(d, from *dataset) error {
 	d.layout.ElemSize = d.typ.Size
 	grid := d.grid()
 	if grid.Reset(c.to.legacy()); grid.Bytes() >= 1<<32-1<<20 {
-		return store.Limitf("copying chunks of %d bytes", grid.Bytes())
+		return errkind.Limitf("copying chunks of %d bytes", grid.Bytes())
 	}
 	if d.layout = grid.Layout; d.typ.Size != from.typ.Size && d.pipeline != nil {
 		d.pipeline = slices.Clone(d.pipeline)

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/codec"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
@@ -39,7 +41,7 @@ func (f *File) newDataset(name string, data *store.NewData, attrs attrChanges) (
 		d.space.Max = data.MaxShape
 	}
 	if len(fill) > header.MaxMessage-8 || f.w.Length < 8 && slices.ContainsFunc(d.space.Max, func(n int) bool { return n >= 1<<(8*f.w.Length)-1 }) {
-		return nil, store.Limitf("the fill value or the shape is too large for this file")
+		return nil, errkind.Limitf("the fill value or the shape is too large for this file")
 	}
 	if err := d.chooseLayout(f, data); err != nil {
 		return nil, err
@@ -79,10 +81,10 @@ func (f *File) newDataset(name string, data *store.NewData, attrs attrChanges) (
 }
 
 func (d *dataset) chooseLayout(f *File, data *store.NewData) error {
-	size, _ := store.Mul(d.space.Count(), d.typ.Size)
+	size, _ := flat.Mul(d.space.Count(), d.typ.Size)
 	switch {
 	case size == math.MaxInt:
-		return store.Limitf("a dataset of more than 2⁶³ bytes")
+		return errkind.Limitf("a dataset of more than 2⁶³ bytes")
 	case data.Virtual != nil:
 		return d.chooseVirtual(f, data.Virtual)
 	// Neither a scalar nor a dataset that must stay empty can have chunks.
@@ -97,11 +99,11 @@ func (d *dataset) chooseLayout(f *File, data *store.NewData) error {
 	d.pipeline = slices.Clone(data.Filters)
 	grid := d.gridIn(f)
 	if grid.Bytes() > maxWrittenChunk {
-		return store.Limitf("chunks of %d bytes, more than 1 GiB", grid.Bytes())
+		return errkind.Limitf("chunks of %d bytes, more than 1 GiB", grid.Bytes())
 	}
 	for i := range d.pipeline {
 		if d.pipeline[i] = codec.Complete(d.pipeline[i], d.typ.Size, grid.Bytes()); d.pipeline[i].ID == codec.Fletcher32 && d.typ.HasPointers() {
-			return store.Unsupportedf("a checksum on variable-length values or references, which lie outside the chunks")
+			return errkind.Unsupportedf("a checksum on variable-length values or references, which lie outside the chunks")
 		}
 	}
 	grid.Reset(f.legacy())
@@ -123,7 +125,7 @@ func defaultChunk(space message.Dataspace, elemSize int) []int {
 		}
 	}
 	bytes := func() int {
-		n, _ := store.Count(append([]int{elemSize}, chunk...))
+		n, _ := flat.Count(append([]int{elemSize}, chunk...))
 		return n
 	}
 	for bytes() > largest && slices.Max(chunk) > 1 {
@@ -138,7 +140,7 @@ func defaultChunk(space message.Dataspace, elemSize int) []int {
 
 func (d *dataset) chooseVirtual(f *File, parts []store.Mapping) error {
 	if f.legacy() {
-		return store.Unsupportedf("a virtual dataset in a file that HDF5 1.8 can read; tbx copy converts the file")
+		return errkind.Unsupportedf("a virtual dataset in a file that HDF5 1.8 can read; tbx copy converts the file")
 	}
 	selection := func(sel store.Selection) region.Selection {
 		s := region.Selection{All: sel == nil}

@@ -8,6 +8,8 @@ import (
 	"reflect"
 	"sync/atomic"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/codec"
@@ -45,7 +47,7 @@ func (o *object) dataset() (*dataset, error) {
 
 func (o *object) decodeDataset(at descent) (*dataset, error) {
 	if o.kind != store.Dataset {
-		return nil, store.Corruptf("a %s stands where a dataset must be", o.kind)
+		return nil, errkind.Corruptf("a %s stands where a dataset must be", o.kind)
 	}
 	d, sizes := &dataset{object: o}, o.f.r.Sizes
 	var t *datatype
@@ -136,7 +138,7 @@ func (d *dataset) read(ctx context.Context, sel store.Selection, dst any, at des
 	case d.layout.Class == message.Virtual:
 		return d.readVirtual(ctx, sel, dst, at)
 	case value.Direct(d.typ):
-		memory, _ := store.Bytes(dst)
+		memory, _ := flat.Bytes(dst)
 		err := d.readRaw(ctx, sel, memory)
 		value.FixOrder(d.typ, memory)
 		return err
@@ -161,7 +163,7 @@ func (d *dataset) readElements(ctx context.Context, sel store.Selection, n int) 
 
 // readColumns decodes only the fields of a compound that are asked for.
 func (d *dataset) readColumns(ctx context.Context, sel store.Selection, columns []store.Column) error {
-	n, _ := store.Count(sel.Shape())
+	n, _ := flat.Count(sel.Shape())
 	if n == 0 || d.space.Dims == nil {
 		return nil
 	}
@@ -192,7 +194,7 @@ func (o *object) FillValue() (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	stored, element := make([]byte, d.typ.Size), store.Array{Shape: []int{}, Data: store.MakeSlice(d.info.Type.Elem, 1)}
+	stored, element := make([]byte, d.typ.Size), flat.Array{Shape: []int{}, Data: flat.MakeSlice(d.info.Type.Elem, 1)}
 	copy(stored, fill)
 	err = decoder.Into(element.Data, d.typ, stored)
 	return element.Nested(), err
@@ -209,7 +211,7 @@ func (d *dataset) fillValue() (fill []byte, err error) {
 		fill, err = decode(fill)
 	}
 	if err == nil && len(fill) != 0 && len(fill) != d.typ.Size {
-		err = store.Corruptf("a fill value of %d bytes for elements of %d", len(fill), d.typ.Size)
+		err = errkind.Corruptf("a fill value of %d bytes for elements of %d", len(fill), d.typ.Size)
 	}
 	return fill, err
 }
@@ -224,7 +226,7 @@ func (d *dataset) readRaw(ctx context.Context, sel store.Selection, buf []byte) 
 	case err != nil:
 		return err
 	case external != nil && size == math.MaxInt:
-		return store.Limitf("external values of more than 2⁶³ bytes")
+		return errkind.Limitf("external values of more than 2⁶³ bytes")
 	case external != nil:
 		return d.readExternal(ctx, external.Data, sel, buf)
 	case d.layout.Class == message.Compact:
@@ -242,14 +244,14 @@ func (d *dataset) readRaw(ctx context.Context, sel store.Selection, buf []byte) 
 
 // checkFlatSize returns the bytes that compact or contiguous values take.
 func (d *dataset) checkFlatSize() (int, error) {
-	size, fits := store.Mul(d.space.Count(), d.typ.Size)
+	size, fits := flat.Mul(d.space.Count(), d.typ.Size)
 	stored, allocated := d.layout.Size, d.layout.Addr != disk.Undefined
 	if d.layout.Class == message.Compact {
 		stored = len(d.layout.Data)
 	}
 	switch {
 	case allocated && (!fits || stored >= 0 && stored < size):
-		return 0, store.Corruptf("%d bytes are stored for %d elements of %d bytes", stored, d.space.Count(), d.typ.Size)
+		return 0, errkind.Corruptf("%d bytes are stored for %d elements of %d bytes", stored, d.space.Count(), d.typ.Size)
 	case allocated && d.layout.Class == message.Contiguous && size > 0:
 		return size, d.f.r.Check("the dataset", d.layout.Addr, size)
 	}

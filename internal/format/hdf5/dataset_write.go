@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/codec"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
@@ -24,7 +26,7 @@ func (o *object) writable() (*dataset, error) {
 	case err != nil:
 		return nil, err
 	case d.layout.Class == message.Virtual || o.header.Find(header.ExternalFiles) != nil:
-		return nil, store.Unsupportedf("changing values that lie in other datasets or files")
+		return nil, errkind.Unsupportedf("changing values that lie in other datasets or files")
 	case d.layout.Class == message.Chunked && d.edits == nil:
 		return d, d.startEdits()
 	}
@@ -108,8 +110,8 @@ func (d *dataset) checkShape(shape []int) error {
 	if slices.Equal(shape, d.space.Dims) {
 		return nil
 	}
-	count, _ := store.Count(shape)
-	size, _ := store.Mul(count, 2*d.typ.Size)
+	count, _ := flat.Count(shape)
+	size, _ := flat.Mul(count, 2*d.typ.Size)
 	fits := d.layout.Class == message.Chunked && len(shape) == len(d.space.Dims) && size < 1<<62
 	for axis := 0; fits && axis < len(shape); axis++ {
 		limit := d.space.Max[axis]

@@ -7,6 +7,7 @@ import (
 	"io"
 	"sync"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
@@ -14,6 +15,7 @@ import (
 	"github.com/go-rdm/toolbox/internal/format/hdf5/value"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // editor is the state of a file that can be changed.
@@ -131,13 +133,13 @@ func newEditable(w *disk.Writer, super *superblock.Superblock, place medium.Plac
 // CheckNotLive fails for a file that a live writer of libhdf5 may have open.
 // Such a writer holds no lock; only a flag in the file tells of it.
 func CheckNotLive(file io.ReaderAt, size int64) error {
-	if super, err := superblock.Read(disk.NewReader(io.NewSectionReader(file, 0, size), disk.Config{})); err == nil && super.Flags&superblock.FlagSWMR != 0 {
+	if super, err := superblock.Read(disk.NewReader(io.NewSectionReader(file, 0, size), pagecache.Config{})); err == nil && super.Flags&superblock.FlagSWMR != 0 {
 		return errFlagged
 	}
 	return nil
 }
 
-var errFlagged = fmt.Errorf("%w, or libhdf5 crashed and left it marked so; if no one is writing it, tbx copy or h5clear -s removes the mark", store.ErrLocked)
+var errFlagged = fmt.Errorf("%w, or libhdf5 crashed and left it marked so; if no one is writing it, tbx copy or h5clear -s removes the mark", errkind.ErrLocked)
 
 func (f *File) checkEditable() error {
 	extension, err := f.extension()
@@ -147,9 +149,9 @@ func (f *File) checkEditable() error {
 	case f.super.Open():
 		return errFlagged
 	case f.super.Offset > 8 || f.super.Length > 8:
-		return store.Unsupportedf("changing a file with addresses of %d bytes and lengths of %d", f.super.Offset, f.super.Length)
+		return errkind.Unsupportedf("changing a file with addresses of %d bytes and lengths of %d", f.super.Offset, f.super.Length)
 	case f.super.Driver != disk.Undefined || extension.Find(header.DriverInfo) != nil:
-		return store.Unsupportedf("changing a file that needs a special driver")
+		return errkind.Unsupportedf("changing a file that needs a special driver")
 	}
 	return nil
 }
@@ -162,7 +164,7 @@ func (f *File) legacy() bool { return f.super.Version < 3 }
 func (o *object) prepare(fam *family) error {
 	switch {
 	case o.f.editor == nil:
-		return store.ErrReadOnly
+		return errkind.ErrReadOnly
 	case o.f.w.Err() != nil:
 		return o.f.w.Err()
 	case o.draft == nil:
@@ -184,7 +186,7 @@ func (o *object) prepare(fam *family) error {
 
 func (o *object) exists() error {
 	if o.draft != nil && o.draft.gone {
-		return fmt.Errorf("the object is %w: it has been deleted", store.ErrNotFound)
+		return fmt.Errorf("the object is %w: it has been deleted", errkind.ErrNotFound)
 	}
 	return nil
 }

@@ -5,10 +5,11 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
 	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // readExternal reads values that lie in plain files beside the HDF5 file.
@@ -40,7 +41,7 @@ func (d *dataset) readExternal(ctx context.Context, list []byte, sel store.Selec
 				return nil
 			}
 		}
-		return store.Corruptf("the external files are too small for the dataset")
+		return errkind.Corruptf("the external files are too small for the dataset")
 	})
 }
 
@@ -56,5 +57,5 @@ func (f *File) readPlain(name string, part []byte, offset uint64) error {
 	if clear(part[n:]); n == 0 {
 		return nil
 	}
-	return disk.ReadFull(src, part[:n], int64(offset))
+	return pagecache.ReadFull(src, part[:n], int64(offset))
 }

@@ -7,22 +7,27 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"reflect"
 	"sync"
 	"sync/atomic"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/lru"
 	"github.com/go-rdm/toolbox/internal/format/codec"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/superblock"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/value"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // Config holds the settings of an open file.
 type Config struct {
-	disk.Config
+	pagecache.Config
 	// MaxValueBytes bounds the memory that the values of one read may take.
 	MaxValueBytes int
 	// ChunkCache is the bytes of decoded chunks to keep.
@@ -35,8 +40,8 @@ type Config struct {
 // DefaultConfig returns the usual settings.
 func DefaultConfig() Config {
 	return Config{
-		Config:        disk.Config{PageSize: 16 << 10, PageBuffer: 4 << 20, MetadataCache: 32 << 20},
-		MaxValueBytes: store.MaxValueBytes,
+		Config:        pagecache.Config{PageSize: 16 << 10, PageBuffer: 4 << 20, MetadataCache: 32 << 20},
+		MaxValueBytes: errkind.MaxValueBytes,
 		Context:       context.Background(),
 		ChunkCache:    64 << 20,
 	}
@@ -92,7 +97,7 @@ func openWhole(src medium.Source, cfg Config, followed medium.Followed, keepPin 
 	return f, f.openRoot()
 }
 
-func open(src disk.Source, place medium.Place, cfg Config) (*File, error) {
+func open(src pagecache.Source, place medium.Place, cfg Config) (*File, error) {
 	r := disk.NewReader(src, cfg.Config)
 	super, err := superblock.Read(r)
 	if err != nil {
@@ -123,7 +128,7 @@ func newFile(r *disk.Reader, super *superblock.Superblock, place medium.Place, c
 func (f *File) openRoot() error {
 	root, err := f.object(f.super.Root)
 	if err == nil && root.kind != store.Group {
-		err = store.Corruptf("it is a %s", root.kind)
+		err = errkind.Corruptf("it is a %s", root.kind)
 	}
 	if err != nil {
 		return fmt.Errorf("root group: %w", err)
@@ -149,3 +154,9 @@ func (f *File) Root() store.Node { return f.root }
 
 // Close closes the files that this one led to.
 func (f *File) Close() error { return f.neighbours.close() }
+
+// Storage is a file that can be changed.
+type Storage = disk.Storage
+
+// TypeName returns the name of the type as which a Go type is stored.
+func TypeName(t reflect.Type, hints flat.Hints) (string, error) { return value.NameOf(t, hints) }

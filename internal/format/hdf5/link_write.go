@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
@@ -71,7 +72,7 @@ func (o *object) prepareLast(n store.NewNode, direct bool, attrs attrChanges) (l
 	case n.From != nil:
 		return o.prepareMove(n.From.Group.(*object), n.From.Name, direct)
 	case n.Link != nil && len(n.Link.File)+len(n.Link.Target) > math.MaxUint16-3:
-		return link, nil, store.Limitf("a link's target of more than 64 KiB")
+		return link, nil, errkind.Limitf("a link's target of more than 64 KiB")
 	case n.Link != nil:
 		return message.Link{Link: *n.Link}, nil, nil
 	case n.SameAs != nil:

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/superblock"
-	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
 )
 
@@ -23,7 +23,7 @@ const (
 func retry[T any](f *File, read func() (T, error)) (T, error) {
 	for attempt := 1; ; attempt++ {
 		result, err := read()
-		if err == nil || attempt == maxAttempts || !errors.Is(err, store.ErrCorrupt) || !inFlux(f.followed, f.super) {
+		if err == nil || attempt == maxAttempts || !errors.Is(err, errkind.ErrCorrupt) || !inFlux(f.followed, f.super) {
 			return result, err
 		}
 		f.retries.Add(1)
@@ -62,7 +62,7 @@ func (f *File) Live() bool { return f.super.Flags&superblock.FlagSWMR != 0 }
 // before must not be used afterwards, unless keepOld is set.
 func (f *File) Refresh(keepOld bool) error {
 	if f.followed == nil {
-		return store.Unsupportedf("refreshing anything but a local file that is open for reading")
+		return errkind.Unsupportedf("refreshing anything but a local file that is open for reading")
 	}
 	f.followed.Settle()
 	fresh, err := openFollowed(f.followed, f.cfg, keepOld)
@@ -70,7 +70,7 @@ func (f *File) Refresh(keepOld bool) error {
 		return err
 	}
 	f.retries.Add(fresh.retries.Load())
-	f.r.Adopt(fresh.r)
+	f.r.Adopt(fresh.r.Reader)
 	f.super, f.paths = fresh.super, nil
 	f.neighbours.chunks.Clear()
 	if !keepOld {
@@ -87,7 +87,7 @@ func openFollowed(file medium.Followed, cfg Config, keepPin bool) (*File, error)
 		if err == nil {
 			f.retries.Add(int64(attempt - 1))
 		}
-		if err == nil || attempt == maxAttempts || !errors.Is(err, store.ErrCorrupt) || !inFlux(file, nil) {
+		if err == nil || attempt == maxAttempts || !errors.Is(err, errkind.ErrCorrupt) || !inFlux(file, nil) {
 			return f, err
 		}
 		time.Sleep(firstPause << (attempt - 1))

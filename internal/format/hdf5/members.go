@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/btree"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
@@ -165,7 +166,7 @@ func (o *object) CreationOrder(ofLinks bool) ([]string, error) {
 	}
 	info, err := o.info(fam)
 	if err == nil && !info.Tracked {
-		err = fmt.Errorf("the order of creation is %w: the program that wrote the file did not record it", store.ErrNotFound)
+		err = fmt.Errorf("the order of creation is %w: the program that wrote the file did not record it", errkind.ErrNotFound)
 	}
 	if err != nil {
 		return nil, err
@@ -264,7 +265,7 @@ func (f *File) dense(fam *family, info message.Info, name []byte, offer func(hea
 		return err
 	}
 	if tree.RecordSize != fam.recordSize {
-		return store.Corruptf("B-tree at %#x has records of %d bytes", info.ByName, tree.RecordSize)
+		return errkind.Corruptf("B-tree at %#x has records of %d bytes", info.ByName, tree.RecordSize)
 	}
 	visit := func(record []byte) error {
 		m, err := fam.messageOf(fractal, record)

@@ -6,8 +6,8 @@ import (
 	"io/fs"
 	"sync"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/lru"
-	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
 )
 
@@ -35,7 +35,7 @@ func (f *File) neighbourSource(name string) (medium.Source, error) {
 	}
 	src, err := place.Open()
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("file %q %w", name, store.ErrNotFound)
+		return nil, fmt.Errorf("file %q %w", name, errkind.ErrNotFound)
 	} else if err != nil {
 		return nil, fmt.Errorf("file %q: %w", name, err)
 	}

@@ -3,6 +3,7 @@ package hdf5
 import (
 	"sync"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -57,7 +58,7 @@ func (f *File) objectOf(addr uint64, h *header.Header) (*object, error) {
 	case has(header.Datatype):
 		o.kind = store.Datatype
 	default:
-		return nil, store.Corruptf("object header at %#x describes no group, dataset or type", addr)
+		return nil, errkind.Corruptf("object header at %#x describes no group, dataset or type", addr)
 	}
 	return o, nil
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
@@ -80,10 +81,10 @@ func Rescue(src medium.Source, storage disk.Storage, place medium.Place, cfg Con
 		return nil, nil, err
 	}
 	if local, isLocal := src.(medium.Followed); isLocal && local.Look().Changed {
-		return nil, nil, fmt.Errorf("the source is still being written: %w", store.ErrLocked)
+		return nil, nil, fmt.Errorf("the source is still being written: %w", errkind.ErrLocked)
 	}
 	if end := r.f.super.End; end > r.size && r.losses != nil {
-		r.loseOfFile(store.Corruptf("the file is cut short: it has %d of its %d bytes", r.size, end))
+		r.loseOfFile(errkind.Corruptf("the file is cut short: it has %d of its %d bytes", r.size, end))
 	}
 	slices.SortStableFunc(r.losses, func(a, b Loss) int { return cmp.Compare(a.Path, b.Path) })
 	return to, r.losses, nil
@@ -105,7 +106,7 @@ func (r *rescue) halted() error {
 		return err
 	}
 	if r.work > factor*r.size+spareWork || r.c != nil && r.c.to.w.Size() > factor*r.size+spareSpace {
-		return store.Limitf("the file's structures stand for more than %d times its size", factor)
+		return errkind.Limitf("the file's structures stand for more than %d times its size", factor)
 	}
 	if r.c != nil {
 		return r.c.to.w.Err()
@@ -212,7 +213,7 @@ func (r *rescue) withoutLostTargets(s *survivor, m *member) (*member, error) {
 				if scale := r.c.copies[addr]; scale != nil {
 					lists[axis] = append(lists[axis], scale.addr)
 				} else {
-					r.lose(s.trail, fmt.Sprint("a scale of axis ", axis), store.Corruptf("the dataset at %#x is lost", addr))
+					r.lose(s.trail, fmt.Sprint("a scale of axis ", axis), errkind.Corruptf("the dataset at %#x is lost", addr))
 				}
 			}
 		}
@@ -235,7 +236,7 @@ func (r *rescue) withoutLostTargets(s *survivor, m *member) (*member, error) {
 // its own file has lost.
 func (r *rescue) checkSources(s *survivor) {
 	if name, lost := r.lostSource(s, map[*survivor]bool{}); lost {
-		r.lose(s.trail, "values "+wholeRange(s.data.space.Dims), store.Corruptf("its source %s is lost, or part of it", name))
+		r.lose(s.trail, "values "+wholeRange(s.data.space.Dims), errkind.Corruptf("its source %s is lost, or part of it", name))
 	}
 }
 

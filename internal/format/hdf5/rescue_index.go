@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/btree"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/chunk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
@@ -73,7 +75,7 @@ func (r *rescue) tidy(d *dataset, found chunkSurvey) chunkSurvey {
 		if agreed {
 			found.chunks = append(found.chunks, chunk.Chunk{Position: c.Position, Entry: d.withEdgeMask(c.Position, c.Entry)})
 		} else {
-			found.err = cmp.Or(found.err, store.Corruptf("its index has chunk %v twice", c.Position))
+			found.err = cmp.Or(found.err, errkind.Corruptf("its index has chunk %v twice", c.Position))
 		}
 	}
 	return found
@@ -90,7 +92,7 @@ func (r *rescue) surveyIndex(d *dataset, from *disk.Reader) (found chunkSurvey) 
 		return found
 	}
 	grid := d.across()
-	count, _ := store.Count(grid)
+	count, _ := flat.Count(grid)
 	strides := store.Strides(grid)
 	for n := 0; n < count && r.probes < maxProbes && r.halted() == nil; n++ {
 		position := make([]int, len(grid))
@@ -133,7 +135,7 @@ func (r *rescue) surveyTree(d *dataset, root uint64) (found chunkSurvey) {
 			if sound {
 				found.chunks = append(found.chunks, c)
 			} else if found.err == nil {
-				found.err = store.Corruptf("B-tree node at %#x: entry %d makes no sense", leaf, i)
+				found.err = errkind.Corruptf("B-tree node at %#x: entry %d makes no sense", leaf, i)
 			}
 		}
 	})

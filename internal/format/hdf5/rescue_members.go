@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/btree"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // members returns in order of their names the links or attributes that can be
@@ -26,7 +26,7 @@ func (r *rescue) members(o *object, fam *family) (all []member, err error) {
 	sortByName(all, func(m *member) string { return m.name })
 	return slices.DeleteFunc(slices.CompactFunc(all, func(a, b member) bool { return a.name == b.name }), func(m member) bool {
 		if m.name == "" {
-			err = cmp.Or(err, store.Corruptf("one has no name"))
+			err = cmp.Or(err, errkind.Corruptf("one has no name"))
 		}
 		return m.name == ""
 	}), err
@@ -52,7 +52,7 @@ func (o *object) byOrder(fam *family) (all []member, err error) {
 		size, skip = fam.recordSize+4, 4
 	}
 	if tree.RecordSize != size {
-		return nil, store.Corruptf("B-tree at %#x has records of %d bytes", info.ByOrder, tree.RecordSize)
+		return nil, errkind.Corruptf("B-tree at %#x has records of %d bytes", info.ByOrder, tree.RecordSize)
 	}
 	err = tree.Each(func(record []byte) error {
 		stored, err := fam.messageOf(fractal, record[skip:])
@@ -116,7 +116,7 @@ func (r *rescue) symbols(tree, heapAddr uint64) ([]member, error) {
 	for i, s := range entries {
 		link, linkErr := s.link(names)
 		if r.work += int64(len(link.Name) + len(link.Target)); linkErr == nil && s.soft && link.Target == "" {
-			linkErr = store.Corruptf("link %q leads nowhere", link.Name)
+			linkErr = errkind.Corruptf("link %q leads nowhere", link.Name)
 		}
 		if err := r.halted(); err != nil {
 			return nil, err
@@ -144,7 +144,7 @@ func (r *rescue) symbols(tree, heapAddr uint64) ([]member, error) {
 		shortened := isCut(s.nameAt) || s.soft && isCut(s.target)
 		shifted := i > 0 && entries[i-1].target == 0 && s.nameAt&0xff == 0
 		if bad[i] || shortened || shifted {
-			err = cmp.Or(err, store.Corruptf("local heap at %#x: a name may have lost its end", heapAddr))
+			err = cmp.Or(err, errkind.Corruptf("local heap at %#x: a name may have lost its end", heapAddr))
 		} else {
 			all = append(all, listed[i])
 		}

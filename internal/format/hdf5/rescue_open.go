@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
@@ -14,6 +15,7 @@ import (
 	"github.com/go-rdm/toolbox/internal/format/hdf5/superblock"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // open makes r.f, whose root is still to be read. The end that the superblock
@@ -35,7 +37,7 @@ func (r *rescue) open(src medium.Source, cfg Config) error {
 	if super.Open() {
 		r.loseOfFile(errors.New("whatever its writer had not flushed: the file was never closed"))
 	}
-	use := func(bytes disk.Source) {
+	use := func(bytes pagecache.Source) {
 		r.f = newFile(disk.NewReader(bytes, cfg.Config), super, src.Place(), cfg)
 		r.f.global.Salvage = true
 	}
@@ -75,9 +77,9 @@ func (r *rescue) replaceSuperblock(src medium.Source, cfg Config, found *superbl
 	case best == nil && inner != disk.Undefined:
 		return found, nil
 	case best == nil:
-		return nil, fmt.Errorf("%w, and no object can be found in it", cmp.Or(cause, store.Corruptf("its superblock names no root")))
-	case cause == nil || errors.Is(cause, store.ErrFormat):
-		cause = store.Corruptf("it is wiped")
+		return nil, fmt.Errorf("%w, and no object can be found in it", cmp.Or(cause, errkind.Corruptf("its superblock names no root")))
+	case cause == nil || errors.Is(cause, errkind.ErrFormat):
+		cause = errkind.Corruptf("it is wiped")
 	}
 	r.loseOfFile(fmt.Errorf("the superblock: %w", cause))
 	return best.f.super, nil

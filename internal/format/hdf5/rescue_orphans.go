@@ -7,11 +7,13 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/remains"
 	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // maxMarks bounds the structures that a search keeps in memory.
@@ -77,7 +79,7 @@ func (r *rescue) claimOf(s *survivor) (c claim) {
 	return c
 }
 
-func (r *rescue) searchRemains(src disk.Source) (err error) {
+func (r *rescue) searchRemains(src pagecache.Source) (err error) {
 	x := &search{rescue: r, claims: map[*survivor]claim{}, orphans: map[uint64]*survivor{}}
 	if !r.linksLost && !slices.ContainsFunc(r.order, r.hasBrokenIndex) {
 		return nil
@@ -97,7 +99,7 @@ func (r *rescue) searchRemains(src disk.Source) (err error) {
 		return err
 	}
 	if len(x.marks) == maxMarks {
-		r.loseOfFile(store.Limitf("any orphans after %#x: the search ends at %d structures", x.marks[maxMarks-1].At, maxMarks))
+		r.loseOfFile(errkind.Limitf("any orphans after %#x: the search ends at %d structures", x.marks[maxMarks-1].At, maxMarks))
 	}
 	if r.linksLost {
 		x.adoptOrphans()
@@ -219,7 +221,7 @@ func (x *search) shelter(s *survivor, name string, addr uint64) {
 	x.place(s, x.lostFound.trail.Child(name), func(addr uint64) (*survivor, error) {
 		target, err := x.survivor(addr)
 		if err == nil && !target.placed && !target.orphan {
-			err = store.Corruptf("its space at %#x belongs to something else", addr)
+			err = errkind.Corruptf("its space at %#x belongs to something else", addr)
 		}
 		return target, err
 	})

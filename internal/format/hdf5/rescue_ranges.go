@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -83,7 +84,7 @@ func (l *lostRanges) add(origin, cell, grid []int, first, end int, what string, 
 		empty := false
 		for axis, limit := range l.shape {
 			scale := func(n int) int {
-				n, _ = store.Mul(n, cell[axis])
+				n, _ = flat.Mul(n, cell[axis])
 				return origin[axis] + min(n, limit-origin[axis])
 			}
 			b.start[axis], b.stop[axis] = scale(b.start[axis]), scale(b.stop[axis])

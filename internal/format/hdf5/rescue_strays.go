@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/btree"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/chunk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
@@ -51,7 +53,7 @@ func (x *search) gatherChunks() {
 				doubtful = append(doubtful, e)
 			}
 		}
-		found.err = store.Corruptf("they are not among the stray chunks that fit %s", s.trail)
+		found.err = errkind.Corruptf("they are not among the stray chunks that fit %s", s.trail)
 		x.shelterTwin(s, found)
 	}
 	x.doubtful = x.doubtful.With(doubtful)
@@ -142,7 +144,7 @@ func (x *search) strayArray(d *dataset, addr uint64) []chunk.Chunk {
 		if limit := d.space.Max[axis]; limit != store.Unlimited {
 			n = max(limit-1, 0)/d.layout.Chunk[axis] + 1
 		}
-		count, _ = store.Mul(count, n)
+		count, _ = flat.Mul(count, n)
 	}
 	size, filtered := d.entryForm()
 	b := r.Buffer(128)

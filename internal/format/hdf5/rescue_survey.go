@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
@@ -16,9 +18,9 @@ func (r *rescue) surveyRoot() {
 	r.f.root = r.emptyGroup().object // virtual datasets look for their sources from here
 	root, err := r.survivor(r.f.super.Root)
 	if r.f.super.Root == disk.Undefined {
-		err = store.Corruptf("nothing tells where it is")
+		err = errkind.Corruptf("nothing tells where it is")
 	} else if err == nil && root.kind != store.Group {
-		err = store.Corruptf("it is a %s", root.kind)
+		err = errkind.Corruptf("it is a %s", root.kind)
 	}
 	if err != nil {
 		r.lose(nil, "the root group", err)
@@ -81,7 +83,7 @@ func (r *rescue) listGaps(s *survivor) {
 // survivor returns the object at an address, if enough of it is left to be copied.
 func (r *rescue) survivor(addr uint64) (*survivor, error) {
 	if addr > math.MaxInt64 {
-		return nil, store.Corruptf("its link has no address")
+		return nil, errkind.Corruptf("its link has no address")
 	}
 	if s, err := r.survivors[addr], r.refused[addr]; s != nil || err != nil {
 		return s, err
@@ -126,7 +128,7 @@ func (r *rescue) vet(s *survivor) error {
 		}
 		_, err := r.f.content(m)
 		if m.Type > math.MaxUint8 {
-			err = store.Unsupportedf("a message of type %#x", m.Type)
+			err = errkind.Unsupportedf("a message of type %#x", m.Type)
 		}
 		failed = cmp.Or(failed, err)
 		// libhdf5 opens no object with a wiped time.
@@ -145,7 +147,7 @@ func (r *rescue) vet(s *survivor) error {
 		return r.vetDataset(s)
 	}
 	if s.gap != nil || s.header.Find(header.Layout) != nil { // it may have been a dataset
-		return store.Corruptf("object header at %#x has a type and no shape", s.addr)
+		return errkind.Corruptf("object header at %#x has a type and no shape", s.addr)
 	}
 	data, err := s.message(header.Datatype)
 	if err == nil {
@@ -160,7 +162,7 @@ func (r *rescue) vetDataset(s *survivor) error {
 		return err
 	}
 	if d.typ.Size > r.f.maxChunkBytes() {
-		return store.Limitf("elements of %d bytes", d.typ.Size)
+		return errkind.Limitf("elements of %d bytes", d.typ.Size)
 	}
 	if _, err := s.message(header.OldFillValue); err != nil {
 		s.header.Remove(header.OldFillValue)
@@ -171,15 +173,15 @@ func (r *rescue) vetDataset(s *survivor) error {
 	} else if s.gap != nil && s.header.Find(header.FillValue) == nil {
 		s.fillErr = s.gap.Err
 	}
-	if _, fits := store.Mul(d.space.Count(), 2*d.typ.Size); !fits && d.layout.Class <= message.Contiguous && d.layout.Addr != disk.Undefined {
-		return store.Limitf("a dataset of more than 2⁶² bytes")
+	if _, fits := flat.Mul(d.space.Count(), 2*d.typ.Size); !fits && d.layout.Class <= message.Contiguous && d.layout.Addr != disk.Undefined {
+		return errkind.Limitf("a dataset of more than 2⁶² bytes")
 	}
 	switch external := s.header.Find(header.ExternalFiles); {
 	case d.layout.Class == message.Virtual:
 		_, err = d.mappings()
 	case d.layout.Class == message.Chunked:
 		if err = d.checkChunks(); err == nil && d.grid().Bytes() >= 1<<31 {
-			err = store.Limitf("chunks of %d bytes", d.grid().Bytes())
+			err = errkind.Limitf("chunks of %d bytes", d.grid().Bytes())
 		}
 	case external != nil:
 		err = r.vetExternal(external.Data)
@@ -198,7 +200,7 @@ func (r *rescue) vetExternal(list []byte) error {
 	for i := 0; i < len(files.Slots) && err == nil; i++ {
 		var name []byte
 		if name, err = names.Text(files.Slots[i].Name); err == nil && len(name) == 0 {
-			err = store.Corruptf("a file with its values has no name")
+			err = errkind.Corruptf("a file with its values has no name")
 		}
 	}
 	return err

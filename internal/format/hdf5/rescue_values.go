@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/format/codec"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/chunk"
@@ -24,7 +26,7 @@ const (
 	lostReferences = "references"
 )
 
-var errDoubtful = store.Corruptf("something else claims their space too")
+var errDoubtful = errkind.Corruptf("something else claims their space too")
 
 // valueRescue saves the values of one dataset.
 type valueRescue struct {
@@ -153,7 +155,7 @@ func (v *valueRescue) read(buf []byte, addr uint64, lose loseRun) {
 }
 
 func (v *valueRescue) errPastEnd() error {
-	return store.Corruptf("they lie past the end of the file at %#x", v.f.r.End())
+	return errkind.Corruptf("they lie past the end of the file at %#x", v.f.r.End())
 }
 
 func (v *valueRescue) saveContiguous() error {
@@ -170,7 +172,7 @@ func (v *valueRescue) saveContiguous() error {
 	case addr == disk.Undefined:
 		lost = v.s.fillErr
 	case addr == 0 || from.layout.Size >= 0 && from.layout.Size < size:
-		lost = store.Corruptf("%d bytes at %#x are stored for %d elements of %d bytes", from.layout.Size, addr, count, from.typ.Size)
+		lost = errkind.Corruptf("%d bytes at %#x are stored for %d elements of %d bytes", from.layout.Size, addr, count, from.typ.Size)
 	case v.s.orphan && v.doubtful.Overlaps(disk.Extent{Addr: addr, Size: size}):
 		lost = errDoubtful
 	case !v.f.r.Holds(addr, from.typ.Size):
@@ -205,7 +207,7 @@ func (v *valueRescue) saveStart() error {
 		return err
 	}
 	plan, strides := slab.NewPlan(store.All(shape), d.layout.Chunk, from.typ.Size), store.Strides(shape)
-	inChunk, _ := store.Count(d.layout.Chunk)
+	inChunk, _ := flat.Count(d.layout.Chunk)
 	buf, start := make([]byte, inChunk*from.typ.Size), 0
 	for i := 0; i < plan.Len() && v.f.r.Holds(from.layout.Addr+uint64(start*from.typ.Size), from.typ.Size); i++ {
 		piece := plan.Piece(i)
@@ -272,7 +274,7 @@ func (v *valueRescue) saveChunks() error {
 			return err
 		}
 	}
-	count, _ := store.Count(grid)
+	count, _ := flat.Count(grid)
 	skipTo(count)
 	return nil
 }
@@ -289,7 +291,7 @@ func (v *valueRescue) check(e chunk.Entry) error {
 	}
 	scratch := codec.NewScratch()
 	defer scratch.Release()
-	if _, err := v.from.decodeChunk(scratch, e); !errors.Is(err, store.ErrUnsupported) {
+	if _, err := v.from.decodeChunk(scratch, e); !errors.Is(err, errkind.ErrUnsupported) {
 		return err
 	}
 	return nil
@@ -308,7 +310,7 @@ func (v *valueRescue) saveChunk(c chunk.Chunk, scratch *codec.Scratch) (err erro
 	mask := c.Mask
 	switch plain := from.isPlain(c.Entry); {
 	case plain && from.grid().Bytes() > v.f.maxChunkBytes():
-		return store.Limitf("chunks of %d bytes, more than %d", from.grid().Bytes(), v.f.maxChunkBytes())
+		return errkind.Limitf("chunks of %d bytes, more than %d", from.grid().Bytes(), v.f.maxChunkBytes())
 	case plain:
 		data = make([]byte, from.grid().Bytes())
 		v.read(data, c.Addr, lose)

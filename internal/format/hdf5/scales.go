@@ -5,9 +5,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
 	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // The attributes of the HDF5 Dimension Scale Specification. A dataset lists
@@ -74,7 +75,7 @@ func (o *object) dimensionList() ([][]uint64, error) {
 		return nil, err
 	}
 	d := o.f.decoder()
-	lists := make([][]uint64, min(space.Count(), len(m.attr.Data)/t.Size, store.MaxRank))
+	lists := make([][]uint64, min(space.Count(), len(m.attr.Data)/t.Size, errkind.MaxRank))
 	for axis := range lists {
 		items, _, err := d.Sequence(t, m.attr.Data[axis*t.Size:])
 		if err != nil {
@@ -125,6 +126,6 @@ func (o *object) linkNames() linkNames {
 		names, _, _ := list()
 		return names
 	}
-	names, _ := disk.Cached(o.f.r, disk.Key{Addr: o.addr, Variant: [3]uint64{1}}, list)
+	names, _ := pagecache.Cached(o.f.r.Reader, pagecache.Key{Addr: o.addr, Variant: [3]uint64{1}}, list)
 	return names
 }

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/value"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -143,7 +144,7 @@ func (c attrChanges) detach(o, scale *object, axis int) error {
 	}
 	i := slices.Index(lists[axis], scale.addr)
 	if i < 0 {
-		return fmt.Errorf("the scale is %w on axis %d", store.ErrNotFound, axis)
+		return fmt.Errorf("the scale is %w on axis %d", errkind.ErrNotFound, axis)
 	}
 	refs, err := scale.backReferences()
 	lists[axis] = slices.Delete(lists[axis], i, i+1)
@@ -281,7 +282,7 @@ func (o *object) backReferences() (refs []axisRef, err error) {
 	}
 	if t.Class != message.Compound || len(t.Members) != 2 || space.Count() > len(m.attr.Data)/t.Size ||
 		t.Members[0].Type.Class != message.Reference || t.Members[1].Type.Class != message.Integer {
-		return nil, store.Corruptf("attribute %s is not pairs of a reference and an integer", attrReferenceList)
+		return nil, errkind.Corruptf("attribute %s is not pairs of a reference and an integer", attrReferenceList)
 	}
 	ref, axis, d := t.Members[0], t.Members[1], o.f.decoder()
 	low := axis.Offset // an axis number fits one byte

@@ -1,12 +1,13 @@
 package hdf5
 
 import (
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/codec"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // content returns the bytes of a message, wherever they are stored.
@@ -19,7 +20,7 @@ func (f *File) content(m header.Message) ([]byte, error) {
 
 // unshare follows the stand-in for a shared message to the message.
 func (f *File) unshare(t header.Type, data []byte) ([]byte, error) {
-	for range store.MaxNesting {
+	for range errkind.MaxNesting {
 		shared, err := message.DecodeShared(f.r.Sizes, data)
 		if err != nil {
 			return nil, err
@@ -27,7 +28,7 @@ func (f *File) unshare(t header.Type, data []byte) ([]byte, error) {
 		if shared.HeapID != nil {
 			return f.sharedMessage(t, shared.HeapID)
 		}
-		h, err := disk.Cached(f.r, disk.Key{Addr: shared.Header}, func() (*header.Header, int, error) {
+		h, err := pagecache.Cached(f.r.Reader, pagecache.Key{Addr: shared.Header}, func() (*header.Header, int, error) {
 			h, err := header.Read(f.r, shared.Header)
 			return h, 1024, err
 		})
@@ -36,13 +37,13 @@ func (f *File) unshare(t header.Type, data []byte) ([]byte, error) {
 		}
 		m := h.Find(t)
 		if m == nil {
-			return nil, store.Corruptf("object header at %#x lacks the message of type %d that is shared from it", shared.Header, t)
+			return nil, errkind.Corruptf("object header at %#x lacks the message of type %d that is shared from it", shared.Header, t)
 		}
 		if data = m.Data; m.Flags&header.Shared == 0 {
 			return data, nil
 		}
 	}
-	return nil, store.Corruptf("shared messages point to each other")
+	return nil, errkind.Corruptf("shared messages point to each other")
 }
 
 // sharedHeaps gives the heap that holds the shared messages of each type.
@@ -58,7 +59,7 @@ func (f *File) sharedMessage(t header.Type, id []byte) ([]byte, error) {
 	}
 	addr, ok := heaps[t]
 	if !ok {
-		return nil, store.Corruptf("the file has no heap for shared messages of type %d", t)
+		return nil, errkind.Corruptf("the file has no heap for shared messages of type %d", t)
 	}
 	h, err := f.fractal(addr)
 	if err != nil {
@@ -102,7 +103,7 @@ func (f *File) readSharedHeaps() (sharedHeaps, error) {
 }
 
 func (f *File) fractal(addr uint64) (*heap.Fractal, error) {
-	return disk.Cached(f.r, disk.Key{Addr: addr}, func() (*heap.Fractal, int, error) {
+	return pagecache.Cached(f.r.Reader, pagecache.Key{Addr: addr}, func() (*heap.Fractal, int, error) {
 		h, err := heap.OpenFractal(f.r, addr, f.unfilterBlock)
 		return h, 256, err
 	})
@@ -114,7 +115,7 @@ func (f *File) unfilterBlock(pipeline, data []byte, mask uint32, size int) ([]by
 		return nil, err
 	}
 	if size > f.maxChunkBytes() {
-		return nil, store.Limitf("a heap block of %d bytes", size)
+		return nil, errkind.Limitf("a heap block of %d bytes", size)
 	}
 	var scratch codec.Scratch
 	copy(scratch.Input(len(data)), data)

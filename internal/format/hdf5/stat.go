@@ -1,6 +1,7 @@
 package hdf5
 
 import (
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -36,7 +37,7 @@ func (f *File) fileSpace() (message.FileSpace, error) {
 // UserBlock returns the bytes in front of the superblock.
 func (f *File) UserBlock() ([]byte, error) {
 	if f.super.Base > int64(f.cfg.MaxValueBytes) {
-		return nil, store.Limitf("a user block of %d bytes", f.super.Base)
+		return nil, errkind.Limitf("a user block of %d bytes", f.super.Base)
 	}
 	return f.r.UserBlock()
 }

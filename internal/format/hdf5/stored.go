@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/chunk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
@@ -15,7 +16,7 @@ import (
 )
 
 // EachStored implements store.Sparse.
-func (o *object) EachStored(ctx context.Context, visit func(store.Block) bool) error {
+func (o *object) EachStored(ctx context.Context, visit func(flat.Block) bool) error {
 	d, err := o.dataset()
 	if err = cmp.Or(o.exists(), err); err != nil {
 		return err
@@ -24,7 +25,7 @@ func (o *object) EachStored(ctx context.Context, visit func(store.Block) bool) e
 	return err
 }
 
-func (d *dataset) eachStored(ctx context.Context, at descent, visit func(store.Block) bool) error {
+func (d *dataset) eachStored(ctx context.Context, at descent, visit func(flat.Block) bool) error {
 	switch {
 	case d.layout.Class == message.Chunked:
 		return d.eachStoredChunk(func(position []int) bool { return visit(store.ChunkBlock(position, d.layout.Chunk)) })
@@ -75,12 +76,12 @@ func (d *dataset) eachStoredChunk(visit func(position []int) bool) error {
 const largePart = 1 << 24
 
 // eachMapped visits the box around each part of a virtual dataset.
-func (d *dataset) eachMapped(ctx context.Context, at descent, visit func(store.Block) bool) error {
+func (d *dataset) eachMapped(ctx context.Context, at descent, visit func(flat.Block) bool) error {
 	if at.sources == nil {
 		at.sources = new(int)
 	}
 	more := true
-	take := func(b store.Block) bool {
+	take := func(b flat.Block) bool {
 		more = more && visit(b)
 		return more
 	}
@@ -90,7 +91,7 @@ func (d *dataset) eachMapped(ctx context.Context, at descent, visit func(store.B
 			return err
 		}
 		if to.Len > 0 && (to.Len < largePart || !d.eachStoredInSource(ctx, d.parts[i], to, at, take)) {
-			take(store.Block{Start: to.Lo, Stop: to.Hi})
+			take(flat.Block{Start: to.Lo, Stop: to.Hi})
 		}
 	}
 	return nil
@@ -99,7 +100,7 @@ func (d *dataset) eachMapped(ctx context.Context, at descent, visit func(store.B
 // eachStoredInSource visits the places of what a part's source has stored. It
 // reports false if it cannot vouch that the rest of the part is the fill value.
 // Reading the part will then show what, if anything, is wrong with it.
-func (d *dataset) eachStoredInSource(ctx context.Context, p part, to *region.Set, at descent, visit func(store.Block) bool) bool {
+func (d *dataset) eachStoredInSource(ctx context.Context, p part, to *region.Set, at descent, visit func(flat.Block) bool) bool {
 	source, at, err := d.source(p, at)
 	if source == nil {
 		if err == nil && !store.AnyFill(ctx) {
@@ -112,18 +113,18 @@ func (d *dataset) eachStoredInSource(ctx context.Context, p part, to *region.Set
 		return false
 	}
 	fromAxes, toAxes := longAxes(from), longAxes(to)
-	mapped := store.Block{Start: from.Lo, Stop: from.Hi}
+	mapped := flat.Block{Start: from.Lo, Stop: from.Hi}
 	inside, _ := store.Overlap(mapped, store.WholeBlock(source.space.Dims))
 	if store.Volume(inside) != from.Len || store.Volume(mapped) != from.Len ||
 		!slices.EqualFunc(fromAxes, toAxes, func(a, b int) bool { return from.Counts[a] == to.Counts[b] }) {
 		return false
 	}
-	return source.eachStored(ctx, at, func(b store.Block) bool {
+	return source.eachStored(ctx, at, func(b flat.Block) bool {
 		b, some := store.Overlap(b, mapped)
 		if !some {
 			return true
 		}
-		place := store.Block{Start: slices.Clone(to.Lo), Stop: slices.Clone(to.Hi)}
+		place := flat.Block{Start: slices.Clone(to.Lo), Stop: slices.Clone(to.Hi)}
 		for i, axis := range toAxes {
 			k := fromAxes[i]
 			place.Start[axis], place.Stop[axis] = to.Axes[axis].At(b.Start[k]-from.Lo[k]), to.Axes[axis].End(b.Stop[k]-from.Lo[k])

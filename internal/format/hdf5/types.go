@@ -8,6 +8,8 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/value"
@@ -61,7 +63,7 @@ type chosenType struct {
 }
 
 // typeFor chooses the datatype for the elements of a slice.
-func (f *File) typeFor(data any, hints store.Hints) (*datatype, error) {
+func (f *File) typeFor(data any, hints flat.Hints) (*datatype, error) {
 	const remembered = 16
 	elem := reflect.TypeOf(data).Elem()
 	for _, c := range f.chosen {
@@ -75,7 +77,7 @@ func (f *File) typeFor(data any, hints store.Hints) (*datatype, error) {
 	}
 	t := &datatype{Datatype: chosen, encoded: chosen.Encode()}
 	if len(t.encoded) > header.MaxMessage || t.Size > math.MaxInt32 {
-		return nil, store.Limitf("a datatype whose description has more than 64 KiB, or whose elements have more than 2 GiB")
+		return nil, errkind.Limitf("a datatype whose description has more than 64 KiB, or whose elements have more than 2 GiB")
 	}
 	for _, c := range f.chosen {
 		if c.open && bytes.Equal(c.encoded, t.encoded) {

@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/chunk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
@@ -52,7 +54,7 @@ func (d *dataset) checkIndex(ctx context.Context) error {
 	err = chunk.Scan(index, func(c chunk.Chunk) bool {
 		found, err := index.Find(c.Position)
 		if lost = cmp.Or(err, ctx.Err()); lost == nil && (found != c.Entry || d.beyondMax(c.Position)) {
-			lost = store.Corruptf("chunk %v is out of its place", c.Position)
+			lost = errkind.Corruptf("chunk %v is out of its place", c.Position)
 		}
 		return lost == nil
 	})
@@ -96,7 +98,7 @@ func (d *dataset) checkSources(ctx context.Context, at descent) (errs []error) {
 		if name := [2]string{p.file, p.dataset}; !seen[name] {
 			seen[name] = true
 			err := d.checkSource(ctx, p, at)
-			if errs = append(errs, store.Blame(store.BadVirtualSource, err)); errors.Is(err, store.ErrLimit) {
+			if errs = append(errs, store.Blame(store.BadVirtualSource, err)); errors.Is(err, errkind.ErrLimit) {
 				break
 			}
 		}
@@ -120,7 +122,7 @@ func (d *dataset) checkSource(ctx context.Context, p part, at descent) error {
 	if err == nil {
 		_, err = store.Resolve(f.root, p.dataset)
 	}
-	return p.wrap(cmp.Or(err, store.ErrNotFound), at)
+	return p.wrap(cmp.Or(err, errkind.ErrNotFound), at)
 }
 
 // checkExternal makes sure that each plain file has its share of the values.
@@ -130,7 +132,7 @@ func (d *dataset) checkExternal(list []byte) (errs []error) {
 	if err == nil {
 		names, err = heap.OpenLocal(d.f.r, files.Heap)
 	}
-	left, _ := store.Mul(d.space.Count(), d.typ.Size)
+	left, _ := flat.Mul(d.space.Count(), d.typ.Size)
 	for i := 0; i < len(files.Slots) && left > 0 && err == nil; i++ {
 		slot := files.Slots[i]
 		share := min(int(min(slot.Size, math.MaxInt)), left)
@@ -146,7 +148,7 @@ func (d *dataset) checkExternal(list []byte) (errs []error) {
 func (f *File) checkPlain(name string, size uint64) error {
 	src, err := f.neighbourSource(name)
 	if err == nil && uint64(src.Size()) < size {
-		err = store.Corruptf("file %q has %d bytes, and %d are needed", name, src.Size(), size)
+		err = errkind.Corruptf("file %q has %d bytes, and %d are needed", name, src.Size(), size)
 	}
 	if err != nil {
 		return fmt.Errorf("external data: %w", err)

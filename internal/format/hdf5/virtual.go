@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/region"
@@ -29,7 +31,7 @@ func (at descent) deeper() (descent, error) {
 		at.sources = new(int)
 	}
 	if at.depth, *at.sources = at.depth+1, *at.sources+1; at.depth > maxVirtualDepth || *at.sources > maxVirtualSources {
-		return at, store.Limitf("virtual datasets nested more than %d deep, or with more than %d sources", maxVirtualDepth, maxVirtualSources)
+		return at, errkind.Limitf("virtual datasets nested more than %d deep, or with more than %d sources", maxVirtualDepth, maxVirtualSources)
 	}
 	return at, nil
 }
@@ -60,7 +62,7 @@ func (d *dataset) source(p part, at descent) (*dataset, descent, error) {
 			source, err = o.decodeDataset(at)
 		}
 	}
-	if errors.Is(err, store.ErrNotFound) {
+	if errors.Is(err, errkind.ErrNotFound) {
 		return nil, at, nil
 	}
 	return source, at, p.wrap(err, at)
@@ -98,7 +100,7 @@ func (d *dataset) unfold(at descent) error {
 	ends, grows := make([]int, len(d.space.Dims)), make([]bool, len(d.space.Dims))
 	for _, m := range mappings {
 		if m.Virtual.Regular != nil && len(m.Virtual.Regular) != len(ends) {
-			return store.Corruptf("a mapping of rank %d in a dataset of rank %d", len(m.Virtual.Regular), len(ends))
+			return errkind.Corruptf("a mapping of rank %d in a dataset of rank %d", len(m.Virtual.Regular), len(ends))
 		}
 		if axis := m.Virtual.Unlimited(); axis >= 0 {
 			grows[axis] = true
@@ -126,8 +128,8 @@ func (d *dataset) unfold(at descent) error {
 			ends[axis] = d.space.Dims[axis]
 		}
 	}
-	if _, fits := store.Count(ends); !fits {
-		return store.Corruptf("shape %v has too many elements to count", ends)
+	if _, fits := flat.Count(ends); !fits {
+		return errkind.Corruptf("shape %v has too many elements to count", ends)
 	}
 	d.space.Dims = ends
 	return nil
@@ -157,7 +159,7 @@ func (d *dataset) partsOf(m region.Mapping, at descent) (parts []part, err error
 	}
 	along := m.Source.Unlimited()
 	if along < 0 || len(m.Source.Regular) != len(source.space.Dims) {
-		return nil, store.Corruptf("an unlimited mapping does not suit its source %s:%s", p.file, p.dataset)
+		return nil, errkind.Corruptf("an unlimited mapping does not suit its source %s:%s", p.file, p.dataset)
 	}
 	n := m.Source.Regular[along].Len(source.space.Dims[along])
 	if p.source, err = m.Source.Part(along, 0, n); err == nil {

@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/region"
 	"github.com/go-rdm/toolbox/internal/format/slab"
@@ -139,11 +141,11 @@ func (t *transfer) run(ctx context.Context, selected region.Selection) (err erro
 		return err
 	}
 	if shape == nil || t.from.Len != t.to.Len {
-		return store.Corruptf("it has shape %v, of which %d elements are mapped to %d", shape, t.from.Len, t.to.Len)
+		return errkind.Corruptf("it has shape %v, of which %d elements are mapped to %d", shape, t.from.Len, t.to.Len)
 	}
 	for axis, size := range shape {
 		if t.from.Hi[axis] > size {
-			return store.Corruptf("it has shape %v, but is mapped up to %v", shape, t.from.Hi)
+			return errkind.Corruptf("it has shape %v, but is mapped up to %v", shape, t.from.Hi)
 		}
 	}
 	long := func(counts []int) []int {
@@ -183,7 +185,7 @@ func (t *transfer) byAxes(ctx context.Context) error {
 		lo, hi := piece.Span()
 		return t.read(ctx, from, t.dst.Slice(lo, hi))
 	}
-	n, _ := store.Count(from.Shape())
+	n, _ := flat.Count(from.Shape())
 	values := reflect.MakeSlice(t.dst.Type(), n, n)
 	err := t.read(ctx, from, values)
 	piece.Each(func(to, from, n int) { reflect.Copy(t.dst.Slice(to, to+n), values.Slice(from, from+n)) })
@@ -216,7 +218,7 @@ func (t *transfer) byElements(ctx context.Context) error {
 	for axis, wanted := range t.wanted {
 		counts[axis] = len(wanted)
 	}
-	total, _ := store.Count(counts)
+	total, _ := flat.Count(counts)
 	for i := range total {
 		target := 0
 		for axis, k := range store.Unravel(i, counts) {
@@ -250,7 +252,7 @@ func (t *transfer) read(ctx context.Context, sel store.Selection, dst reflect.Va
 	if elem == dst.Type().Elem() {
 		return t.source.read(ctx, sel, dst.Interface(), t.at)
 	}
-	values := store.MakeSlice(elem, dst.Len())
+	values := flat.MakeSlice(elem, dst.Len())
 	if err := t.source.read(ctx, sel, values, t.at); err != nil {
 		return err
 	}

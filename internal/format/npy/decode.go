@@ -9,6 +9,8 @@ import (
 	"slices"
 	"unicode/utf8"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -59,7 +61,7 @@ func (t *Type) Decode(dst any, raw []byte) error {
 func (t *Type) decode(dst any, raw []byte, stride int) (err error) {
 	at := func(i int) []byte { return raw[i*stride:][:t.Size] }
 	if t.direct() {
-		memory, _ := store.Bytes(dst)
+		memory, _ := flat.Bytes(dst)
 		for i := range len(memory) / t.Size {
 			copy(memory[i*t.Size:], at(i))
 		}
@@ -79,13 +81,13 @@ func (t *Type) decode(dst any, raw []byte, stride int) (err error) {
 		for i := 0; i < len(dst) && err == nil; i++ {
 			dst[i], err = t.decodeText(at(i))
 		}
-	case []store.Opaque:
+	case []flat.Opaque:
 		for i := range dst {
 			dst[i] = bytes.Clone(at(i))
 		}
 	case []any:
 		for i := 0; i < len(dst) && err == nil; i++ {
-			array := store.Array{Shape: t.dims, Data: store.MakeSlice(t.base.Elem(), t.Size/t.base.Size)}
+			array := flat.Array{Shape: t.dims, Data: flat.MakeSlice(t.base.Elem(), t.Size/t.base.Size)}
 			err = t.base.Decode(array.Data, at(i))
 			dst[i] = array.Nested()
 		}
@@ -100,7 +102,7 @@ func (t *Type) decodeRecords(dst []map[string]any, raw []byte, stride int) error
 		dst[i] = make(map[string]any, len(t.fields))
 	}
 	for _, f := range t.fields {
-		column := store.MakeSlice(f.Elem(), len(dst))
+		column := flat.MakeSlice(f.Elem(), len(dst))
 		if err := f.decode(column, raw[min(f.offset, len(raw)):], stride); err != nil {
 			return fmt.Errorf("field %q: %w", f.name, err)
 		}
@@ -127,7 +129,7 @@ func (t *Type) decodeText(raw []byte) (string, error) {
 		case r >= escaped+utf8.RuneSelf && r <= escaped+0xff:
 			s = append(s, byte(r))
 		default:
-			return "", store.Corruptf("text holds %#x, which is no character", uint32(r))
+			return "", errkind.Corruptf("text holds %#x, which is no character", uint32(r))
 		}
 	}
 	return string(s), nil

@@ -10,9 +10,10 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Encode returns the stored form of a slice, which may share its memory, and the
@@ -22,21 +23,21 @@ func (t *Type) Encode(data any) ([]byte, *Type, error) {
 	values := reflect.ValueOf(data)
 	if t.direct() {
 		if data = govalue.Plain(data); reflect.TypeOf(data).Elem() != t.Elem() {
-			data = store.MakeSlice(t.Elem(), values.Len())
+			data = flat.MakeSlice(t.Elem(), values.Len())
 			if err := govalue.Slice(data, values.Interface()); err != nil {
 				return nil, nil, err
 			}
 		}
-		raw, _ := store.Bytes(data)
+		raw, _ := flat.Bytes(data)
 		if t.bigEndian != hostIsBigEndian() {
 			raw = bytes.Clone(raw)
 			t.swap(raw)
 		}
 		return raw, t, nil
 	}
-	size, _ := store.Mul(values.Len(), t.Size)
-	if size > store.MaxValueBytes {
-		return nil, nil, store.Limitf("%d elements of %d bytes in one call", values.Len(), t.Size)
+	size, _ := flat.Mul(values.Len(), t.Size)
+	if size > errkind.MaxValueBytes {
+		return nil, nil, errkind.Limitf("%d elements of %d bytes in one call", values.Len(), t.Size)
 	}
 	raw, e := make([]byte, size), encoder{need: map[*Type]int{}, matched: map[match][]int{}}
 	for i := range values.Len() {
@@ -114,7 +115,7 @@ func putNumber(dst []byte, t *Type, v reflect.Value) error {
 		}
 		return nil
 	}
-	memory, _ := store.Bytes(one.Interface())
+	memory, _ := flat.Bytes(one.Interface())
 	copy(dst, memory)
 	t.swap(dst)
 	return nil

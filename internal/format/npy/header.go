@@ -14,7 +14,8 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
 const (
@@ -40,22 +41,22 @@ func NewHeader(t *Type, shape []int) (Header, error) {
 	h := Header{Type: t, Shape: shape}
 	h.Offset = (len(h.Encode()) + room + alignment - 1) / alignment * alignment
 	if h.Offset > maxHeader {
-		return h, store.Limitf("a type whose description takes more than %d bytes", maxHeader)
+		return h, errkind.Limitf("a type whose description takes more than %d bytes", maxHeader)
 	}
 	return h, h.CheckSize()
 }
 
 // CheckSize refuses a shape whose bytes cannot be counted.
 func (h Header) CheckSize() error {
-	if size, _ := store.Mul(store.Span(h.Shape), h.Type.Size); size > math.MaxInt/2 {
-		return store.Limitf("an array of shape %s", spellShape(h.Shape))
+	if size, _ := flat.Mul(flat.Span(h.Shape), h.Type.Size); size > math.MaxInt/2 {
+		return errkind.Limitf("an array of shape %s", spellShape(h.Shape))
 	}
 	return nil
 }
 
 // End returns the position after the last value.
 func (h Header) End() int64 {
-	n, _ := store.Count(h.Shape)
+	n, _ := flat.Count(h.Shape)
 	return int64(h.Offset) + int64(n)*int64(h.Type.Size)
 }
 
@@ -83,20 +84,20 @@ func ReadHeader(r io.ReaderAt, size int64) (h Header, err error) {
 	}
 	switch {
 	case bytes.HasPrefix(head, []byte("version https://git-lfs")):
-		return h, store.Corruptf("it is a pointer of Git LFS; git lfs pull fetches the values")
+		return h, errkind.Corruptf("it is a pointer of Git LFS; git lfs pull fetches the values")
 	case len(head) < len(magic)+6 || !bytes.HasPrefix(head, []byte(magic)):
-		return h, store.Corruptf("it does not start as a .npy file does")
+		return h, errkind.Corruptf("it does not start as a .npy file does")
 	case head[6] < 1 || head[6] > 3 || head[7] != 0:
-		return h, store.Unsupportedf("version %d.%d of .npy", head[6], head[7])
+		return h, errkind.Unsupportedf("version %d.%d of .npy", head[6], head[7])
 	}
 	start, length := 10, int64(binary.LittleEndian.Uint16(head[8:]))
 	if head[6] > 1 {
 		start, length = 12, int64(binary.LittleEndian.Uint32(head[8:]))
 	}
 	if length > size-int64(start) {
-		return h, store.Corruptf("it ends within its header")
+		return h, errkind.Corruptf("it ends within its header")
 	} else if length > maxHeader {
-		return h, store.Limitf("a header of more than %d bytes", maxHeader)
+		return h, errkind.Limitf("a header of more than %d bytes", maxHeader)
 	}
 	fields := make([]byte, length)
 	if copy(fields, head[start:]) < len(fields) {
@@ -109,7 +110,7 @@ func ReadHeader(r io.ReaderAt, size int64) (h Header, err error) {
 		h, err = parseHeader(string(fields))
 	}
 	if h.Offset = start + int(length); err == nil && h.End() > size {
-		err = store.Corruptf("it is cut short: shape %s needs %d bytes, and there are %d", spellShape(h.Shape), h.End(), size)
+		err = errkind.Corruptf("it is cut short: shape %s needs %d bytes, and there are %d", spellShape(h.Shape), h.End(), size)
 	}
 	return h, err
 }
@@ -122,7 +123,7 @@ func parseHeader(text string) (h Header, err error) {
 	fields, _ := value.(map[string]any)
 	var hasOrder bool
 	if h.Fortran, hasOrder = fields["fortran_order"].(bool); !hasOrder || len(fields) != 3 {
-		return h, store.Corruptf("the header needs descr, fortran_order and shape, and nothing else")
+		return h, errkind.Corruptf("the header needs descr, fortran_order and shape, and nothing else")
 	}
 	if h.Shape, err = parseShape(fields["shape"]); err != nil {
 		return h, err
@@ -139,7 +140,7 @@ func readFull(r io.ReaderAt, p []byte, at int64) error {
 	case n == len(p):
 		return nil
 	case err == io.EOF:
-		return store.Corruptf("it is cut short at byte %d", at+int64(n))
+		return errkind.Corruptf("it is cut short at byte %d", at+int64(n))
 	}
 	return err
 }

@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 )
 
 // tuple is Python's. Its lists are []any, and its dictionaries map[string]any.
@@ -28,7 +28,7 @@ func parseLiteral(text string) (any, error) {
 
 func (p *parser) fail(expected string) {
 	if p.err == nil {
-		p.err = store.Corruptf("the header needs %s at character %d", expected, p.at+1)
+		p.err = errkind.Corruptf("the header needs %s at character %d", expected, p.at+1)
 	}
 	p.at = len(p.text)
 }
@@ -48,7 +48,7 @@ func (p *parser) accept(token string) bool {
 
 func (p *parser) value(depth int) any {
 	switch {
-	case depth > 2*store.MaxNesting:
+	case depth > 2*errkind.MaxNesting:
 		p.fail("less nesting")
 		return nil
 	case p.accept("True"):
@@ -152,9 +152,9 @@ func parseShape(value any) ([]int, error) {
 	}
 	switch {
 	case !ok:
-		return nil, store.Corruptf("a shape is not a tuple of sizes")
-	case len(shape) > store.MaxRank:
-		return nil, store.Limitf("more than %d dimensions", store.MaxRank)
+		return nil, errkind.Corruptf("a shape is not a tuple of sizes")
+	case len(shape) > errkind.MaxRank:
+		return nil, errkind.Limitf("more than %d dimensions", errkind.MaxRank)
 	}
 	return shape, nil
 }

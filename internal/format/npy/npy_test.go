@@ -11,6 +11,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 	. "github.com/go-rdm/toolbox/internal/testenv"
@@ -32,20 +34,20 @@ func TestBadFilesAreRefused(t *testing.T) {
 		kind    error
 		message string
 	}{
-		{nil, store.ErrCorrupt, "does not start"},
-		{[]byte("version https://git-lfs.github.com/spec/v1\n"), store.ErrCorrupt, "Git LFS"},
-		{[]byte(magic + "\x04\x00    "), store.ErrUnsupported, "version 4.0"},
-		{file("'<f8'", "False", "(2,)", 16)[:30], store.ErrCorrupt, "within its header"},
-		{file("'<f8'", "False", "(2,)", 15), store.ErrCorrupt, "cut short"},
-		{file("'|O'", "False", "(2,)", 16), store.ErrUnsupported, "pickled"},
-		{file("[('a', '<i4'), ('b', '|O')]", "False", "()", 16), store.ErrUnsupported, "pickled"},
-		{file("'<f16'", "False", "()", 16), store.ErrUnsupported, "<f16"},
-		{file("[('a', '<i4'), ('a', '<i4')]", "False", "()", 8), store.ErrCorrupt, "name of its own"},
-		{file("'<f8'", "False", "(-1,)", 8), store.ErrCorrupt, "character"},
-		{file("'<f8'", "False", "(1)", 8), store.ErrCorrupt, "tuple"},
-		{file("'<f8'", "0", "()", 8), store.ErrCorrupt, "fortran_order"},
-		{file("'<f8'", "False", "(2147483647, 2147483647, 2147483647)", 0), store.ErrLimit, "shape"},
-		{file("__import__('os')", "False", "()", 8), store.ErrCorrupt, "character"},
+		{nil, errkind.ErrCorrupt, "does not start"},
+		{[]byte("version https://git-lfs.github.com/spec/v1\n"), errkind.ErrCorrupt, "Git LFS"},
+		{[]byte(magic + "\x04\x00    "), errkind.ErrUnsupported, "version 4.0"},
+		{file("'<f8'", "False", "(2,)", 16)[:30], errkind.ErrCorrupt, "within its header"},
+		{file("'<f8'", "False", "(2,)", 15), errkind.ErrCorrupt, "cut short"},
+		{file("'|O'", "False", "(2,)", 16), errkind.ErrUnsupported, "pickled"},
+		{file("[('a', '<i4'), ('b', '|O')]", "False", "()", 16), errkind.ErrUnsupported, "pickled"},
+		{file("'<f16'", "False", "()", 16), errkind.ErrUnsupported, "<f16"},
+		{file("[('a', '<i4'), ('a', '<i4')]", "False", "()", 8), errkind.ErrCorrupt, "name of its own"},
+		{file("'<f8'", "False", "(-1,)", 8), errkind.ErrCorrupt, "character"},
+		{file("'<f8'", "False", "(1)", 8), errkind.ErrCorrupt, "tuple"},
+		{file("'<f8'", "0", "()", 8), errkind.ErrCorrupt, "fortran_order"},
+		{file("'<f8'", "False", "(2147483647, 2147483647, 2147483647)", 0), errkind.ErrLimit, "shape"},
+		{file("__import__('os')", "False", "()", 8), errkind.ErrCorrupt, "character"},
 	} {
 		_, err := header(c.content)
 		if WantError(t, err, c.message); !errors.Is(err, c.kind) {
@@ -80,7 +82,7 @@ func TestSelectionsFindTheirElements(t *testing.T) {
 		h.Fortran = r.IntN(2) == 0
 		disk := &durable.Memory{Bytes: append(h.Encode(), make([]byte, int(h.End())-h.Offset)...)}
 		stored := func(i int) []byte { return disk.Bytes[h.Offset+4*i:] }
-		for i := range store.Span(shape) {
+		for i := range flat.Span(shape) {
 			h.Type.order().PutUint32(stored(i), uint32(i))
 		}
 		sel, strides := store.All(shape), store.Strides(shape)
@@ -97,7 +99,7 @@ func TestSelectionsFindTheirElements(t *testing.T) {
 				sel[axis] = store.Positions(r.Perm(n)[:3])
 			}
 		}
-		got := make([]uint32, store.Span(sel.Shape()))
+		got := make([]uint32, flat.Span(sel.Shape()))
 		Check(h.Read(t.Context(), disk, sel, got, 1<<30))
 		raw, _, err := h.Type.Encode(slices.Repeat([]uint32{1}, len(got)))
 		Check(err)
@@ -112,7 +114,7 @@ func TestSelectionsFindTheirElements(t *testing.T) {
 		}
 		Check(h.WriteRaw(disk, sel, raw))
 		changed := 0
-		for i := range store.Span(shape) {
+		for i := range flat.Span(shape) {
 			if value := h.Type.order().Uint32(stored(i)); value == ^uint32(i) {
 				changed++
 			} else if value != uint32(i) {
@@ -144,8 +146,8 @@ func FuzzRead(f *testing.F) {
 		if again.Offset = h.Offset; err != nil || !reflect.DeepEqual(h, again) {
 			t.Fatalf("%q is read as %+v, %v", encoded, again, err)
 		}
-		n, _ := store.Count(h.Shape)
-		values := store.MakeSlice(h.Type.Describe().Elem, n)
+		n, _ := flat.Count(h.Shape)
+		values := flat.MakeSlice(h.Type.Describe().Elem, n)
 		if h.Read(t.Context(), bytes.NewReader(content), store.All(h.Shape), values, 1<<24) != nil {
 			return
 		}

@@ -5,6 +5,8 @@ import (
 	"io"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/slab"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -13,14 +15,14 @@ import (
 // within the shape. It takes at most limit bytes beside those.
 func (h Header) Read(ctx context.Context, r io.ReaderAt, sel store.Selection, dst any, limit int) error {
 	if h.Type.direct() {
-		memory, _ := store.Bytes(dst)
+		memory, _ := flat.Bytes(dst)
 		err := h.ReadRaw(ctx, r, sel, memory)
 		h.Type.swap(memory)
 		return err
 	}
-	size, _ := store.Count(append(sel.Shape(), h.Type.Size))
+	size, _ := flat.Count(append(sel.Shape(), h.Type.Size))
 	if size > limit {
-		return store.Limitf("the values would take more than %d bytes of memory; select a part", limit)
+		return errkind.Limitf("the values would take more than %d bytes of memory; select a part", limit)
 	}
 	raw := make([]byte, size)
 	if err := h.ReadRaw(ctx, r, sel, raw); err != nil {

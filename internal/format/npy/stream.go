@@ -6,12 +6,13 @@ import (
 	"reflect"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Write writes an array of numbers, booleans, times or strings.
-func Write(w io.Writer, a store.Array) error {
+func Write(w io.Writer, a flat.Array) error {
 	raw, t, err := encodePlain(a.Data)
 	if err != nil {
 		return err
@@ -52,11 +53,11 @@ func encodePlain(values any) ([]byte, *Type, error) {
 		}
 		values = texts
 	default:
-		if _, isNumbers := store.Bytes(values); !isNumbers {
-			return nil, nil, store.Unsupportedf(".npy files of anything but numbers, booleans, times and strings")
+		if _, isNumbers := flat.Bytes(values); !isNumbers {
+			return nil, nil, errkind.Unsupportedf(".npy files of anything but numbers, booleans, times and strings")
 		}
 	}
-	t, err := TypeOf(reflect.TypeOf(values).Elem(), store.Hints{})
+	t, err := TypeOf(reflect.TypeOf(values).Elem(), flat.Hints{})
 	if err != nil {
 		return nil, nil, err
 	}

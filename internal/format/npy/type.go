@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -60,16 +62,16 @@ func parseType(descr any) (*Type, error) {
 	case []any:
 		return parseRecord(descr)
 	}
-	return nil, store.Corruptf("a type is neither text nor a list of fields")
+	return nil, errkind.Corruptf("a type is neither text nor a list of fields")
 }
 
 // parseCode reads a type such as "<f8", "|S12" or "<M8[ns]".
 func parseCode(code string) (*Type, error) {
 	rest := strings.TrimLeft(code, "<>|=")
 	if strings.HasPrefix(rest, "O") {
-		return nil, store.Unsupportedf("pickled Python objects, which can run code when they are read")
+		return nil, errkind.Unsupportedf("pickled Python objects, which can run code when they are read")
 	}
-	unknown := store.Unsupportedf("NumPy type %.40q", code)
+	unknown := errkind.Unsupportedf("NumPy type %.40q", code)
 	if rest == "" || len(code) > len(rest)+1 {
 		return nil, unknown
 	}
@@ -105,14 +107,14 @@ func parseRecord(list []any) (*Type, error) {
 			continue
 		}
 		if f.name == "" || seen[f.name] {
-			return nil, store.Corruptf("field %q needs a name of its own", f.name)
+			return nil, errkind.Corruptf("field %q needs a name of its own", f.name)
 		}
 		if seen[f.name], err = true, t.add(f); err != nil {
 			return nil, err
 		}
 	}
 	if t.fields == nil {
-		return nil, store.Unsupportedf("a structured type without fields")
+		return nil, errkind.Unsupportedf("a structured type without fields")
 	}
 	return t, nil
 }
@@ -121,7 +123,7 @@ func parseRecord(list []any) (*Type, error) {
 func parseField(item any) (f field, err error) {
 	parts, _ := item.(tuple)
 	if len(parts) != 2 && len(parts) != 3 {
-		return f, store.Corruptf("a field is not a name and a type")
+		return f, errkind.Corruptf("a field is not a name and a type")
 	}
 	name := parts[0]
 	if pair, _ := name.(tuple); len(pair) == 2 {
@@ -130,7 +132,7 @@ func parseField(item any) (f field, err error) {
 	}
 	var named bool
 	if f.name, named = name.(string); !named {
-		return f, store.Corruptf("the name of a field is not text")
+		return f, errkind.Corruptf("the name of a field is not text")
 	}
 	if f.Type, err = parseType(parts[1]); err != nil || len(parts) == 2 {
 		return f, err
@@ -142,7 +144,7 @@ func parseField(item any) (f field, err error) {
 	return f, err
 }
 
-var errLargeElement = store.Limitf("an element of more than 2 GiB")
+var errLargeElement = errkind.Limitf("an element of more than 2 GiB")
 
 func (t *Type) add(f field) error {
 	if f.Size > maxElement-t.Size {
@@ -154,9 +156,9 @@ func (t *Type) add(f field) error {
 }
 
 func subarrayOf(base *Type, dims []int) (*Type, error) {
-	size, _ := store.Count(append([]int{base.Size}, dims...))
-	if size == 0 || len(dims) > store.MaxRank {
-		return nil, store.Unsupportedf("a field of shape %s", spellShape(dims))
+	size, _ := flat.Count(append([]int{base.Size}, dims...))
+	if size == 0 || len(dims) > errkind.MaxRank {
+		return nil, errkind.Unsupportedf("a field of shape %s", spellShape(dims))
 	} else if size > maxElement {
 		return nil, errLargeElement
 	}
@@ -221,7 +223,7 @@ func (t *Type) Elem() reflect.Type {
 	case byteText, runeText:
 		return reflect.TypeFor[string]()
 	case void:
-		return reflect.TypeFor[store.Opaque]()
+		return reflect.TypeFor[flat.Opaque]()
 	case record:
 		return reflect.TypeFor[map[string]any]()
 	case subarray:

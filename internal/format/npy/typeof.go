@@ -6,34 +6,36 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // TypeOf returns the dtype for a Go type. Text without a size has room for one
 // character; see [Type.Encode].
-func TypeOf(t reflect.Type, hints store.Hints) (*Type, error) {
+func TypeOf(t reflect.Type, hints flat.Hints) (*Type, error) {
 	if t.Kind() == reflect.Array {
-		return nil, store.Unsupportedf("elements that are arrays, which NumPy has only as fields")
+		return nil, errkind.Unsupportedf("elements that are arrays, which NumPy has only as fields")
 	}
 	return typeOf(t, hints)
 }
 
-func typeOf(t reflect.Type, hints store.Hints) (*Type, error) {
+func typeOf(t reflect.Type, hints flat.Hints) (*Type, error) {
 	size := int(t.Size())
 	if t.Kind() == reflect.Int || t.Kind() == reflect.Uint {
 		size = 8
 	}
 	switch zero := reflect.Zero(t); {
-	case t == reflect.TypeFor[store.Ref]():
-		return nil, store.Unsupportedf("references, which NumPy has no type for")
+	case t == reflect.TypeFor[flat.Ref]():
+		return nil, errkind.Unsupportedf("references, which NumPy has no type for")
 	case t.Implements(reflect.TypeFor[store.Enum]()):
-		return nil, store.Unsupportedf("enumerations, which NumPy has no type for")
+		return nil, errkind.Unsupportedf("enumerations, which NumPy has no type for")
 	case hints.Size >= 1<<29:
 		return nil, errLargeElement
 	case t == reflect.TypeFor[time.Time]():
 		return &Type{kind: byteText, Size: len(govalue.TimeLayout)}, nil
-	case t == reflect.TypeFor[store.Opaque]() && hints.Size > 0:
+	case t == reflect.TypeFor[flat.Opaque]() && hints.Size > 0:
 		return &Type{kind: void, Size: hints.Size}, nil
 	case zero.CanInt():
 		return &Type{kind: signed, Size: size}, nil
@@ -55,7 +57,7 @@ func typeOf(t reflect.Type, hints store.Hints) (*Type, error) {
 		}
 		return &Type{kind: runeText, Size: 4}, nil
 	case reflect.Slice:
-		return nil, store.Unsupportedf("sequences of variable length, which NumPy can only pickle")
+		return nil, errkind.Unsupportedf("sequences of variable length, which NumPy can only pickle")
 	case reflect.Array:
 		var dims []int
 		for ; t.Kind() == reflect.Array; t = t.Elem() {
@@ -69,7 +71,7 @@ func typeOf(t reflect.Type, hints store.Hints) (*Type, error) {
 	case reflect.Struct:
 		return recordOf(t)
 	}
-	return nil, store.Unsupportedf("values of type %s", t)
+	return nil, errkind.Unsupportedf("values of type %s", t)
 }
 
 func recordOf(t reflect.Type) (*Type, error) {
@@ -81,7 +83,7 @@ func recordOf(t reflect.Type) (*Type, error) {
 	for _, f := range fields {
 		typ, err := typeOf(t.Field(f.Index).Type, f.Hints)
 		if err == nil && !utf8.ValidString(f.Name) {
-			err = store.Unsupportedf("a name that is not UTF-8")
+			err = errkind.Unsupportedf("a name that is not UTF-8")
 		}
 		if err == nil {
 			err = r.add(field{name: f.Name, Type: typ})

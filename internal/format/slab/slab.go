@@ -2,7 +2,10 @@
 // and copies elements between each block and the selection's flat buffer.
 package slab
 
-import "github.com/go-rdm/toolbox/internal/format/store"
+import (
+	"github.com/go-rdm/toolbox/internal/base/flat"
+	"github.com/go-rdm/toolbox/internal/format/store"
+)
 
 // run is n positions of one axis: at, at+step, … within a block, and out,
 // out+1, … within the selection.
@@ -93,7 +96,7 @@ func cutList(a store.Axis, size int) (int, func(int) segment) {
 
 // Len returns the number of pieces.
 func (p *Plan) Len() int {
-	n, _ := store.Count(p.counts)
+	n, _ := flat.Count(p.counts)
 	return n
 }
 

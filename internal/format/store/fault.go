@@ -3,6 +3,8 @@ package store
 import (
 	"context"
 	"errors"
+
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 )
 
 // FaultKind is a way in which an object can be spoilt. Reports and waivers use
@@ -36,7 +38,7 @@ func (f *Fault) Unwrap() error { return f.Err }
 // Blame makes a Fault of an error that tells of damage or of something absent,
 // and returns others as they are.
 func Blame(kind FaultKind, err error) error {
-	if errors.Is(err, ErrCorrupt) || errors.Is(err, ErrNotFound) || errors.Is(err, ErrFormat) {
+	if errors.Is(err, errkind.ErrCorrupt) || errors.Is(err, errkind.ErrNotFound) || errors.Is(err, errkind.ErrFormat) {
 		return &Fault{kind, err}
 	}
 	return err

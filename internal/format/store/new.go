@@ -1,11 +1,13 @@
 package store
 
+import "github.com/go-rdm/toolbox/internal/base/flat"
+
 // NamedArray is an attribute to write. With From it is that attribute under a
 // new name, and otherwise a nil Value deletes it.
 type NamedArray struct {
 	Name  string
-	Value *Array
-	Hints Hints
+	Value *flat.Array
+	Hints flat.Hints
 	From  string
 	Like  Like
 }
@@ -25,19 +27,6 @@ const (
 type Refiller interface {
 	// SetFillValue takes a slice of one element.
 	SetFillValue(value any) error
-}
-
-// Hints settle what a Go type leaves open about the stored one.
-type Hints struct {
-	Size    int // bytes in a string of fixed length, or in an opaque element
-	Float16 bool
-	// ASCII marks an attribute's text as bytes, where it would be marked as UTF-8.
-	ASCII bool
-	// Bitfield marks an attribute's unsigned integers as bits, which is PyTables's boolean.
-	Bitfield bool
-	// Given is an attribute's value where that is a map or a units.Quantity. The
-	// array has its text, for a format that can hold neither.
-	Given any
 }
 
 // Enum is an integer type with named values.
@@ -64,8 +53,8 @@ type Member struct {
 
 // NewData describes a dataset to create. If Data is empty it gives only the type.
 type NewData struct {
-	Array
-	Hints    Hints
+	flat.Array
+	Hints    flat.Hints
 	Fill     any   // a slice of one element, or nil
 	MaxShape []int // nil: the shape is fixed
 	Chunks   []int // nil: chunks only where needed, of a default shape

@@ -7,7 +7,9 @@ import (
 	"io"
 	"io/fs"
 	"reflect"
+	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/lru"
 )
 
@@ -129,7 +131,7 @@ func BriefInfo(n Node) (*Info, error) {
 // Attr is an attribute whose value is decoded on request.
 type Attr interface {
 	Name() string
-	Value() (Array, error)
+	Value() (flat.Array, error)
 }
 
 // TypedAttr is an Attr of a format whose stored types can say more than Go's.
@@ -215,4 +217,17 @@ type AxisInfo struct {
 type Scale struct {
 	Path string
 	Node Node
+}
+
+// NumPyUnits returns the CF units of a type such as datetime64[ms]. It returns
+// nothing for other types, and for steps without a fixed length.
+func NumPyUnits(typeName string) string {
+	step, isDate := strings.CutPrefix(typeName, "datetime64")
+	unit := map[string]string{
+		"[D]": "days", "[h]": "hours", "[m]": "minutes", "[s]": "seconds", "[ms]": "milliseconds", "[us]": "microseconds", "[ns]": "nanoseconds",
+	}[step]
+	if !isDate || unit == "" {
+		return ""
+	}
+	return unit + " since 1970-01-01"
 }

@@ -1,24 +1,28 @@
 package store
 
-import "context"
+import (
+	"context"
+
+	"github.com/go-rdm/toolbox/internal/base/flat"
+)
 
 // Sparse is a Node whose format need not store all of a dataset's values.
 type Sparse interface {
 	// EachStored is the function of that name, except that a box may reach past the shape.
-	EachStored(ctx context.Context, visit func(Block) bool) error
+	EachStored(ctx context.Context, visit func(flat.Block) bool) error
 }
 
 // EachStored visits boxes outside which all of a dataset's values are one and
 // the same, until visit returns false. A chunked dataset has a box for each chunk
 // that was written, at a cost that does not depend on the others. Boxes come in
 // any order and can overlap. After an error some may be missing.
-func EachStored(ctx context.Context, n Node, visit func(Block) bool) error {
+func EachStored(ctx context.Context, n Node, visit func(flat.Block) bool) error {
 	info, err := n.Info()
 	if err != nil || info.Shape == nil {
 		return err
 	}
 	whole := WholeBlock(info.Shape)
-	clipped := func(b Block) bool {
+	clipped := func(b flat.Block) bool {
 		b, some := Overlap(b, whole)
 		return ctx.Err() == nil && (!some || visit(b))
 	}
@@ -43,30 +47,32 @@ func WithAnyFill(ctx context.Context) context.Context {
 func AnyFill(ctx context.Context) bool { return ctx.Value(anyFillKey{}) != nil }
 
 // WholeBlock returns the box of all the elements of a shape.
-func WholeBlock(shape []int) Block { return Block{make([]int, len(shape)), shape} }
+func WholeBlock(shape []int) flat.Block {
+	return flat.Block{Start: make([]int, len(shape)), Stop: shape}
+}
 
 // ChunkBlock returns the box of the chunk at a position in the grid.
-func ChunkBlock(position, chunk []int) Block {
+func ChunkBlock(position, chunk []int) flat.Block {
 	b := newBlock(len(chunk))
 	for axis, size := range chunk {
-		b.Start[axis], _ = Mul(position[axis], size)
+		b.Start[axis], _ = flat.Mul(position[axis], size)
 		b.Stop[axis] = max(b.Start[axis], b.Start[axis]+size) // empty, should it overflow
 	}
 	return b
 }
 
-func newBlock(rank int) Block {
+func newBlock(rank int) flat.Block {
 	both := make([]int, 2*rank)
-	return Block{both[:rank:rank], both[rank:]}
+	return flat.Block{Start: both[:rank:rank], Stop: both[rank:]}
 }
 
 // The helpers below are no methods, since package tbx exports Block.
 
 // Overlap returns what two boxes share, and whether that is anything.
-func Overlap(a, b Block) (Block, bool) {
+func Overlap(a, b flat.Block) (flat.Block, bool) {
 	for axis := range a.Start {
 		if max(a.Start[axis], b.Start[axis]) >= min(a.Stop[axis], b.Stop[axis]) {
-			return Block{}, false
+			return flat.Block{}, false
 		}
 	}
 	shared := newBlock(len(a.Start))
@@ -77,16 +83,16 @@ func Overlap(a, b Block) (Block, bool) {
 }
 
 // Volume returns the number of elements in a box.
-func Volume(b Block) int {
+func Volume(b flat.Block) int {
 	n := 1
 	for axis, start := range b.Start {
-		n, _ = Mul(n, b.Stop[axis]-start)
+		n, _ = flat.Mul(n, b.Stop[axis]-start)
 	}
 	return n
 }
 
 // Select returns the selection of a box.
-func Select(b Block) Selection {
+func Select(b flat.Block) Selection {
 	sel := make(Selection, len(b.Start))
 	for axis, start := range b.Start {
 		sel[axis] = Range(start, b.Stop[axis]-start)

@@ -5,6 +5,8 @@ import (
 	"iter"
 	"slices"
 	"strings"
+
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 )
 
 // Trail is a path held as a link to its parent, so that a walk costs the same
@@ -135,14 +137,14 @@ func resolve(node Node, path string, hops *int) (Node, error) {
 	}
 	for _, name := range Split(path) {
 		if node.Kind() != Group {
-			return nil, fmt.Errorf("%w: a %s has no member %q", ErrNotFound, node.Kind(), name)
+			return nil, fmt.Errorf("%w: a %s has no member %q", errkind.ErrNotFound, node.Kind(), name)
 		}
 		link, found, err := node.Link(name)
 		if err != nil {
 			return nil, err
 		}
 		if !found {
-			return nil, fmt.Errorf("%q %w", name, ErrNotFound)
+			return nil, fmt.Errorf("%q %w", name, errkind.ErrNotFound)
 		}
 		if node, err = follow(node, link, hops); err != nil {
 			return nil, err
@@ -156,10 +158,10 @@ func follow(group Node, link Link, hops *int) (Node, error) {
 		return group.Open(link)
 	}
 	if link.Kind == UserLink {
-		return nil, Unsupportedf("%q is a user-defined link", link.Name)
+		return nil, errkind.Unsupportedf("%q is a user-defined link", link.Name)
 	}
-	if *hops++; *hops > MaxLinkHops {
-		return nil, Limitf("more than %d links in a row; they probably form a loop", MaxLinkHops)
+	if *hops++; *hops > errkind.MaxLinkHops {
+		return nil, errkind.Limitf("more than %d links in a row; they probably form a loop", errkind.MaxLinkHops)
 	}
 	outermost, target := *hops == 1, link.Target
 	node, err := group, error(nil)

@@ -1,6 +1,10 @@
 package store
 
-import "context"
+import (
+	"context"
+
+	"github.com/go-rdm/toolbox/internal/base/flat"
+)
 
 // Text normally ends at its first NUL. But a fixed string that is padded, and not
 // terminated, can go on after one, as binary ids written from NumPy do. Copying
@@ -25,8 +29,8 @@ func WriteWhole(n Node, sel Selection, data any) error {
 }
 
 // WholeValue is Attr.Value with only the padding taken off text.
-func WholeValue(a Attr) (Array, error) {
-	if cutting, ok := a.(interface{ WholeValue() (Array, error) }); ok {
+func WholeValue(a Attr) (flat.Array, error) {
+	if cutting, ok := a.(interface{ WholeValue() (flat.Array, error) }); ok {
 		return cutting.WholeValue()
 	}
 	return a.Value()

@@ -8,13 +8,15 @@ import (
 	"unicode/utf8"
 
 	"github.com/go-rdm/toolbox/internal/base/document"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/jsonout"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 func (c *Copy) attributes(e store.Entry, node store.Node, axes []store.AxisInfo) error {
 	attrs, err := e.Node.Attrs()
-	failures, values := []error{err}, map[string]store.Array{}
+	failures, values := []error{err}, map[string]flat.Array{}
 	var names []string
 	for _, attr := range attrs {
 		value, err := store.WholeValue(attr)
@@ -26,7 +28,7 @@ func (c *Copy) attributes(e store.Entry, node store.Node, axes []store.AxisInfo)
 				failures = append(failures, lostTypes(attr)...)
 			}
 		} else if e.Node.Kind() != store.Dataset || !linksScales(name, value, axes) {
-			failures = append(failures, fmt.Errorf("attribute %q: %w", name, store.Unsupportedf("that name for anything but links to scales")))
+			failures = append(failures, fmt.Errorf("attribute %q: %w", name, errkind.Unsupportedf("that name for anything but links to scales")))
 		}
 	}
 	if onlyText(values["CLASS"]) == "DIMENSION_SCALE" && e.Node.Kind() == store.Dataset { // each format has its own form for these two
@@ -34,7 +36,7 @@ func (c *Copy) attributes(e store.Entry, node store.Node, axes []store.AxisInfo)
 		c.scales[e.Node.ID()], failures = true, append(failures, node.MakeScale(onlyText(values["NAME"])))
 	}
 	if labels := labelsOf(axes); labels != nil && !slices.Contains(names, "DIMENSION_LABELS") {
-		names, values["DIMENSION_LABELS"] = append(names, "DIMENSION_LABELS"), store.Array{Shape: []int{len(labels)}, Data: labels}
+		names, values["DIMENSION_LABELS"] = append(names, "DIMENSION_LABELS"), flat.Array{Shape: []int{len(labels)}, Data: labels}
 	}
 	var changes []store.NamedArray
 	forms := originOf(e.Node).Attrs
@@ -73,16 +75,16 @@ func lostTypes(attr store.Attr) (failures []error) {
 		m.note(&types[i])
 	}
 	for _, lost := range m.lost {
-		failures = append(failures, fmt.Errorf("attribute %q: %w", attr.Name(), store.Unsupportedf("%s", lost)))
+		failures = append(failures, fmt.Errorf("attribute %q: %w", attr.Name(), errkind.Unsupportedf("%s", lost)))
 	}
 	return failures
 }
 
 // linksScales reports whether an attribute with a reserved name holds links
 // between a dataset and its scales, which are made anew in the copy.
-func linksScales(name string, value store.Array, axes []store.AxisInfo) bool {
+func linksScales(name string, value flat.Array, axes []store.AxisInfo) bool {
 	switch value.Data.(type) {
-	case []any, []map[string]any, []store.Ref:
+	case []any, []map[string]any, []flat.Ref:
 		return true
 	}
 	return name == "DIMENSION_LIST" && hasScales(axes)
@@ -109,7 +111,7 @@ func hasInvalidText(v reflect.Value) bool {
 	return false
 }
 
-func onlyText(a store.Array) string {
+func onlyText(a flat.Array) string {
 	texts, _ := a.Data.([]string)
 	return strings.Join(texts, "")
 }
@@ -125,18 +127,18 @@ func labelsOf(axes []store.AxisInfo) (labels []string) {
 }
 
 // attribute spells what is nested as JSON text, and takes such text apart again.
-func (c *Copy) attribute(name string, value store.Array) (store.NamedArray, error) {
+func (c *Copy) attribute(name string, value flat.Array) (store.NamedArray, error) {
 	change, elem := store.NamedArray{Name: name, Value: &value}, reflect.TypeOf(value.Data).Elem()
 	switch isNested := elem.Kind() == reflect.Map || elem.Kind() == reflect.Interface; {
-	case elem == reflect.TypeFor[store.Ref]():
-		return change, store.Unsupportedf("references")
+	case elem == reflect.TypeFor[flat.Ref]():
+		return change, errkind.Unsupportedf("references")
 	case isNested && !c.Nested && value.Shape == nil:
 		value.Data = []float64{}
 	case isNested && !c.Nested && hasInvalidText(reflect.ValueOf(value.Data)):
-		return change, store.Unsupportedf("nested text that is not UTF-8, which JSON has no form for")
+		return change, errkind.Unsupportedf("nested text that is not UTF-8, which JSON has no form for")
 	case isNested && !c.Nested:
 		spelled, err := jsonout.Python(value.Nested())
-		value = store.Array{Shape: []int{}, Data: []string{spelled}}
+		value = flat.Array{Shape: []int{}, Data: []string{spelled}}
 		return change, err
 	case c.Nested && len(value.Shape) == 0 && name != strings.ToUpper(name): // annotations have upper-case names, and stay text
 		if fields := mappingIn(onlyText(value)); fields != nil {

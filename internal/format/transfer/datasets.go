@@ -10,11 +10,12 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/array/calendar"
-	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/progress"
 	"github.com/go-rdm/toolbox/internal/format/codec"
+	"github.com/go-rdm/toolbox/internal/format/slab"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -30,7 +31,7 @@ func (c *Copy) dataset(e store.Entry, parent store.Node, name string) (store.Nod
 		return nil, err
 	}
 	data := newData(asItWas(info, originOf(e.Node)), elem, hints)
-	if fill, err := e.Node.FillValue(); err == nil && nd.IsNumber(elem) && reflect.TypeOf(fill) == elem && !reflect.ValueOf(fill).IsZero() {
+	if fill, err := e.Node.FillValue(); err == nil && flat.IsNumber(elem) && reflect.TypeOf(fill) == elem && !reflect.ValueOf(fill).IsZero() {
 		if c.Nested && reflect.ValueOf(fill).CanComplex() {
 			m.lost = append(m.lost, "a complex fill value")
 		} else {
@@ -49,7 +50,7 @@ func (c *Copy) dataset(e store.Entry, parent store.Node, name string) (store.Nod
 		return nil, errors.Join(err, parent.Unlink(name))
 	}
 	for _, lost := range m.lost {
-		c.Losses = append(c.Losses, Loss{e.Trail, store.Unsupportedf("%s", lost)})
+		c.Losses = append(c.Losses, Loss{e.Trail, errkind.Unsupportedf("%s", lost)})
 	}
 	return node, nil
 }
@@ -57,24 +58,24 @@ func (c *Copy) dataset(e store.Entry, parent store.Node, name string) (store.Nod
 // timeAttrs say in the terms of CF what NumPy's type for times says, unless the
 // dataset has attributes of these names.
 func timeAttrs(node store.Node, t *store.Type) (attrs []store.NamedArray) {
-	units := calendar.NumPyUnits(t.Name)
+	units := store.NumPyUnits(t.Name)
 	for i, name := range []string{"units", "calendar", "_FillValue"} {
 		if own, _ := node.Attr(name); own != nil || units == "" {
 			return nil
 		}
 		value := []any{[]string{units}, []string{"proleptic_gregorian"}, []int64{math.MinInt64}}[i]
-		attrs = append(attrs, store.NamedArray{Name: name, Value: &store.Array{Shape: []int{}, Data: value}})
+		attrs = append(attrs, store.NamedArray{Name: name, Value: &flat.Array{Shape: []int{}, Data: value}})
 	}
 	return attrs
 }
 
 // newData turns elements that are arrays into further axes, as NumPy does.
-func newData(info *store.Info, elem reflect.Type, hints store.Hints) *store.NewData {
-	data := &store.NewData{Array: store.Array{Shape: slices.Clone(info.Shape)}, Hints: hints}
+func newData(info *store.Info, elem reflect.Type, hints flat.Hints) *store.NewData {
+	data := &store.NewData{Array: flat.Array{Shape: slices.Clone(info.Shape)}, Hints: hints}
 	for ; elem.Kind() == reflect.Array && info.Shape != nil; elem = elem.Elem() {
 		data.Shape = append(data.Shape, elem.Len())
 	}
-	data.Data = store.MakeSlice(elem, 0)
+	data.Data = flat.MakeSlice(elem, 0)
 	if len(data.Shape) == 0 || len(data.Shape) != len(info.Shape) {
 		return data
 	}
@@ -97,17 +98,15 @@ func newData(info *store.Info, elem reflect.Type, hints store.Hints) *store.NewD
 
 func (c *Copy) values(from store.Node, info *store.Info, elem reflect.Type, to store.Node, shape []int) error {
 	const pieceBytes = 8 << 20
-	if info.Shape == nil {
+	size, _ := flat.Count(info.Shape)
+	if info.Shape == nil || size == 0 {
 		return nil
 	}
-	whole := nd.Array{Shape: info.Shape}
-	for _, size := range info.Chunks {
-		whole.Chunks = append(whole.Chunks, nd.Chunking{Size: max(size, 1)})
-	}
-	ctx, meter := progress.Start(store.WithWholeText(c.Context), "copying", int64(whole.Size()))
+	ctx, meter := progress.Start(store.WithWholeText(c.Context), "copying", int64(size))
 	defer meter.Done()
-	for box := range nd.Rows(whole, max(pieceBytes/max(info.Type.Size, int(elem.Size()), 1), 1)) {
-		n, _ := store.Count(box.Shape())
+	block, _ := slab.Stretches(info.Shape, max(append(slices.Clone(info.Chunks), 1)[0], 1), max(pieceBytes/max(info.Type.Size, int(elem.Size()), 1), 1))
+	for box := range slab.CutInto(store.WholeBlock(info.Shape), block) {
+		n, _ := flat.Count(box.Shape())
 		piece, err := read(func(dst any) error { return from.Read(ctx, box, dst) }, &info.Type, elem, n)
 		if err == nil {
 			err = store.WriteWhole(to, append(slices.Clone(box), store.All(shape[len(box):])...), piece)
@@ -122,14 +121,14 @@ func (c *Copy) values(from store.Node, info *store.Info, elem reflect.Type, to s
 
 // read returns n elements as a flat slice for the target.
 func read(fill func(dst any) error, t *store.Type, elem reflect.Type, n int) (any, error) {
-	out := store.MakeSlice(elem, n)
+	out := flat.MakeSlice(elem, n)
 	switch {
 	case elem == t.Elem:
 		return out, fill(out)
 	case elem.Kind() == reflect.Struct: // by columns, which spares a map for each element
 		columns := make([]store.Column, len(t.Fields))
 		for i, f := range t.Fields {
-			columns[i] = store.Column{Field: []int{i}, Data: store.MakeSlice(f.Type.Elem, n)}
+			columns[i] = store.Column{Field: []int{i}, Data: flat.MakeSlice(f.Type.Elem, n)}
 		}
 		err := fill(columns)
 		for i := 0; i < len(columns) && err == nil; i++ {
@@ -137,7 +136,7 @@ func read(fill func(dst any) error, t *store.Type, elem reflect.Type, n int) (an
 		}
 		return out, err
 	}
-	lists := store.MakeSlice(t.Elem, n)
+	lists := flat.MakeSlice(t.Elem, n)
 	if err := fill(lists); err != nil {
 		return nil, err
 	}
@@ -150,7 +149,7 @@ type mapper struct{ lost []string }
 
 var plainTypes = []any{false, "", int8(0), int16(0), int32(0), int64(0), uint8(0), uint16(0), uint32(0), uint64(0), float32(0), 0.0, complex64(0), 0i}
 
-func (m *mapper) goType(t *store.Type) (elem reflect.Type, hints store.Hints, err error) {
+func (m *mapper) goType(t *store.Type) (elem reflect.Type, hints flat.Hints, err error) {
 	switch t.Class {
 	case "compound":
 		elem, err = m.structOf(t)
@@ -166,7 +165,7 @@ func (m *mapper) goType(t *store.Type) (elem reflect.Type, hints store.Hints, er
 	}
 	m.note(t)
 	if t.Class == "reference" || t.Elem.Kind() == reflect.Interface {
-		return nil, hints, store.Unsupportedf("values of type %s", t.Name)
+		return nil, hints, errkind.Unsupportedf("values of type %s", t.Name)
 	}
 	return t.Elem, hints, nil
 }
@@ -192,7 +191,7 @@ func (m *mapper) structOf(t *store.Type) (reflect.Type, error) {
 	for i, f := range t.Fields {
 		elem, hints, err := m.goType(&f.Type)
 		if f.Name == "" || f.Name == "-" || strings.Contains(f.Name, ",") {
-			err = cmp.Or(err, store.Unsupportedf("that name"))
+			err = cmp.Or(err, errkind.Unsupportedf("that name"))
 		}
 		if err != nil {
 			return nil, fmt.Errorf("field %q: %w", f.Name, err)
@@ -209,20 +208,20 @@ func (m *mapper) structOf(t *store.Type) (reflect.Type, error) {
 }
 
 // arrayOf reads a name such as [2][3]float32.
-func arrayOf(t *store.Type) (elem reflect.Type, hints store.Hints, err error) {
+func arrayOf(t *store.Type) (elem reflect.Type, hints flat.Hints, err error) {
 	base, dims := t.Name, []int{}
 	for strings.HasPrefix(base, "[") {
 		length, rest, _ := strings.Cut(base[1:], "]")
 		n, _ := strconv.Atoi(length)
 		base, dims = rest, append(dims, n)
 	}
-	count, _ := store.Count(dims)
+	count, _ := flat.Count(dims)
 	if hints.Float16 = base == "float16"; hints.Float16 {
 		base = "float32"
 	}
 	i := slices.IndexFunc(plainTypes, func(zero any) bool { return reflect.TypeOf(zero).Name() == base })
 	if i < 0 || count == 0 || count > t.Size {
-		return nil, hints, store.Unsupportedf("values of type %s", t.Name)
+		return nil, hints, errkind.Unsupportedf("values of type %s", t.Name)
 	}
 	if elem = reflect.TypeOf(plainTypes[i]); base == "string" {
 		hints.Size = t.Size / count

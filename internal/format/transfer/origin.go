@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -80,7 +81,7 @@ func linksInOrder(group store.Node) ([]store.Link, error) {
 
 // asItWas returns how a dataset was stored, as far as that suits what it is now.
 func asItWas(info *store.Info, origin store.Origin) *store.Info {
-	size, fits := store.Count(origin.Chunks)
+	size, fits := flat.Count(origin.Chunks)
 	if rank := len(info.Shape); rank == 0 || len(origin.Chunks) != rank || slices.Min(origin.Chunks) < 1 || !fits || size > 1<<29/max(info.Type.Size, 16) {
 		return info
 	}
@@ -112,7 +113,7 @@ func inForm(c store.NamedArray, form store.Form) store.NamedArray {
 			c.Hints.Size = max(c.Hints.Size, len(texts[i]))
 		}
 		if form.Null && slices.Equal(texts, []string{""}) {
-			value = store.Array{Data: []string{}}
+			value = flat.Array{Data: []string{}}
 		}
 	}
 	c.Value = &value

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"syscall"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -42,7 +43,7 @@ type axesOf struct {
 // Root fills an empty file with the content of another.
 func (c *Copy) Root(from, to store.Node) error {
 	if block, _ := from.File().UserBlock(); slices.ContainsFunc(block, func(b byte) bool { return b != 0 }) {
-		c.Losses = append(c.Losses, Loss{nil, store.Unsupportedf("a user block")})
+		c.Losses = append(c.Losses, Loss{nil, errkind.Unsupportedf("a user block")})
 	}
 	return c.tree(from, nil, func(store.Entry) (store.Node, error) { return to, nil })
 }
@@ -105,11 +106,11 @@ func (c *Copy) create(e store.Entry, parent store.Node, name string) (store.Node
 	case e.Link.Kind == store.SoftLink || e.Link.Kind == store.ExternalLink:
 		n.Link = &e.Link
 	case e.Link.Kind == store.UserLink:
-		return nil, store.Unsupportedf("a user-defined link")
+		return nil, errkind.Unsupportedf("a user-defined link")
 	case e.Node == nil:
 		return nil, nil // e.Err says why
 	case e.Node.Kind() == store.Datatype:
-		return nil, store.Unsupportedf("a named type")
+		return nil, errkind.Unsupportedf("a named type")
 	case e.Node.Kind() == store.Dataset:
 		return c.dataset(e, parent, name)
 	}
@@ -128,7 +129,7 @@ func (c *Copy) describe(e store.Entry, node store.Node) error {
 	if holder, ok := e.Node.(store.RawHolder); ok {
 		files, err := holder.RawFiles()
 		if err == nil && len(files) > 0 {
-			err = store.Unsupportedf("%s, such as %s", text.Count(len(files), "raw file"), text.Quote(files[0]))
+			err = errkind.Unsupportedf("%s, such as %s", text.Count(len(files), "raw file"), text.Quote(files[0]))
 		}
 		if err := c.lose(e.Trail, err); err != nil {
 			return err

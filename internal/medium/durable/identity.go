@@ -9,8 +9,8 @@ import (
 	"path"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 const modeBits = fs.ModePerm | fs.ModeSetuid | fs.ModeSetgid | fs.ModeSticky
@@ -37,7 +37,7 @@ func inherit(f, old *os.File, extra fs.FileMode) (lost []string) {
 }
 
 func notKept(what string, err error) string {
-	return fmt.Sprintf("%s not kept: %v", what, medium.Cause(err))
+	return fmt.Sprintf("%s not kept: %v", what, errkind.Cause(err))
 }
 
 func splitLinks(old *os.File) []string {

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"fmt"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 )
 
 // Memory is a file in memory.
@@ -25,8 +25,8 @@ func (m *Memory) WriteAt(p []byte, pos int64) (int, error) {
 
 // CheckSize fails on a size that the file cannot have.
 func (m *Memory) CheckSize(size int64) error {
-	if size > store.MaxValueBytes {
-		return fmt.Errorf("%w: a file in memory of %d bytes", store.ErrLimit, size)
+	if size > errkind.MaxValueBytes {
+		return fmt.Errorf("%w: a file in memory of %d bytes", errkind.ErrLimit, size)
 	}
 	return nil
 }

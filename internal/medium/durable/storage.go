@@ -13,13 +13,13 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 var (
-	errRemote     = store.Unsupportedf("a file on a web server can only be read")
-	errSupplanted = fmt.Errorf("%w: another file has been put in its place meanwhile", store.ErrLocked)
+	errRemote     = errkind.Unsupportedf("a file on a web server can only be read")
+	errSupplanted = fmt.Errorf("%w: another file has been put in its place meanwhile", errkind.ErrLocked)
 )
 
 // File is a local file that is open for writing.
@@ -57,10 +57,10 @@ func Open(path string) (*File, int64, error) {
 		current, err = os.Stat(path)
 	}
 	if err == nil && !os.SameFile(locked, current) {
-		err = store.ErrLocked
+		err = errkind.ErrLocked
 	}
 	if err != nil {
-		return nil, 0, errors.Join(medium.Cause(err), f.Close())
+		return nil, 0, errors.Join(errkind.Cause(err), f.Close())
 	}
 	file := &File{File: f, path: Absolute(path), published: true, known: known{size: locked.Size(), links: linksOf(locked), resting: true}}
 	file.findTail(file.size)
@@ -74,7 +74,7 @@ func Create(path string) (*File, error) {
 		return nil, errRemote
 	}
 	if _, err := os.Lstat(path); err == nil {
-		return nil, store.ErrExists
+		return nil, errkind.ErrExists
 	}
 	return createHidden(path)
 }
@@ -122,7 +122,7 @@ func (f *File) move() error {
 		return os.Remove(f.path)
 	}
 	if _, err := os.Lstat(f.target); err == nil {
-		return store.ErrExists
+		return errkind.ErrExists
 	}
 	return os.Rename(f.path, f.target)
 }
@@ -139,7 +139,7 @@ func Replace(path string) (*File, error) {
 		return Create(path)
 	}
 	if err != nil {
-		return nil, medium.Cause(err)
+		return nil, errkind.Cause(err)
 	}
 	old, _, err := Open(target)
 	if err != nil {

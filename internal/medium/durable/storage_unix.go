@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/medium"
 )
 
@@ -27,7 +27,7 @@ func lock(f *os.File) error {
 		time.Sleep(time.Millisecond)
 	}
 	if !locked && (refused(f, unix.LOCK_EX) || refused(f, unix.LOCK_SH)) {
-		return store.ErrLocked
+		return errkind.ErrLocked
 	}
 	medium.MarkWriter(f)
 	return nil
@@ -78,7 +78,7 @@ func (f *File) sharesLock() (bool, error) {
 	}
 	shared := refused(f.File, unix.LOCK_EX)
 	if refused(f.File, unix.LOCK_SH) {
-		return true, store.ErrLocked
+		return true, errkind.ErrLocked
 	}
 	return shared, nil
 }

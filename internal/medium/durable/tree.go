@@ -9,7 +9,7 @@ import (
 	"runtime"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/medium"
 )
 
@@ -38,7 +38,7 @@ func OpenTree(path, marker string) (*Tree, error) {
 	}
 	t := &Tree{path: path, marker: marker}
 	if err := t.open(); err != nil {
-		return nil, errors.Join(medium.Cause(err), t.release())
+		return nil, errors.Join(errkind.Cause(err), t.release())
 	}
 	return t, nil
 }
@@ -58,7 +58,7 @@ func pinned(path string) (string, error) {
 	}
 	folder, name := filepath.Split(strings.TrimRight(path, "/"))
 	folder, err := filepath.EvalSymlinks(cmp.Or(folder, "/"))
-	return filepath.Join(folder, name), medium.Cause(err)
+	return filepath.Join(folder, name), errkind.Cause(err)
 }
 
 // Absolute returns a path that means the same after the working folder has changed.
@@ -99,7 +99,7 @@ func (t *Tree) open() (err error) {
 	}
 	locked, err := t.lock.Stat()
 	if err == nil && !os.SameFile(inside, locked) {
-		err = store.ErrLocked
+		err = errkind.ErrLocked
 	}
 	return err
 }
@@ -117,15 +117,15 @@ func CreateTree(path, marker string, content []byte, mayReplace func(folder stri
 	}
 	if _, err := os.Lstat(t.target); err == nil {
 		if mayReplace == nil {
-			return nil, store.ErrExists
+			return nil, errkind.ErrExists
 		}
 		if err := t.holdTarget(mayReplace); err != nil {
-			return nil, medium.Cause(err)
+			return nil, errkind.Cause(err)
 		}
 	}
 	t.path = filepath.Join(filepath.Dir(t.target), HiddenName())
 	if err := os.Mkdir(t.path, 0o777); err != nil {
-		return nil, errors.Join(medium.Cause(err), t.release())
+		return nil, errors.Join(errkind.Cause(err), t.release())
 	}
 	if t.replaces {
 		err = t.inheritRoot()
@@ -137,7 +137,7 @@ func CreateTree(path, marker string, content []byte, mayReplace func(folder stri
 		err = t.open()
 	}
 	if err != nil {
-		return nil, errors.Join(medium.Cause(err), t.Close())
+		return nil, errors.Join(errkind.Cause(err), t.Close())
 	}
 	return t, nil
 }
@@ -186,7 +186,7 @@ func (t *Tree) Publish() (err error) {
 	}
 	if t.replaces {
 		if err := cmp.Or(t.checkTarget(), t.inheritMembers()); err != nil {
-			return medium.Cause(err)
+			return errkind.Cause(err)
 		}
 	}
 	if runtime.GOOS == "windows" { // which renames no folder with an open file
@@ -216,7 +216,7 @@ func (t *Tree) move() (old string, err error) {
 	if !t.replaces {
 		// No system renames a folder over a file, or over a folder with content.
 		if _, err := os.Lstat(t.target); err == nil {
-			return "", store.ErrExists
+			return "", errkind.ErrExists
 		}
 		return "", os.Rename(t.path, t.target)
 	}

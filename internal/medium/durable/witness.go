@@ -6,8 +6,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
-	"github.com/go-rdm/toolbox/internal/medium"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 )
 
 // Locks are advisory, so another program can cut, overwrite or delete a file that we
@@ -16,8 +15,8 @@ import (
 // a few of its bytes. Whatever a cut takes, the last that is not zero is among it.
 
 var (
-	errCut  = store.Corruptf("another program has cut or overwritten the file, so what was written to it is lost")
-	errGone = store.Corruptf("another program has deleted or replaced the file, so what was written to it is lost")
+	errCut  = errkind.Corruptf("another program has cut or overwritten the file, so what was written to it is lost")
+	errGone = errkind.Corruptf("another program has deleted or replaced the file, so what was written to it is lost")
 )
 
 const (
@@ -153,7 +152,7 @@ func (f *File) Verify() error {
 func (f *File) verifyName() (size int64, err error) {
 	info, err := f.Stat()
 	if err != nil {
-		return 0, medium.Cause(err)
+		return 0, errkind.Cause(err)
 	}
 	links := linksOf(info)
 	if links < f.links {

@@ -14,7 +14,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -66,7 +66,7 @@ func runChild(name string, args []string) (err error) {
 		})
 	}
 	if fmt.Println(time.Since(start).Seconds()); err == nil && values != nil {
-		memory, _ := store.Bytes(values)
+		memory, _ := flat.Bytes(values)
 		fmt.Println(len(memory), crc32.ChecksumIEEE(memory))
 	}
 	return err

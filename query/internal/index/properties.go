@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -21,7 +21,7 @@ var (
 		"$size":   func(i tbx.Info) any { return unlessNil(i.Shape, i.Size()) },
 		"$chunks": func(i tbx.Info) any { return unlessNil(i.Chunks, i.Chunks) },
 		"$nbytes": func(i tbx.Info) any {
-			n, _ := store.Mul(i.Size(), i.Type.Size)
+			n, _ := flat.Mul(i.Size(), i.Type.Size)
 			return n
 		},
 		"$maxshape":         maxShape,

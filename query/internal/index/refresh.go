@@ -12,9 +12,9 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/progress"
 	"github.com/go-rdm/toolbox/internal/format/exdir"
-	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 	"github.com/go-rdm/toolbox/internal/scan"
 	"github.com/go-rdm/toolbox/tbx"
@@ -70,7 +70,7 @@ func (r *refresh) compare(all []scan.Candidate, abs func(string) string) (change
 		info, err := os.Stat(c.Name)
 		if err != nil || c.Err != nil {
 			if c.Err == nil {
-				c.Err = &tbx.PathError{Op: "index", File: c.Name, Err: medium.Cause(err)}
+				c.Err = &tbx.PathError{Op: "index", File: c.Name, Err: errkind.Cause(err)}
 			}
 			if _, wasKnown := r.known[path]; !wasKnown || !errors.Is(err, fs.ErrNotExist) {
 				r.failures = append(r.failures, c.Err)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"path/filepath"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/scan"
 	"github.com/go-rdm/toolbox/tbx"
@@ -54,12 +55,12 @@ func (b bounds) refuse(name string) error {
 func realPath(name string) (string, error) {
 	path, err := filepath.EvalSymlinks(name)
 	if err != nil || filepath.IsAbs(path) {
-		return path, medium.Cause(err)
+		return path, errkind.Cause(err)
 	}
 	folder, err := scan.CurrentFolder()
 	if err != nil {
 		return "", err
 	}
 	path, err = filepath.EvalSymlinks(folder.Abs(path))
-	return path, medium.Cause(err)
+	return path, errkind.Cause(err)
 }

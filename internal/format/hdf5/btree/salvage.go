@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"encoding/binary"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Leaves calls visit for each leaf that can be reached, with a key on either side of
@@ -15,7 +15,7 @@ func (t V1) Leaves(visit func(addr uint64, keys [][]byte, children []uint64)) er
 	var walk func(addr uint64, level int) error
 	walk = func(addr uint64, level int) error {
 		if seen[addr] {
-			return store.Corruptf("B-tree node at %#x is reached twice", addr)
+			return errkind.Corruptf("B-tree node at %#x is reached twice", addr)
 		}
 		seen[addr] = true
 		n, err := t.node(addr, level)
@@ -24,7 +24,7 @@ func (t V1) Leaves(visit func(addr uint64, keys [][]byte, children []uint64)) er
 		}
 		c := t.Reader.At("B-tree node", addr, 8+2*t.Reader.Offset)
 		if c.Skip(8); c.Addr() == 0 && len(n.children) == 0 {
-			return store.Corruptf("B-tree node at %#x is wiped", addr)
+			return errkind.Corruptf("B-tree node at %#x is wiped", addr)
 		}
 		if n.level == 0 {
 			visit(addr, n.keys, n.children)

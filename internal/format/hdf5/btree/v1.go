@@ -6,8 +6,9 @@ import (
 	"bytes"
 	"errors"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // The node types of a version 1 B-tree.
@@ -36,8 +37,8 @@ type v1Node struct {
 func (t V1) node(addr uint64, level int) (*v1Node, error) {
 	const what = "B-tree node"
 	r := t.Reader
-	key := disk.Key{Addr: addr, Variant: [3]uint64{uint64(t.Type), uint64(t.KeySize)}}
-	n, err := disk.Cached(r, key, func() (*v1Node, int, error) {
+	key := pagecache.Key{Addr: addr, Variant: [3]uint64{uint64(t.Type), uint64(t.KeySize)}}
+	n, err := pagecache.Cached(r.Reader, key, func() (*v1Node, int, error) {
 		c := r.At(what, addr, 8)
 		c.Signature("TREE")
 		if kind := c.U8(); kind != t.Type {
@@ -61,7 +62,7 @@ func (t V1) node(addr uint64, level int) (*v1Node, error) {
 		return n, size + 32*count, c.Err()
 	})
 	if err == nil && level >= 0 && n.level != level {
-		err = store.Corruptf("%s at %#x is on level %d instead of %d", what, addr, n.level, level)
+		err = errkind.Corruptf("%s at %#x is on level %d instead of %d", what, addr, n.level, level)
 	}
 	return n, err
 }
@@ -80,7 +81,7 @@ func (t V1) Each(visit func(key []byte, child uint64) error) error {
 		for i, child := range n.children {
 			switch {
 			case seen[child]:
-				err = store.Corruptf("B-tree node at %#x: child %#x is reached twice", addr, child)
+				err = errkind.Corruptf("B-tree node at %#x: child %#x is reached twice", addr, child)
 			case n.level == 0:
 				err = visit(n.keys[i], child)
 			default:

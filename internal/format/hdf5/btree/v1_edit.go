@@ -4,8 +4,8 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // V1Editor changes a tree in which the key to the left of a child describes it,
@@ -43,7 +43,7 @@ func (t V1) Nodes() ([]uint64, error) {
 			return nil, err
 		}
 		if uint64(len(addrs)) > t.Reader.End()/8 {
-			return nil, store.Corruptf("B-tree at %#x loops", t.Root)
+			return nil, errkind.Corruptf("B-tree at %#x loops", t.Root)
 		}
 		if n.level > 0 {
 			addrs = append(addrs, n.children...)
@@ -58,7 +58,7 @@ func (e *V1Editor) load(addr uint64, level int) (*v1Draft, error) {
 		return nil, err
 	}
 	if len(n.children) > 2*e.Rank || len(n.children) == 0 && (level >= 0 || n.level > 0) {
-		return nil, store.Corruptf("B-tree node at %#x has %d children", addr, len(n.children))
+		return nil, errkind.Corruptf("B-tree node at %#x has %d children", addr, len(n.children))
 	}
 	copied := v1Node{n.level, slices.Clone(n.keys), slices.Clone(n.children)}
 	return &v1Draft{v1Node: copied, addr: addr, loaded: make([]*v1Draft, len(n.children))}, nil

@@ -1,6 +1,6 @@
 package btree
 
-import "github.com/go-rdm/toolbox/internal/format/store"
+import "github.com/go-rdm/toolbox/internal/base/errkind"
 
 // Scan is Each that reads no further after the first error, be it visit's.
 func (t V1) Scan(visit func(key []byte, child uint64) error) error {
@@ -8,7 +8,7 @@ func (t V1) Scan(visit func(key []byte, child uint64) error) error {
 	var walk func(addr uint64, level int) error
 	walk = func(addr uint64, level int) error {
 		if seen[addr] {
-			return store.Corruptf("B-tree node at %#x is reached twice", addr)
+			return errkind.Corruptf("B-tree node at %#x is reached twice", addr)
 		}
 		seen[addr] = true
 		n, err := t.node(addr, level)

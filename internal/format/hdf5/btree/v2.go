@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"sort"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // The record types of a version 2 B-tree.
@@ -79,7 +81,7 @@ func (s *shape) addLevel() bool {
 	pointer := s.pointerSize(depth)
 	l := level{records: (s.nodeSize - nodeOverhead - pointer) / (s.RecordSize + pointer)}
 	if l.total = l.records; depth > 0 {
-		if below, ok := store.Mul(l.records+1, s.levels[depth-1].total); ok {
+		if below, ok := flat.Mul(l.records+1, s.levels[depth-1].total); ok {
 			l.total += below
 		} else {
 			l.total = below
@@ -100,7 +102,7 @@ func OpenV2(r *disk.Reader, addr uint64, recordType int) (*V2, error) {
 	depth := c.U16()
 	c.Skip(2)
 	t.root = pointer{c.Addr(), c.U16(), c.Len()}
-	if t.Type != recordType || t.RecordSize == 0 || depth > store.MaxNesting {
+	if t.Type != recordType || t.RecordSize == 0 || depth > errkind.MaxNesting {
 		c.Corruptf("depth %d with records of type %d and %d bytes, where type %d is expected", depth, t.Type, t.RecordSize, recordType)
 	}
 	for c.Err() == nil && len(t.levels) <= depth {
@@ -125,10 +127,10 @@ func nodeSignature(depth int) string {
 
 func (t *V2) node(p pointer, depth int) (*v2Node, error) {
 	if p.records > t.levels[depth].records {
-		return nil, store.Corruptf("B-tree node at %#x claims %d records", p.addr, p.records)
+		return nil, errkind.Corruptf("B-tree node at %#x claims %d records", p.addr, p.records)
 	}
-	key := disk.Key{Addr: p.addr, Variant: [3]uint64{uint64(p.records), uint64(depth), uint64(t.RecordSize)}}
-	return disk.Cached(t.r, key, func() (*v2Node, int, error) {
+	key := pagecache.Key{Addr: p.addr, Variant: [3]uint64{uint64(p.records), uint64(depth), uint64(t.RecordSize)}}
+	return pagecache.Cached(t.r.Reader, key, func() (*v2Node, int, error) {
 		size := nodeOverhead + p.records*t.RecordSize + (p.records+1)*t.pointerSize(depth)
 		c := t.r.Checked("B-tree node", p.addr, size)
 		c.Signature(nodeSignature(depth))
@@ -167,7 +169,7 @@ func (t *V2) Search(compare func(record []byte) int, visit func(record []byte) e
 	var walk func(p pointer, depth int) error
 	walk = func(p pointer, depth int) error {
 		if seen[p.addr] {
-			return store.Corruptf("B-tree node at %#x is reached twice", p.addr)
+			return errkind.Corruptf("B-tree node at %#x is reached twice", p.addr)
 		}
 		seen[p.addr] = true
 		n, err := t.node(p, depth)

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // V2Editor changes a tree by writing its changed nodes and its header anew, so
@@ -42,7 +42,7 @@ func (t *V2) Extents() ([]disk.Extent, error) {
 	walk = func(p pointer, depth int) error {
 		n, err := t.node(p, depth)
 		if extents = append(extents, disk.Extent{Addr: p.addr, Size: t.nodeSize}); uint64(len(extents)) > t.r.End()/nodeOverhead {
-			err = store.Corruptf("B-tree at %#x reaches nodes twice", t.addr)
+			err = errkind.Corruptf("B-tree at %#x reaches nodes twice", t.addr)
 		}
 		for i := 0; err == nil && i < len(n.children); i++ {
 			err = walk(n.children[i], depth-1)
@@ -65,7 +65,7 @@ func (e *V2Editor) load(n *v2Draft, depth int) error {
 		return err
 	}
 	if len(stored.records) == 0 && depth > 0 {
-		return store.Corruptf("B-tree node at %#x is empty", n.addr)
+		return errkind.Corruptf("B-tree node at %#x is empty", n.addr)
 	}
 	n.loaded, n.items = true, slices.Clone(stored.records)
 	for _, p := range stored.children {
@@ -88,7 +88,7 @@ func (e *V2Editor) Put(compare func(record []byte) int, record []byte) error {
 	switch {
 	case len(e.top.items) > e.shape.levels[depth].records:
 		if !e.shape.addLevel() {
-			return store.Limitf("a B-tree with nodes of %d bytes cannot grow", e.shape.nodeSize)
+			return errkind.Limitf("a B-tree with nodes of %d bytes cannot grow", e.shape.nodeSize)
 		}
 		e.top = &v2Draft{loaded: true, children: []*v2Draft{e.top}}
 		e.top.split(0)
@@ -132,7 +132,7 @@ func (e *V2Editor) takeLast(n *v2Draft, depth int) (record []byte, err error) {
 	}
 	last := len(n.items)
 	if last == 0 {
-		return nil, store.Corruptf("B-tree node at %#x is empty", n.addr)
+		return nil, errkind.Corruptf("B-tree node at %#x is empty", n.addr)
 	}
 	if depth == 0 {
 		record, n.items = n.items[last-1], n.items[:last-1]

@@ -1,8 +1,10 @@
 package chunk
 
 import (
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // pageBits sets the number of entries in a page of the arrays we write.
@@ -27,7 +29,7 @@ type verified []byte
 // block returns a cursor over size bytes that a checksum follows. Pages have
 // no signature.
 func (a *array) block(what, signature string, addr uint64, size int) *disk.Cursor {
-	data, err := disk.Cached(a.r, disk.Key{Addr: addr, Variant: [3]uint64{uint64(size)}}, func() (verified, int, error) {
+	data, err := pagecache.Cached(a.r.Reader, pagecache.Key{Addr: addr, Variant: [3]uint64{uint64(size)}}, func() (verified, int, error) {
 		c := a.r.Checked(what, addr, size+disk.ChecksumSize)
 		return c.Take(c.Left()), size, c.Err()
 	})
@@ -52,9 +54,9 @@ func (a *array) entry(c *disk.Cursor, i int) (Entry, error) {
 // pagedEntry reads the i-th of count entries from the pages that start at addr.
 func (a *array) pagedEntry(addr uint64, count, i int) (Entry, error) {
 	page := i / a.pageLen
-	offset, ok := store.Mul(page, a.pageLen*a.entrySize+disk.ChecksumSize)
+	offset, ok := flat.Mul(page, a.pageLen*a.entrySize+disk.ChecksumSize)
 	if !ok {
-		return Absent, store.Corruptf("chunk index page %d lies past the end of any file", page)
+		return Absent, errkind.Corruptf("chunk index page %d lies past the end of any file", page)
 	}
 	size := min(a.pageLen, count-page*a.pageLen) * a.entrySize
 	return a.entry(a.block("chunk index page", "", addr+uint64(offset), size), i%a.pageLen)

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // An array's blocks hold the address of its header, so the header never moves.
@@ -49,7 +49,7 @@ const maxImage = 1 << 30
 func (a *array) load(w *disk.Writer, signature string, addr uint64, checked, size int, init func(b *disk.Buffer)) *image {
 	m := &image{array: a, w: w, addr: addr}
 	if size > maxImage {
-		_ = w.Fail(store.Limitf("a block of %d bytes in a chunk index", size))
+		_ = w.Fail(errkind.Limitf("a block of %d bytes in a chunk index", size))
 		return nil
 	}
 	if addr == disk.Undefined {

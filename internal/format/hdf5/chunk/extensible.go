@@ -3,9 +3,9 @@ package chunk
 import (
 	"math/bits"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // extensible serves datasets with one unlimited axis. The first entries are
@@ -176,7 +176,7 @@ func (e *extensible) Update(w *disk.Writer, l *message.Layout, chunks []Chunk) e
 	if last := entries[len(entries)-1].n; last < 1<<e.indexBits {
 		e.used = max(e.used, last+1)
 	} else {
-		return store.Limitf("more than 2^%d chunks", e.indexBits)
+		return errkind.Limitf("more than 2^%d chunks", e.indexBits)
 	}
 	e.begin(w, extensibleHeaderSize(w.Sizes))
 	index := e.load(w, "EAIB", e.index, e.indexSize(), e.indexSize()+disk.ChecksumSize, func(b *disk.Buffer) {
@@ -221,7 +221,7 @@ func (e *extensible) updateTier(index *image, t tier, entries []numbered) {
 	w := index.w
 	if t.direct {
 		if t.pages > 0 {
-			_ = w.Fail(store.Unsupportedf("changing an extensible array with pages of %d entries", e.pageLen))
+			_ = w.Fail(errkind.Unsupportedf("changing an extensible array with pages of %d entries", e.pageLen))
 		}
 		e.updateBlocks(index, t.slot, nil, t, entries)
 		return

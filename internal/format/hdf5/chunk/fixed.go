@@ -1,9 +1,9 @@
 package chunk
 
 import (
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // fixed serves datasets with a bounded shape: one block with an entry for
@@ -51,7 +51,7 @@ func (f *fixed) Find(position []int) (Entry, error) {
 
 func (f *fixed) find(n int) (entry Entry, next int, err error) {
 	if n >= f.count {
-		return Absent, 0, store.Corruptf("fixed array at %#x has only %d entries", f.header, f.count)
+		return Absent, 0, errkind.Corruptf("fixed array at %#x has only %d entries", f.header, f.count)
 	}
 	if f.data == disk.Undefined {
 		return Absent, f.count, nil
@@ -76,7 +76,7 @@ func (f *fixed) Each(visit func(Chunk)) ([]disk.Extent, error) {
 func (f *fixed) Update(w *disk.Writer, l *message.Layout, chunks []Chunk) error {
 	entries := f.number(chunks)
 	if entries[len(entries)-1].n >= f.count {
-		return store.Corruptf("fixed array at %#x has only %d entries", f.header, f.count)
+		return errkind.Corruptf("fixed array at %#x has only %d entries", f.header, f.count)
 	}
 	f.begin(w, fixedHeaderSize(w.Sizes))
 	prefix, paged := blockPrefix(w.Sizes), f.count > f.pageLen

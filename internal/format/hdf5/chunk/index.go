@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -62,7 +64,7 @@ func Open(r *disk.Reader, g Grid) (Index, error) {
 	case l.Index == message.ExtensibleArray && unlimited == 1:
 		return openExtensible(r, g)
 	case l.Index == message.ExtensibleArray || unlimited > 0:
-		return nil, store.Corruptf("a chunk index of type %d for %d unlimited axes", l.Index, unlimited)
+		return nil, errkind.Corruptf("a chunk index of type %d for %d unlimited axes", l.Index, unlimited)
 	case l.Index == message.FixedArray:
 		return openFixed(r, g)
 	case l.Index == message.Implicit:
@@ -100,8 +102,8 @@ func (g Grid) unlimitedAxes() (n int) {
 
 // Bytes returns the size of a chunk before filtering.
 func (g Grid) Bytes() int {
-	n, _ := store.Count(g.Layout.Chunk)
-	n, _ = store.Mul(n, g.Layout.ElemSize)
+	n, _ := flat.Count(g.Layout.Chunk)
+	n, _ = flat.Mul(n, g.Layout.ElemSize)
 	return n
 }
 
@@ -112,7 +114,7 @@ func (g Grid) across(axis int) int { return max(g.Space.Max[axis]-1, 0)/g.Layout
 func (g Grid) capacity() int {
 	n := 1
 	for axis, limit := range g.Space.Max {
-		n, _ = store.Mul(n, min(limit, g.across(axis)))
+		n, _ = flat.Mul(n, min(limit, g.across(axis)))
 	}
 	return n
 }
@@ -127,7 +129,7 @@ func (g Grid) linear(position []int) int {
 	}
 	for axis, limit := range g.Space.Max {
 		if limit != store.Unlimited {
-			scaled, _ := store.Mul(n, g.across(axis))
+			scaled, _ := flat.Mul(n, g.across(axis))
 			n = scaled + min(position[axis], math.MaxInt-scaled)
 		}
 	}
@@ -147,7 +149,7 @@ func (g Grid) CheckRoom(sel store.Selection) error {
 		last[axis] /= g.Layout.Chunk[axis]
 	}
 	if bits := g.Layout.IndexParams[0]; g.linear(last)>>bits != 0 {
-		return store.Limitf("more than 2^%d chunks", bits)
+		return errkind.Limitf("more than 2^%d chunks", bits)
 	}
 	return nil
 }
@@ -236,9 +238,9 @@ func (g implicit) Find(position []int) (Entry, error) {
 	if g.Layout.Addr == disk.Undefined {
 		return Absent, nil
 	}
-	offset, ok := store.Mul(g.linear(position), g.Bytes())
+	offset, ok := flat.Mul(g.linear(position), g.Bytes())
 	if !ok || g.Layout.Addr > math.MaxInt64 {
-		return Absent, store.Corruptf("chunk %v lies past the end of any file", position)
+		return Absent, errkind.Corruptf("chunk %v lies past the end of any file", position)
 	}
 	return Entry{Addr: g.Layout.Addr + uint64(offset), Size: g.Bytes()}, nil
 }
@@ -247,7 +249,7 @@ func (g implicit) Each(visit func(Chunk)) ([]disk.Extent, error) {
 	if g.Layout.Addr == disk.Undefined {
 		return nil, nil
 	}
-	size, _ := store.Mul(g.capacity(), g.Bytes())
+	size, _ := flat.Mul(g.capacity(), g.Bytes())
 	if err := g.r.Check("the chunks", g.Layout.Addr, size); err != nil {
 		return nil, err
 	}
@@ -258,5 +260,5 @@ func (g implicit) Each(visit func(Chunk)) ([]disk.Extent, error) {
 }
 
 func (implicit) Update(*disk.Writer, *message.Layout, []Chunk) error {
-	return store.Unsupportedf("moving a chunk of a dataset without an index")
+	return errkind.Unsupportedf("moving a chunk of a dataset without an index")
 }

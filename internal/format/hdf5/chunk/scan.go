@@ -3,8 +3,8 @@ package chunk
 import (
 	"errors"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 var errEnough = errors.New("the visitor has seen enough")
@@ -92,7 +92,7 @@ func (g implicit) scan(visit func(Chunk) bool) error {
 	if g.Layout.Addr == disk.Undefined {
 		return nil
 	}
-	size, _ := store.Mul(g.capacity(), g.Bytes())
+	size, _ := flat.Mul(g.capacity(), g.Bytes())
 	err := g.r.Check("the chunks", g.Layout.Addr, size)
 	for i := 0; i < g.capacity() && err == nil; i++ {
 		err = goOn(visit(Chunk{g.position(i), Entry{Addr: g.Layout.Addr + uint64(i*g.Bytes()), Size: g.Bytes()}}))

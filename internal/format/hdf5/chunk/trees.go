@@ -6,10 +6,10 @@ import (
 	"math"
 	"sort"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/btree"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 var le = binary.LittleEndian
@@ -69,7 +69,7 @@ func (t tree1) positionOf(key []byte) ([]int, error) {
 	position := decodePosition(key[8:], len(t.Layout.Chunk))
 	for axis, size := range t.Layout.Chunk {
 		if position[axis]%size != 0 {
-			return nil, store.Corruptf("a chunk starts at %v, off the grid", position)
+			return nil, errkind.Corruptf("a chunk starts at %v, off the grid", position)
 		}
 		position[axis] /= size
 	}

@@ -10,7 +10,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
 // Undefined is the address of something that does not exist, whatever the
@@ -58,7 +59,7 @@ func (c *Cursor) Fail(err error) {
 }
 
 // Corruptf records that the bytes make no sense.
-func (c *Cursor) Corruptf(format string, args ...any) { c.Fail(store.Corruptf(format, args...)) }
+func (c *Cursor) Corruptf(format string, args ...any) { c.Fail(errkind.Corruptf(format, args...)) }
 
 // Whole returns all the bytes, with the checksum of a cursor from Reader.Checked.
 func (c *Cursor) Whole() []byte { return c.whole }
@@ -93,7 +94,7 @@ func (c *Cursor) Skip(n int) { c.Take(n) }
 // Holds reports whether count items of size bytes are left, and fails if not.
 // It is the check that precedes an allocation sized by the file.
 func (c *Cursor) Holds(count, size int) bool {
-	if need, ok := store.Mul(count, size); !ok || need > c.Left() {
+	if need, ok := flat.Mul(count, size); !ok || need > c.Left() {
 		c.Corruptf("claims %d items of %d bytes where %d bytes are left", count, size, c.Left())
 	}
 	return c.err == nil
@@ -190,7 +191,7 @@ func (c *Cursor) Signature(want string) {
 func (c *Cursor) Version(lo, hi int) int {
 	v := c.U8()
 	if v < lo || v > hi {
-		c.Fail(store.Unsupportedf("version %d", v))
+		c.Fail(errkind.Unsupportedf("version %d", v))
 	}
 	return v
 }
@@ -205,9 +206,3 @@ func (c *Cursor) Checksum() {
 
 // Align rounds n up to a multiple of unit.
 func Align(n, unit int) int { return (n + unit - 1) / unit * unit }
-
-// UntilNUL cuts b at its first NUL.
-func UntilNUL(b []byte) []byte {
-	before, _, _ := bytes.Cut(b, []byte{0})
-	return before
-}

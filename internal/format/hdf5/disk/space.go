@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 )
 
 // Extent is a stretch of addresses.
@@ -126,7 +126,7 @@ func (w *Writer) grow(n int) uint64 {
 	w.end += uint64(n)
 	if bits := 8 * min(w.Offset, w.Length); n > math.MaxInt64/2 || w.Size() > math.MaxInt64/2 || bits < 64 && w.Size() >= 1<<bits-1 {
 		w.end = addr
-		_ = w.Fail(store.Limitf("the file's addresses of %d bits are used up", bits)) // the caller checks Err
+		_ = w.Fail(errkind.Limitf("the file's addresses of %d bits are used up", bits)) // the caller checks Err
 	}
 	return addr
 }

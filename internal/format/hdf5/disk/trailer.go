@@ -3,6 +3,8 @@ package disk
 import (
 	"io"
 	"time"
+
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // The trailer lists a file's free space for the next writer. It lies just past
@@ -48,7 +50,7 @@ func ReadTrailer(file io.ReaderAt, size, base, end int64) (free []Extent, found 
 	}
 	data := make([]byte, n)
 	c := Sizes{}.Cursor(data, "", Undefined)
-	c.Fail(ReadFull(file, data, end))
+	c.Fail(pagecache.ReadFull(file, data, end))
 	c.Signature(trailerSignature)
 	found = c.Uint(8) == uint64(end)
 	for c.Left() > ChecksumSize {

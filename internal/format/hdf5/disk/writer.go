@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"io"
 	"slices"
+
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // Storage is a file that can be changed. Tests substitute one that fails.
@@ -138,7 +140,7 @@ func (w *Writer) WriteQueued(flushed int64) {
 		if n > 1 {
 			size := int(queue[n-1].end() - start)
 			span = slices.Grow(span[:0], size)[:size]
-			_ = w.Fail(ReadFull(w, span, w.base+int64(start))) // Sync returns it
+			_ = w.Fail(pagecache.ReadFull(w, span, w.base+int64(start))) // Sync returns it
 			for _, p := range queue[:n] {
 				copy(span[p.addr-start:], p.data)
 			}
@@ -209,7 +211,7 @@ func (w *Writer) writeChanged(addr uint64, p []byte) {
 	old := make([]byte, piece)
 	for ; len(p) > 0 && w.err == nil; addr, p = addr+piece, p[min(piece, len(p)):] {
 		n := min(piece, len(p))
-		if w.err = ReadFull(w, old[:n], w.base+int64(addr)); !bytes.Equal(old[:n], p[:n]) {
+		if w.err = pagecache.ReadFull(w, old[:n], w.base+int64(addr)); !bytes.Equal(old[:n], p[:n]) {
 			w.Write(addr, p[:n])
 		}
 	}
@@ -285,7 +287,7 @@ func (w *Writer) ReadAt(p []byte, pos int64) (int, error) {
 		return 0, w.err
 	}
 	n := int(max(0, min(int64(len(p)), w.stored-pos)))
-	if err := ReadFull(w.storage, p[:n], pos); err != nil {
+	if err := pagecache.ReadFull(w.storage, p[:n], pos); err != nil {
 		return 0, err
 	}
 	clear(p[n:])

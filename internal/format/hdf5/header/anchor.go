@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // A header is written in two parts, both in version 2:
@@ -97,13 +97,13 @@ func (h *Header) Allocate(w *disk.Writer, grows bool) uint64 {
 func (h *Header) MakeWritable(s disk.Sizes) error {
 	for _, m := range h.Messages {
 		if m.Type > math.MaxUint8 || m.Type > lastKnown && m.Flags&failIfUnknownWrite != 0 {
-			return store.Unsupportedf("changing an object with a message of type %#x", m.Type)
+			return errkind.Unsupportedf("changing an object with a message of type %#x", m.Type)
 		}
 	}
 	converted := *h
 	converted.version = 2
 	if converted.anchorSize(s, nil) > h.room {
-		return store.Unsupportedf("changing an object whose header has only %d bytes", h.room)
+		return errkind.Unsupportedf("changing an object whose header has only %d bytes", h.room)
 	}
 	converted.SetLinks(h.Links())
 	*h = converted

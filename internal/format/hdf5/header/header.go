@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Type identifies a kind of message.
@@ -131,7 +131,7 @@ func Read(r *disk.Reader, addr uint64) (*Header, error) {
 	for i := 0; i < len(blocks) && c.Err() == nil; i++ {
 		block := blocks[i]
 		if block.Size == 0 || uint64(block.Size) > budget || i >= 1<<20 {
-			return nil, store.Corruptf("object header at %#x: its continuation blocks overlap or are too large", addr)
+			return nil, errkind.Corruptf("object header at %#x: its continuation blocks overlap or are too large", addr)
 		}
 		budget -= uint64(block.Size)
 		if h.version == 1 {
@@ -215,7 +215,7 @@ func (h *Header) readMessages(c *disk.Cursor, blocks []disk.Extent) []disk.Exten
 			c.Fail(next.Err())
 			h.own = h.own || m.Flags&ownMark != 0
 		case m.Type > lastKnown && m.Flags&failIfUnknownAlways != 0:
-			c.Fail(store.Unsupportedf("message type %#x, which the file marks as essential", m.Type))
+			c.Fail(errkind.Unsupportedf("message type %#x, which the file marks as essential", m.Type))
 		default:
 			h.Messages = append(h.Messages, m)
 		}

@@ -3,8 +3,8 @@ package header
 import (
 	"cmp"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Gap says that a header lacks messages.
@@ -41,7 +41,7 @@ func Salvage(r *disk.Reader, addr uint64) (*Header, *Gap, error) {
 		block := s.blocks[i]
 		size := min(uint64(block.Size), r.End()-min(block.Addr, r.End()))
 		if block.Size == 0 || seen[block.Addr] || size > budget {
-			s.miss(s.pointedAt[i], store.Corruptf("object header at %#x: its continuation blocks overlap or are empty", addr))
+			s.miss(s.pointedAt[i], errkind.Corruptf("object header at %#x: its continuation blocks overlap or are empty", addr))
 			continue
 		}
 		seen[block.Addr], budget = true, budget-size

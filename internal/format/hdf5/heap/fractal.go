@@ -5,9 +5,10 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/btree"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // The kinds of object in a fractal heap, from bits 4 and 5 of an ID.
@@ -151,7 +152,7 @@ func (h *Fractal) managed(offset, length int) ([]byte, error) {
 	for rows := h.rootRows; rows > 0; {
 		row := bits.Len(uint(within / h.span(1)))
 		if row >= rows {
-			return nil, store.Corruptf("fractal heap at %#x has no offset %d", h.addr, offset)
+			return nil, errkind.Corruptf("fractal heap at %#x has no offset %d", h.addr, offset)
 		}
 		children, err := h.indirect(at.addr, rows)
 		if err != nil {
@@ -168,13 +169,13 @@ func (h *Fractal) managed(offset, length int) ([]byte, error) {
 		return nil, err
 	}
 	if within > len(data) || length > len(data)-within {
-		return nil, store.Corruptf("fractal heap at %#x has no %d bytes at offset %d", h.addr, length, offset)
+		return nil, errkind.Corruptf("fractal heap at %#x has no %d bytes at offset %d", h.addr, length, offset)
 	}
 	return data[within : within+length : within+length], nil
 }
 
 func (h *Fractal) indirect(addr uint64, rows int) ([]block, error) {
-	return disk.Cached(h.r, disk.Key{Addr: addr, Variant: [3]uint64{h.addr, uint64(rows)}}, func() ([]block, int, error) {
+	return pagecache.Cached(h.r.Reader, pagecache.Key{Addr: addr, Variant: [3]uint64{h.addr, uint64(rows)}}, func() ([]block, int, error) {
 		count, filtered := rows*h.width, 0
 		if h.pipeline != nil {
 			filtered = min(rows, h.directRows()) * h.width
@@ -196,7 +197,7 @@ func (h *Fractal) indirect(addr uint64, rows int) ([]block, error) {
 
 func (h *Fractal) direct(at block, size int) ([]byte, error) {
 	const what = "fractal heap direct block"
-	return disk.Cached(h.r, disk.Key{Addr: at.addr, Variant: [3]uint64{h.addr, uint64(size)}}, func() ([]byte, int, error) {
+	return pagecache.Cached(h.r.Reader, pagecache.Key{Addr: at.addr, Variant: [3]uint64{h.addr, uint64(size)}}, func() ([]byte, int, error) {
 		data, err := h.read(what, at, size)
 		if err != nil {
 			return nil, 0, err

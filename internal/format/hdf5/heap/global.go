@@ -1,8 +1,9 @@
 package heap
 
 import (
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // GlobalID names an object in a global heap collection (specification,
@@ -47,7 +48,7 @@ func (g *Global) Get(id GlobalID) ([]byte, error) {
 		return nil, err
 	}
 	if int(id.Index) >= len(objects) || objects[id.Index] == nil {
-		return nil, store.Corruptf("global heap at %#x has no object %d", id.Addr, id.Index)
+		return nil, errkind.Corruptf("global heap at %#x has no object %d", id.Addr, id.Index)
 	}
 	return objects[id.Index], nil
 }
@@ -58,7 +59,7 @@ func (g *Global) collection(addr uint64) (collection, error) {
 			return d.objects, nil
 		}
 	}
-	return disk.Passing(g.Reader, disk.Key{Addr: addr}, func() (collection, int, error) {
+	return pagecache.Passing(g.Reader.Reader, pagecache.Key{Addr: addr}, func() (collection, int, error) {
 		if g.Salvage {
 			objects, size, err := salvageCollection(g.Reader, addr)
 			return objects, size + 24*len(objects), err

@@ -5,8 +5,9 @@ package heap
 import (
 	"bytes"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 
 // Local is the data segment of a local heap (specification, section III.D).
@@ -14,7 +15,7 @@ type Local []byte
 
 // OpenLocal reads the local heap at addr.
 func OpenLocal(r *disk.Reader, addr uint64) (Local, error) {
-	return disk.Passing(r, disk.Key{Addr: addr}, func() (Local, int, error) {
+	return pagecache.Passing(r.Reader, pagecache.Key{Addr: addr}, func() (Local, int, error) {
 		c := r.At("local heap", addr, 8+2*r.Length+r.Offset)
 		c.Signature("HEAP")
 		c.Version(0, 0)
@@ -37,5 +38,5 @@ func (h Local) Text(offset uint64) ([]byte, error) {
 			return text, nil
 		}
 	}
-	return nil, store.Corruptf("a local heap of %d bytes has no name at offset %d", len(h), offset)
+	return nil, errkind.Corruptf("a local heap of %d bytes has no name at offset %d", len(h), offset)
 }

@@ -1,6 +1,9 @@
 package message
 
-import "github.com/go-rdm/toolbox/internal/format/hdf5/disk"
+import (
+	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
+)
 
 // Attribute is an attribute message, split into its parts.
 type Attribute struct {
@@ -23,7 +26,7 @@ func DecodeAttribute(data []byte) (Attribute, error) {
 		c.Skip(1) // the character set of the name
 	}
 	return Attribute{
-		Name:       disk.UntilNUL(c.Take(disk.Align(nameSize, align))),
+		Name:       text.UntilNUL(c.Take(disk.Align(nameSize, align))),
 		Type:       c.Take(disk.Align(typeSize, align)),
 		Space:      c.Take(disk.Align(spaceSize, align)),
 		Data:       c.Take(c.Left()),

@@ -5,6 +5,8 @@ package message
 import (
 	"math"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -33,8 +35,8 @@ func DecodeDataspace(s disk.Sizes, data []byte) (Dataspace, error) {
 	case kind > spaceNull || kind == spaceScalar && rank > 0:
 		c.Corruptf("kind %d with rank %d", kind, rank)
 	}
-	if rank > store.MaxRank {
-		c.Fail(store.Limitf("rank %d, more than %d", rank, store.MaxRank))
+	if rank > errkind.MaxRank {
+		c.Fail(errkind.Limitf("rank %d, more than %d", rank, errkind.MaxRank))
 	}
 	d := Dataspace{Dims: make([]int, rank)}
 	for i := range d.Dims {
@@ -51,7 +53,7 @@ func DecodeDataspace(s disk.Sizes, data []byte) (Dataspace, error) {
 			}
 		}
 	}
-	if _, ok := store.Count(d.Dims); !ok {
+	if _, ok := flat.Count(d.Dims); !ok {
 		c.Corruptf("shape %v has too many elements to count", d.Dims)
 	}
 	return d, c.Err()
@@ -62,7 +64,7 @@ func (d Dataspace) Count() int {
 	if d.Dims == nil {
 		return 0
 	}
-	n, _ := store.Count(d.Dims)
+	n, _ := flat.Count(d.Dims)
 	return n
 }
 

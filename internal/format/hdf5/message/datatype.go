@@ -3,8 +3,10 @@ package message
 import (
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Class is the family of a datatype.
@@ -98,9 +100,9 @@ func decodeDatatype(c *disk.Cursor, depth int) *Datatype {
 	version := first >> 4
 	switch {
 	case version < 1 || version > 5:
-		c.Fail(store.Unsupportedf("version %d", version))
-	case depth > store.MaxNesting:
-		c.Fail(store.Limitf("nested more than %d deep", store.MaxNesting))
+		c.Fail(errkind.Unsupportedf("version %d", version))
+	case depth > errkind.MaxNesting:
+		c.Fail(errkind.Limitf("nested more than %d deep", errkind.MaxNesting))
 	case t.Size == 0:
 		c.Corruptf("elements of no size")
 	}
@@ -115,12 +117,12 @@ func decodeDatatype(c *disk.Cursor, depth int) *Datatype {
 	case String:
 		t.Padding, t.UTF8 = flags&0x0f, flags>>4&0x0f == 1
 	case Opaque:
-		t.Tag = string(disk.UntilNUL(c.Take(flags & 0xff)))
+		t.Tag = string(text.UntilNUL(c.Take(flags & 0xff)))
 	case Compound:
 		t.decodeFields(c, version, flags&0xffff, depth)
 	case Reference:
 		if t.RefKind = flags & 0x0f; t.RefKind > RefAttribute {
-			c.Fail(store.Unsupportedf("references of kind %d", t.RefKind))
+			c.Fail(errkind.Unsupportedf("references of kind %d", t.RefKind))
 		}
 	case Enum:
 		t.decodeEnum(c, version, flags&0xffff, depth)
@@ -131,12 +133,12 @@ func decodeDatatype(c *disk.Cursor, depth int) *Datatype {
 		t.decodeArray(c, version, depth)
 	case Complex:
 		if t.Base = decodeDatatype(c, depth+1); flags&7 != 1 {
-			c.Fail(store.Unsupportedf("complex numbers that are not two like parts, real and imaginary"))
+			c.Fail(errkind.Unsupportedf("complex numbers that are not two like parts, real and imaginary"))
 		} else if t.Base.Class != Float || t.Size != 2*t.Base.Size {
 			c.Corruptf("a complex number that is not two floats")
 		}
 	default:
-		c.Fail(store.Unsupportedf("class %d", t.Class))
+		c.Fail(errkind.Unsupportedf("class %d", t.Class))
 	}
 	return t
 }
@@ -231,8 +233,8 @@ func (t *Datatype) decodeArray(c *disk.Cursor, version, depth int) {
 }
 
 func arraySize(c *disk.Cursor, base *Datatype, dims []int) int {
-	size, ok := store.Count(append([]int{base.Size}, dims...))
-	if !ok || size == 0 || len(dims) == 0 || len(dims) > store.MaxRank {
+	size, ok := flat.Count(append([]int{base.Size}, dims...))
+	if !ok || size == 0 || len(dims) == 0 || len(dims) > errkind.MaxRank {
 		c.Corruptf("an array of shape %v", dims)
 		return 0
 	}

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // LayoutClass is the way in which a dataset's values are stored.
@@ -82,7 +82,7 @@ func DecodeLayout(s disk.Sizes, data []byte) (Layout, error) {
 	case l.Class == Virtual:
 		l.Addr, l.HeapIndex = c.Addr(), c.U32()
 	default:
-		c.Fail(store.Unsupportedf("class %d", l.Class))
+		c.Fail(errkind.Unsupportedf("class %d", l.Class))
 	}
 	return l, c.Err()
 }
@@ -110,7 +110,7 @@ func (l *Layout) decodeChunked(c *disk.Cursor) {
 	l.RawEdges, l.Filtered = flags&1 != 0, flags&2 != 0
 	l.decodeChunkShape(c, rank, width)
 	if l.Index = IndexKind(c.U8()); l.Index == BTree1 || l.Index > BTree2 {
-		c.Fail(store.Unsupportedf("chunk index of type %d", l.Index))
+		c.Fail(errkind.Unsupportedf("chunk index of type %d", l.Index))
 		return
 	}
 	if l.Index == SingleChunk && l.Filtered {

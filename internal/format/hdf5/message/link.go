@@ -3,6 +3,7 @@ package message
 import (
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -61,7 +62,7 @@ func DecodeLink(s disk.Sizes, data []byte) (Link, error) {
 // CheckLinkName refuses a stored name that would pass for another path.
 func CheckLinkName(name string) error {
 	if name == "" || name == "." || strings.Contains(name, "/") {
-		return store.Corruptf("a link is called %q", name)
+		return errkind.Corruptf("a link is called %q", name)
 	}
 	return nil
 }

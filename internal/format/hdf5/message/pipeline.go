@@ -1,6 +1,7 @@
 package message
 
 import (
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -31,7 +32,7 @@ func DecodePipeline(data []byte) ([]store.Filter, error) {
 		}
 		c.Skip(2) // whether a writer may skip the filter
 		params := c.U16()
-		f.Name = string(disk.UntilNUL(c.Take(nameSize)))
+		f.Name = string(text.UntilNUL(c.Take(nameSize)))
 		if !c.Holds(params, 4) {
 			break
 		}

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -26,7 +28,7 @@ type Pattern struct{ Start, Stride, Count, Block int }
 type Selection struct {
 	All     bool
 	Regular []Pattern
-	Blocks  []store.Block
+	Blocks  []flat.Block
 
 	// cut ends axis cutAxis of Regular after cutLen positions, also within a block.
 	cut             bool
@@ -39,7 +41,7 @@ func Decode(c *disk.Cursor) Selection {
 	width, regular := 4, false
 	switch {
 	case kind > all || version == 0 || version > 3:
-		c.Fail(store.Unsupportedf("selection of kind %d, version %d", kind, version))
+		c.Fail(errkind.Unsupportedf("selection of kind %d, version %d", kind, version))
 	case version == 1:
 		c.Skip(8) // its length
 	case kind == points:
@@ -54,7 +56,7 @@ func Decode(c *disk.Cursor) Selection {
 		return Selection{All: kind == all}
 	}
 	rank := c.Int(4)
-	if rank == 0 || rank > store.MaxRank || width != 2 && width != 4 && width != 8 {
+	if rank == 0 || rank > errkind.MaxRank || width != 2 && width != 4 && width != 8 {
 		c.Corruptf("a selection of rank %d with numbers of %d bytes", rank, width)
 		return Selection{}
 	}
@@ -87,7 +89,7 @@ func decodePatterns(c *disk.Cursor, rank, width int) []Pattern {
 	for i := range patterns {
 		p := Pattern{coordinate(c, width), coordinate(c, width), count(), count()}
 		p = p.normal()
-		reach, _ := store.Mul(max(p.Count, 1), p.Stride)
+		reach, _ := flat.Mul(max(p.Count, 1), p.Stride)
 		if reach > largest || p.Stride < max(p.Block, 1) || p.Block == store.Unlimited && p.Count != 1 {
 			c.Corruptf("a selection of %d blocks of %d, %d apart", p.Count, p.Block, p.Stride)
 		}
@@ -96,14 +98,14 @@ func decodePatterns(c *disk.Cursor, rank, width int) []Pattern {
 	return patterns
 }
 
-func decodeBlocks(c *disk.Cursor, rank, width int, single bool) []store.Block {
+func decodeBlocks(c *disk.Cursor, rank, width int, single bool) []flat.Block {
 	count := c.Int(width)
 	if !c.Holds(count, rank*width) {
 		return nil
 	}
-	blocks := make([]store.Block, count)
+	blocks := make([]flat.Block, count)
 	for i := range blocks {
-		b := store.Block{Start: make([]int, rank), Stop: make([]int, rank)}
+		b := flat.Block{Start: make([]int, rank), Stop: make([]int, rank)}
 		for axis := range rank {
 			b.Start[axis] = coordinate(c, width)
 			b.Stop[axis] = b.Start[axis] + 1
@@ -160,14 +162,14 @@ func (p Pattern) At(i int) int {
 const maxBlocks = 1 << 20
 
 // Boxes lists the selected blocks in an array of the given shape.
-func (s Selection) Boxes(shape []int) ([]store.Block, error) {
+func (s Selection) Boxes(shape []int) ([]flat.Block, error) {
 	switch {
 	case s.All:
-		return []store.Block{{Start: make([]int, len(shape)), Stop: append([]int{}, shape...)}}, nil
+		return []flat.Block{{Start: make([]int, len(shape)), Stop: append([]int{}, shape...)}}, nil
 	case s.Regular == nil:
-		return append([]store.Block{}, s.Blocks...), nil
+		return append([]flat.Block{}, s.Blocks...), nil
 	case len(s.Regular) != len(shape):
-		return nil, store.Corruptf("a selection of rank %d in a dataset of rank %d", len(s.Regular), len(shape))
+		return nil, errkind.Corruptf("a selection of rank %d in a dataset of rank %d", len(s.Regular), len(shape))
 	}
 	lengths, widths, counts := make([]int, len(shape)), make([]int, len(shape)), make([]int, len(shape))
 	for axis, p := range s.Regular {
@@ -179,13 +181,13 @@ func (s Selection) Boxes(shape []int) ([]store.Block, error) {
 			counts[axis] = (lengths[axis]-1)/widths[axis] + 1
 		}
 	}
-	n, _ := store.Count(counts)
+	n, _ := flat.Count(counts)
 	if n > maxBlocks {
-		return nil, store.Limitf("a selection of more than %d blocks", maxBlocks)
+		return nil, errkind.Limitf("a selection of more than %d blocks", maxBlocks)
 	}
-	blocks := make([]store.Block, n)
+	blocks := make([]flat.Block, n)
 	for i := range blocks {
-		b := store.Block{Start: store.Unravel(i, counts), Stop: make([]int, len(shape))}
+		b := flat.Block{Start: store.Unravel(i, counts), Stop: make([]int, len(shape))}
 		for axis, p := range s.Regular {
 			first := b.Start[axis] * widths[axis]
 			b.Start[axis] = p.At(first)

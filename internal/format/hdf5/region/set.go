@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -40,8 +42,8 @@ func (s Selection) Part(axis, block, n int) (Selection, error) {
 	if p.Block > 0 {
 		blocks += n / p.Block
 	}
-	if reach, _ := store.Mul(blocks, p.Stride); reach > largest || n > largest || p.Block == 0 {
-		return s, store.Corruptf("an unlimited selection of blocks of %d, %d apart, cannot hold its source", p.Block, p.Stride)
+	if reach, _ := flat.Mul(blocks, p.Stride); reach > largest || n > largest || p.Block == 0 {
+		return s, errkind.Corruptf("an unlimited selection of blocks of %d, %d apart, cannot hold its source", p.Block, p.Stride)
 	}
 	p.Start += block * p.Stride
 	return s, nil
@@ -66,7 +68,7 @@ func (s Selection) In(shape []int) (*Set, error) {
 		return set, set.listRows(s.Blocks)
 	}
 	if len(s.Regular) != len(shape) {
-		return nil, store.Corruptf("a selection of rank %d in a dataset of rank %d", len(s.Regular), len(shape))
+		return nil, errkind.Corruptf("a selection of rank %d in a dataset of rank %d", len(s.Regular), len(shape))
 	}
 	for axis, p := range s.Regular {
 		n := p.Count * p.Block
@@ -78,8 +80,8 @@ func (s Selection) In(shape []int) (*Set, error) {
 		set.Counts, set.Lo[axis], set.Hi[axis] = append(set.Counts, n), p.Start, p.End(n)
 	}
 	var fits bool
-	if set.Len, fits = store.Count(set.Counts); !fits {
-		return nil, store.Corruptf("a selection has too many elements to count")
+	if set.Len, fits = flat.Count(set.Counts); !fits {
+		return nil, errkind.Corruptf("a selection has too many elements to count")
 	}
 	return set, nil
 }
@@ -101,23 +103,23 @@ func (p Pattern) Number(position int) (int, bool) {
 	return position/p.Stride*p.Block + position%p.Stride, position >= 0 && position%p.Stride < p.Block
 }
 
-func (s *Set) listRows(blocks []store.Block) error {
+func (s *Set) listRows(blocks []flat.Block) error {
 	strides, last := store.Strides(s.shape), len(s.shape)-1
 	copy(s.Lo, s.shape)
 	for _, b := range blocks {
 		if len(b.Start) != len(s.shape) {
-			return store.Corruptf("a selection of rank %d in a dataset of rank %d", len(b.Start), len(s.shape))
+			return errkind.Corruptf("a selection of rank %d in a dataset of rank %d", len(b.Start), len(s.shape))
 		}
 		sizes := make([]int, len(s.shape))
 		for axis := range sizes {
 			if b.Stop[axis] > s.shape[axis] {
-				return store.Corruptf("a selection reaches past the shape %v", s.shape)
+				return errkind.Corruptf("a selection reaches past the shape %v", s.shape)
 			}
 			sizes[axis], s.Lo[axis], s.Hi[axis] = b.Stop[axis]-b.Start[axis], min(s.Lo[axis], b.Start[axis]), max(s.Hi[axis], b.Stop[axis])
 		}
-		n, _ := store.Count(sizes[:last])
+		n, _ := flat.Count(sizes[:last])
 		if n > maxBlocks-len(s.rows) {
-			return store.Limitf("an irregular selection of more than %d rows", maxBlocks)
+			return errkind.Limitf("an irregular selection of more than %d rows", maxBlocks)
 		}
 		for i := range n {
 			r := row{at: b.Start[last], length: sizes[last]}
@@ -130,7 +132,7 @@ func (s *Set) listRows(blocks []store.Block) error {
 	slices.SortFunc(s.rows, func(a, b row) int { return cmp.Compare(a.at, b.at) })
 	for i := range s.rows {
 		if i > 0 && s.rows[i].at < s.rows[i-1].at+s.rows[i-1].length {
-			return store.Corruptf("the blocks of a selection overlap")
+			return errkind.Corruptf("the blocks of a selection overlap")
 		}
 		s.rows[i].number, s.Len = s.Len, s.Len+s.rows[i].length
 	}

@@ -5,8 +5,8 @@ package superblock
 import (
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 const signature = "\x89HDF\r\n\x1a\n"
@@ -56,7 +56,7 @@ func Read(r *disk.Reader) (*Superblock, error) {
 	s, err := Find(r)
 	// While libhdf5 writes, or if it crashed, space can be announced but not filled.
 	if err == nil && !s.Open() && !r.Holds(uint64(s.End), 0) {
-		return nil, store.Corruptf("the file is cut short: it has %d of its %d bytes", r.End(), s.End)
+		return nil, errkind.Corruptf("the file is cut short: it has %d of its %d bytes", r.End(), s.End)
 	}
 	return s, err
 }
@@ -76,11 +76,11 @@ func Find(r *disk.Reader) (*Superblock, error) {
 		}
 		s, err := decode(image, at)
 		if err != nil && len(image) < 96 {
-			return nil, store.Corruptf("the file is cut short: it ends in its superblock, after %d bytes", size)
+			return nil, errkind.Corruptf("the file is cut short: it ends in its superblock, after %d bytes", size)
 		}
 		return s, err
 	}
-	return nil, store.ErrFormat
+	return nil, errkind.ErrFormat
 }
 
 func decode(image []byte, at uint64) (*Superblock, error) {
@@ -132,7 +132,7 @@ func (s *Superblock) CheckDriver(r *disk.Reader) error {
 	c := r.At("driver information", uint64(s.Base)+s.Driver, 16)
 	c.Skip(8)
 	if name := string(c.Take(8)); name == "NCSAfami" || name == "NCSAmult" {
-		return store.Unsupportedf("a file that is split over several (driver %s); h5repart or h5repack can join them", name)
+		return errkind.Unsupportedf("a file that is split over several (driver %s); h5repart or h5repack can join them", name)
 	}
 	return nil
 }

@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"reflect"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
+	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Decoder turns stored elements into Go values that share no memory with them.
@@ -15,7 +17,7 @@ type Decoder struct {
 	disk.Sizes
 	Heap *heap.Global
 	// Resolve names the object that a reference points to.
-	Resolve func(Target) (store.Ref, error)
+	Resolve func(Target) (flat.Ref, error)
 	// Limit bounds the bytes allocated. Elements can share one heap object, so
 	// their stored size says little about what they decode to.
 	Limit int
@@ -27,9 +29,9 @@ type Decoder struct {
 
 // Spend accounts for n values of size bytes each.
 func (d *Decoder) Spend(n, size int) error {
-	cost, _ := store.Mul(n, size)
+	cost, _ := flat.Mul(n, size)
 	if cost > d.Limit-d.spent {
-		return store.Limitf("the values would take more than %d bytes of memory", d.Limit)
+		return errkind.Limitf("the values would take more than %d bytes of memory", d.Limit)
 	}
 	d.spent += cost
 	return nil
@@ -37,21 +39,21 @@ func (d *Decoder) Spend(n, size int) error {
 
 // Slice decodes n elements into a new slice of Elem(t).
 func (d *Decoder) Slice(t *message.Datatype, raw []byte, n int) (any, error) {
-	if need, ok := store.Mul(n, t.Size); !ok || need > len(raw) {
-		return nil, store.Corruptf("%d bytes are stored for %d elements of %d bytes", len(raw), n, t.Size)
+	if need, ok := flat.Mul(n, t.Size); !ok || need > len(raw) {
+		return nil, errkind.Corruptf("%d bytes are stored for %d elements of %d bytes", len(raw), n, t.Size)
 	}
 	elem := Elem(t)
 	if err := d.Spend(n, int(elem.Size())); err != nil {
 		return nil, err
 	}
-	dst := store.MakeSlice(elem, n)
+	dst := flat.MakeSlice(elem, n)
 	return dst, d.Into(dst, t, raw)
 }
 
 // Into fills dst, a slice of Elem(t), from as many stored elements.
 func (d *Decoder) Into(dst any, t *message.Datatype, raw []byte) error {
 	if Direct(t) {
-		memory, _ := store.Bytes(dst)
+		memory, _ := flat.Bytes(dst)
 		copy(memory, raw)
 		FixOrder(t, memory)
 		return nil
@@ -61,9 +63,9 @@ func (d *Decoder) Into(dst any, t *message.Datatype, raw []byte) error {
 		return each(dst, t, raw, d.text)
 	case []bool:
 		return each(dst, t, raw, func(_ *message.Datatype, b []byte) (bool, error) { return b[0] != 0, nil })
-	case []store.Opaque:
-		return each(dst, t, raw, func(_ *message.Datatype, b []byte) (store.Opaque, error) { return bytes.Clone(b), nil })
-	case []store.Ref:
+	case []flat.Opaque:
+		return each(dst, t, raw, func(_ *message.Datatype, b []byte) (flat.Opaque, error) { return bytes.Clone(b), nil })
+	case []flat.Ref:
 		return each(dst, t, raw, d.reference)
 	case []map[string]any:
 		return d.records(dst, t, raw)
@@ -108,7 +110,7 @@ func (d *Decoder) text(t *message.Datatype, b []byte) (_ string, err error) {
 		}
 	}
 	if !d.WholeText || !isPadded(t) {
-		b = disk.UntilNUL(b)
+		b = text.UntilNUL(b)
 	}
 	if t.Class == message.String && t.Padding == message.SpacePadded {
 		b = bytes.TrimRight(b, " \x00")
@@ -132,9 +134,9 @@ func (d *Decoder) Sequence(t *message.Datatype, element []byte) ([]byte, int, er
 	if err != nil {
 		return nil, 0, err
 	}
-	size, _ := store.Mul(n, t.Base.Size)
+	size, _ := flat.Mul(n, t.Base.Size)
 	if size > len(data) {
-		return nil, 0, store.Corruptf("global heap at %#x: object %d has %d bytes for %d items", id.Addr, id.Index, len(data), n)
+		return nil, 0, errkind.Corruptf("global heap at %#x: object %d has %d bytes for %d items", id.Addr, id.Index, len(data), n)
 	}
 	return data[:size], n, nil
 }
@@ -162,7 +164,7 @@ func (d *Decoder) array(t *message.Datatype, element []byte) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return store.Array{Shape: t.Dims, Data: items}.Nested(), nil
+	return flat.Array{Shape: t.Dims, Data: items}.Nested(), nil
 }
 
 func (d *Decoder) records(dst []map[string]any, t *message.Datatype, raw []byte) error {

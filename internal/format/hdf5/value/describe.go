@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -43,11 +44,11 @@ func Elem(t *message.Datatype) reflect.Type {
 	case message.Enum:
 		return Elem(t.Base)
 	case message.Opaque:
-		return reflect.TypeFor[store.Opaque]()
+		return reflect.TypeFor[flat.Opaque]()
 	case message.Compound:
 		return reflect.TypeFor[map[string]any]()
 	case message.Reference:
-		return reflect.TypeFor[store.Ref]()
+		return reflect.TypeFor[flat.Ref]()
 	}
 	return anyType
 }
@@ -177,7 +178,7 @@ func Leaves(t *message.Datatype) (leaves []store.Type) {
 func enumValues(t *message.Datatype) map[string]any {
 	values := map[string]any{}
 	for _, m := range t.Members {
-		if one := store.MakeSlice(Elem(t), 1); (&Decoder{}).Into(one, t, m.Value) == nil {
+		if one := flat.MakeSlice(Elem(t), 1); (&Decoder{}).Into(one, t, m.Value) == nil {
 			values[m.Name] = reflect.ValueOf(one).Index(0).Interface()
 		}
 	}

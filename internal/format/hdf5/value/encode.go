@@ -9,12 +9,13 @@ import (
 	"strings"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // PutSequence stores n items in the heap and appends the element that points to them.
@@ -46,21 +47,21 @@ func (e *Encoder) Slice(t *message.Datatype, data any) ([]byte, error) {
 	values := reflect.ValueOf(data)
 	if Direct(t) && t.Class != message.Enum {
 		if data = govalue.Plain(data); reflect.TypeOf(data).Elem() != Elem(t) {
-			data = store.MakeSlice(Elem(t), values.Len())
+			data = flat.MakeSlice(Elem(t), values.Len())
 			if err := govalue.Slice(data, values.Interface()); err != nil {
 				return nil, err
 			}
 		}
-		raw, _ := store.Bytes(data)
+		raw, _ := flat.Bytes(data)
 		if word(t).BigEndian != hostIsBigEndian {
 			raw = bytes.Clone(raw)
 			FixOrder(t, raw)
 		}
 		return raw, nil
 	}
-	size, _ := store.Mul(values.Len(), t.Size)
-	if size > store.MaxValueBytes {
-		return nil, store.Limitf("%d elements of %d bytes in one call", values.Len(), t.Size)
+	size, _ := flat.Mul(values.Len(), t.Size)
+	if size > errkind.MaxValueBytes {
+		return nil, errkind.Limitf("%d elements of %d bytes in one call", values.Len(), t.Size)
 	}
 	raw := make([]byte, size)
 	for i := range values.Len() {
@@ -214,12 +215,12 @@ func (e *Encoder) match(t *message.Datatype, given reflect.Type) ([]int, error) 
 }
 
 func (e *Encoder) putReference(dst []byte, t *message.Datatype, v reflect.Value) error {
-	ref, isRef := v.Interface().(store.Ref)
+	ref, isRef := v.Interface().(flat.Ref)
 	switch {
 	case !isRef || ref.Broken:
 		return errMismatch
 	case t.RefKind != message.RefObject || t.Size < e.Heap.Writer.Offset || ref.File != "" || ref.Attr != "" || ref.Region != nil:
-		return store.Unsupportedf("writing references other than those of HDF5 1.8 to whole objects in the same file")
+		return errkind.Unsupportedf("writing references other than those of HDF5 1.8 to whole objects in the same file")
 	case ref.Path == "":
 		return nil
 	}

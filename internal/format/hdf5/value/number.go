@@ -7,8 +7,8 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 var hostIsBigEndian = binary.NativeEndian.Uint16([]byte{0, 1}) == 1
@@ -93,7 +93,7 @@ func field(b []byte, at, n int) (v uint64) {
 func decodeNumbers(dst any, t *message.Datatype, raw []byte) error {
 	const widest = 32
 	if t.Size > widest || t.ExponentBits > 30 {
-		return store.Unsupportedf("numbers of %d bytes, or with an exponent of %d bits", t.Size, t.ExponentBits)
+		return errkind.Unsupportedf("numbers of %d bytes, or with an exponent of %d bits", t.Size, t.ExponentBits)
 	}
 	precision, isSigned := t.Precision, t.Signed
 	if t.Class == message.Time {

@@ -5,9 +5,9 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/number"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // setField is the inverse of field, for bits that are still zero.
@@ -29,7 +29,7 @@ func putNumber(dst []byte, t *message.Datatype, v reflect.Value) (err error) {
 	case !isNumber:
 		return errMismatch
 	case t.Class == message.Time || t.VAX || t.ExponentBits > 30:
-		return store.Unsupportedf("writing %s in this layout", Describe(t).Name)
+		return errkind.Unsupportedf("writing %s in this layout", Describe(t).Name)
 	case t.Class == message.Float:
 		err = putFloat(dst, t, n)
 	default:

@@ -1,10 +1,10 @@
 package value
 
 import (
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Target is a decoded reference. The zero Target is the null reference.
@@ -17,10 +17,10 @@ type Target struct {
 	rest []byte // what follows the address in a reference of HDF5 1.12
 }
 
-func (d *Decoder) reference(t *message.Datatype, element []byte) (store.Ref, error) {
+func (d *Decoder) reference(t *message.Datatype, element []byte) (flat.Ref, error) {
 	target, err := d.Target(t, element)
 	if err != nil || target.Addr == 0 || target.Addr == disk.Undefined {
-		return store.Ref{}, err
+		return flat.Ref{}, err
 	}
 	ref, err := d.Resolve(target)
 	if err == nil {

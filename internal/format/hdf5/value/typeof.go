@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
@@ -34,12 +36,12 @@ func ObjectReference(s disk.Sizes) *message.Datatype {
 }
 
 // TypeOf returns the datatype that h5py would choose for a Go type.
-func TypeOf(s disk.Sizes, t reflect.Type, hints store.Hints) (*message.Datatype, error) {
+func TypeOf(s disk.Sizes, t reflect.Type, hints flat.Hints) (*message.Datatype, error) {
 	return typeOf(s, t, hints, 0)
 }
 
 // NameOf returns the name that Describe gives to what TypeOf returns.
-func NameOf(t reflect.Type, hints store.Hints) (string, error) {
+func NameOf(t reflect.Type, hints flat.Hints) (string, error) {
 	typ, err := TypeOf(disk.Sizes{Offset: 8, Length: 8}, t, hints)
 	if err != nil {
 		return "", err
@@ -47,15 +49,15 @@ func NameOf(t reflect.Type, hints store.Hints) (string, error) {
 	return Describe(typ).Name, nil
 }
 
-func typeOf(s disk.Sizes, t reflect.Type, hints store.Hints, depth int) (*message.Datatype, error) {
+func typeOf(s disk.Sizes, t reflect.Type, hints flat.Hints, depth int) (*message.Datatype, error) {
 	switch zero := reflect.Zero(t); {
-	case depth >= store.MaxNesting:
-		return nil, store.Limitf("type %s is nested more than %d deep", t, store.MaxNesting)
-	case t == reflect.TypeFor[store.Ref]():
+	case depth >= errkind.MaxNesting:
+		return nil, errkind.Limitf("type %s is nested more than %d deep", t, errkind.MaxNesting)
+	case t == reflect.TypeFor[flat.Ref]():
 		return ObjectReference(s), nil
 	case t == reflect.TypeFor[time.Time]():
 		return &message.Datatype{Class: message.String, Size: len(govalue.TimeLayout), Padding: message.NullPadded}, nil
-	case t == reflect.TypeFor[store.Opaque]() && hints.Size > 0:
+	case t == reflect.TypeFor[flat.Opaque]() && hints.Size > 0:
 		return &message.Datatype{Class: message.Opaque, Size: hints.Size}, nil
 	case zero.CanInt() || zero.CanUint():
 		return integerOf(t, zero)
@@ -87,7 +89,7 @@ func typeOf(s disk.Sizes, t reflect.Type, hints store.Hints, depth int) (*messag
 	case reflect.Struct:
 		return compoundOf(s, t, depth)
 	}
-	return nil, store.Unsupportedf("values of type %s", t)
+	return nil, errkind.Unsupportedf("values of type %s", t)
 }
 
 func integerOf(t reflect.Type, zero reflect.Value) (*message.Datatype, error) {
@@ -106,17 +108,17 @@ func integerOf(t reflect.Type, zero reflect.Value) (*message.Datatype, error) {
 		m := message.Member{Name: name, Value: make([]byte, size)}
 		if putNumber(m.Value, base, reflect.ValueOf(values[name])) != nil || govalue.CheckName(name) != nil ||
 			i > 0 && values[name] == values[typ.Members[i-1].Name] {
-			return nil, store.Unsupportedf("enumeration %s: %q needs a value of its own that fits the type", t, name)
+			return nil, errkind.Unsupportedf("enumeration %s: %q needs a value of its own that fits the type", t, name)
 		}
 		typ.Members = append(typ.Members, m)
 	}
 	if len(values) == 0 {
-		return nil, store.Unsupportedf("enumeration %s without values", t)
+		return nil, errkind.Unsupportedf("enumeration %s without values", t)
 	}
 	return typ, nil
 }
 
-func arrayOf(s disk.Sizes, t reflect.Type, hints store.Hints, depth int) (_ *message.Datatype, err error) {
+func arrayOf(s disk.Sizes, t reflect.Type, hints flat.Hints, depth int) (_ *message.Datatype, err error) {
 	array := &message.Datatype{Class: message.Array}
 	for ; t.Kind() == reflect.Array; t = t.Elem() {
 		array.Dims = append(array.Dims, t.Len())
@@ -124,8 +126,8 @@ func arrayOf(s disk.Sizes, t reflect.Type, hints store.Hints, depth int) (_ *mes
 	if array.Base, err = typeOf(s, t, hints, depth+1); err != nil {
 		return nil, err
 	}
-	if array.Size, _ = store.Count(append([]int{array.Base.Size}, array.Dims...)); array.Size == 0 || len(array.Dims) > store.MaxRank {
-		return nil, store.Unsupportedf("arrays of shape %v", array.Dims)
+	if array.Size, _ = flat.Count(append([]int{array.Base.Size}, array.Dims...)); array.Size == 0 || len(array.Dims) > errkind.MaxRank {
+		return nil, errkind.Unsupportedf("arrays of shape %v", array.Dims)
 	}
 	return array, nil
 }

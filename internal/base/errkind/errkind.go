@@ -1,8 +1,11 @@
-package store
+// Package errkind has the kinds of failure that callers tell apart, and the limits
+// whose breach is one.
+package errkind
 
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 )
 
@@ -48,4 +51,13 @@ func Limitf(format string, args ...any) error { return wrapf(ErrLimit, format, a
 
 func wrapf(kind error, format string, args []any) error {
 	return fmt.Errorf("%w: %s", kind, fmt.Sprintf(format, args...))
+}
+
+// Cause strips the operation and the path from an error of package os, for
+// callers that name the file themselves.
+func Cause(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
 }

@@ -1,4 +1,5 @@
-package store
+// Package flat holds values as every layer passes them on: in one slice, in row-major order.
+package flat
 
 import (
 	"math"
@@ -112,4 +113,22 @@ func Bytes(slice any) ([]byte, bool) {
 		return nil, false
 	}
 	return unsafe.Slice((*byte)(v.UnsafePointer()), v.Len()*int(elem.Size())), true
+}
+
+// Hints settle what a Go type leaves open about the stored one.
+type Hints struct {
+	Size    int // bytes in a string of fixed length, or in an opaque element
+	Float16 bool
+	// ASCII marks an attribute's text as bytes, where it would be marked as UTF-8.
+	ASCII bool
+	// Bitfield marks an attribute's unsigned integers as bits, which is PyTables's boolean.
+	Bitfield bool
+	// Given is an attribute's value where that is a map or a units.Quantity. The
+	// array has its text, for a format that can hold neither.
+	Given any
+}
+
+// IsNumber reports whether a type is a number or a bool.
+func IsNumber(t reflect.Type) bool {
+	return t.Kind() >= reflect.Bool && t.Kind() <= reflect.Complex128
 }
