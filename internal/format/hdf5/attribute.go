@@ -5,11 +5,11 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/flat"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/region"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/value"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/disk"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/header"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/message"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/region"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/value"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 

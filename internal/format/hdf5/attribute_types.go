@@ -9,9 +9,9 @@ import (
 	"github.com/go-rdm/toolbox/internal/base/compare"
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/value"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/header"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/message"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/value"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 

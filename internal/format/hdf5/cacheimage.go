@@ -5,8 +5,8 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/disk"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/header"
 	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )
 

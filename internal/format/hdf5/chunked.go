@@ -9,8 +9,8 @@ import (
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/format/codec"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/chunk"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/chunk"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/disk"
 	"github.com/go-rdm/toolbox/internal/format/slab"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )

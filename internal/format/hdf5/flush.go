@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/disk"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/header"
 )
 
 // Flush makes all changes durable. A count of links is lowered only after the

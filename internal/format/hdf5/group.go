@@ -5,10 +5,10 @@ import (
 	"encoding/binary"
 	"sort"
 
-	"github.com/go-rdm/toolbox/internal/format/hdf5/btree"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/btree"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/disk"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/heap"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/message"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 

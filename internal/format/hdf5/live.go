@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/superblock"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/superblock"
 	"github.com/go-rdm/toolbox/internal/medium"
 )
 

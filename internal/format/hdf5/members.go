@@ -8,11 +8,11 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/btree"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/btree"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/disk"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/header"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/heap"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/message"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 

@@ -4,7 +4,7 @@ import (
 	"sync"
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/header"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 

@@ -3,8 +3,8 @@ package hdf5
 import (
 	"slices"
 
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/disk"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/message"
 )
 
 // appended reports whether all changes to a chunk lie past the last row that the file shows.

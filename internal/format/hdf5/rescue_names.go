@@ -6,11 +6,11 @@ import (
 	"slices"
 	"unicode/utf8"
 
-	"github.com/go-rdm/toolbox/internal/format/hdf5/btree"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/heap"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/remains"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/btree"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/disk"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/heap"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/message"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/remains"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 

@@ -8,10 +8,10 @@ import (
 	"sort"
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/disk"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/remains"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/disk"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/header"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/message"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/remains"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 )

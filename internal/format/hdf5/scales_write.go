@@ -8,8 +8,8 @@ import (
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/value"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/message"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/value"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 

@@ -2,8 +2,8 @@ package hdf5
 
 import (
 	"github.com/go-rdm/toolbox/internal/base/errkind"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/header"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/message"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/header"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/message"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
-	"github.com/go-rdm/toolbox/internal/format/hdf5/region"
+	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/region"
 	"github.com/go-rdm/toolbox/internal/format/slab"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
