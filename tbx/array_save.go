@@ -3,18 +3,19 @@ package tbx
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"path"
 	"slices"
 	"strings"
-	"time"
 	"unicode"
 
+	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/progress"
+	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/dialect/cf"
 	"github.com/go-rdm/toolbox/internal/dialect/pytables"
+	"github.com/go-rdm/toolbox/internal/dialect/rdmtoolbox"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -34,8 +35,8 @@ func (g *Group) SaveArray(path string, a *DataArray, options ...Option) (*Datase
 	}
 	s := &saver{group: g.start(path).public().(*Group), folder: strings.Join(names[:len(names)-1], "/"), scales: map[string]*Dataset{}}
 	var d *Dataset
-	err := g.file.copyFrom(a.files, func() (err error) {
-		d, err = s.save(names[len(names)-1], a, options)
+	err := g.file.copyFrom(filesOf(a.core), func() (err error) {
+		d, err = s.save(names[len(names)-1], a.core, options)
 		return err
 	})
 	if err == nil {
@@ -51,15 +52,15 @@ type saver struct {
 	made   []string
 }
 
-func (s *saver) save(name string, a *DataArray, options []Option) (*Dataset, error) {
+func (s *saver) save(name string, a *labelled.Array, options []Option) (*Dataset, error) {
 	target := path.Join(s.folder, name)
-	if a.isIndex() && name == a.name && a.coord(name) != nil {
-		return s.create(target, a.variable, append(slices.Clone(options), AsScale()))
+	if a.IsIndex() && name == a.Name && a.Lookup(name) != nil {
+		return s.create(target, a.Variable, append(slices.Clone(options), AsScale()))
 	}
 	if _, err := s.group.Object(target); err == nil {
 		return nil, s.group.failAt("save", target, ErrExists)
 	}
-	for _, other := range slices.Concat(a.Coords(), a.dims) {
+	for _, other := range slices.Concat(a.CoordNames(), a.Dims) {
 		if other == name || other == "." || other == ".." || strings.Contains(other, "/") {
 			return nil, s.group.failAt("save", target, fmt.Errorf("%q cannot be the name of a dataset beside it; rename that dimension or coordinate", other))
 		}
@@ -68,47 +69,45 @@ func (s *saver) save(name string, a *DataArray, options []Option) (*Dataset, err
 		return nil, err
 	}
 	var listed, scalars []string
-	var further []variable
-	for _, c := range a.coords {
-		switch spaced := strings.ContainsFunc(c.name, unicode.IsSpace); {
-		case c.isIndex():
+	var further []labelled.Variable
+	for _, c := range a.Coords {
+		switch spaced := strings.ContainsFunc(c.Name, unicode.IsSpace); {
+		case c.IsIndex():
 			continue
 		case !spaced:
-			listed = append(listed, c.name)
-		case len(c.dims) == 1: // CF's list cannot hold the name
+			listed = append(listed, c.Name)
+		case len(c.Dims) == 1: // CF's list cannot hold the name
 			further = append(further, c)
 			continue
-		case len(c.dims) > 1:
-			return nil, s.group.failAt("save", target, fmt.Errorf("the name of coordinate %q must have no spaces", c.name))
+		case len(c.Dims) > 1:
+			return nil, s.group.failAt("save", target, fmt.Errorf("the name of coordinate %q must have no spaces", c.Name))
 		}
-		if len(c.dims) == 0 {
-			scalars = append(scalars, c.name)
+		if len(c.Dims) == 0 {
+			scalars = append(scalars, c.Name)
 		}
 		if _, err := s.require(c, s.scalesOf(c)); err != nil {
 			return nil, err
 		}
 	}
-	d, err := s.create(target, a.variable, append([]Option{s.scalesOf(a.variable), s.labelAttrs(a, listed, scalars)}, options...))
+	d, err := s.create(target, a.Variable, append([]Option{s.scalesOf(a.Variable), s.labelAttrs(a, listed, scalars)}, options...))
 	for i := 0; i < len(further) && err == nil; i++ {
 		var scale *Dataset
 		if scale, err = s.require(further[i], AsScale()); err == nil {
-			err = d.AttachScale(slices.Index(a.dims, further[i].dims[0]), scale)
+			err = d.AttachScale(slices.Index(a.Dims, further[i].Dims[0]), scale)
 		}
 	}
 	return d, err
 }
 
-func (s *saver) labelAttrs(a *DataArray, listed, scalars []string) Attrs {
+func (s *saver) labelAttrs(a *labelled.Array, listed, scalars []string) Attrs {
 	attrs := Attrs{}
-	if listed != nil {
-		attrs[attrCFCoords] = strings.Join(listed, " ")
-	}
+	cf.ListCoords(attrs, listed)
 	if scalars != nil {
-		attrs[attrScalarCoords] = scalars
+		attrs[rdmtoolbox.ScalarCoords] = scalars
 	}
-	for i, dim := range a.dims {
+	for i, dim := range a.Dims {
 		if len(s.scales) == 0 && dim != fmt.Sprint("dim_", i) {
-			attrs[attrAxisLabels] = a.dims
+			attrs[dialect.AxisLabels] = a.Dims
 		}
 	}
 	return attrs
@@ -116,12 +115,12 @@ func (s *saver) labelAttrs(a *DataArray, listed, scalars []string) Attrs {
 
 // saveScales gives all dimensions a scale or none, which is what xarray can open.
 // One without a coordinate gets its positions, marked so that they are not taken for labels.
-func (s *saver) saveScales(a *DataArray) (err error) {
-	if !slices.ContainsFunc(a.coords, func(c variable) bool { return len(c.dims) > 0 }) {
+func (s *saver) saveScales(a *labelled.Array) (err error) {
+	if !slices.ContainsFunc(a.Coords, func(c labelled.Variable) bool { return len(c.Dims) > 0 }) {
 		return nil
 	}
-	for i, dim := range a.dims {
-		if c := a.coord(dim); c != nil {
+	for i, dim := range a.Dims {
+		if c := a.Lookup(dim); c != nil {
 			s.scales[dim], err = s.require(*c, AsScale())
 		} else {
 			s.scales[dim], err = s.placeholder(dim, a.Shape()[i])
@@ -135,33 +134,32 @@ func (s *saver) saveScales(a *DataArray) (err error) {
 
 func (s *saver) placeholder(dim string, length int) (*Dataset, error) {
 	if d, err := s.group.Dataset(path.Join(s.folder, dim)); err == nil {
-		if name, _ := AttrAs[string](d, "NAME"); strings.HasPrefix(name, placeholderName) {
+		if d.isBare() {
 			return d, nil
 		}
 	} else if above := s.group.inherited(path.Join(s.folder, dim)); above != nil {
-		name, _ := AttrAs[string](above, "NAME")
-		if info, _ := above.Info(); strings.HasPrefix(name, placeholderName) && slices.Equal(info.Shape, []int{length}) {
+		if info, _ := above.Info(); above.isBare() && slices.Equal(info.Shape, []int{length}) {
 			return above, nil
 		}
 	}
-	d, err := s.create(path.Join(s.folder, dim), positions(dim, length, nil), nil)
+	d, err := s.create(path.Join(s.folder, dim), labelled.Positions(dim, length, nil), nil)
 	if err != nil {
 		return nil, err
 	}
 	return d, d.write("make a scale of", func() error { return d.editor().MakeScale(d.node, cf.BareName(length)) })
 }
 
-func (s *saver) scalesOf(v variable) Option {
-	scales := make([]*Dataset, len(v.dims))
-	for i, dim := range v.dims {
+func (s *saver) scalesOf(v labelled.Variable) Option {
+	scales := make([]*Dataset, len(v.Dims))
+	for i, dim := range v.Dims {
 		scales[i] = s.scales[dim]
 	}
 	return Scales(scales...)
 }
 
 // require returns the dataset of a coordinate.
-func (s *saver) require(c variable, option Option) (*Dataset, error) {
-	target := path.Join(s.folder, c.name)
+func (s *saver) require(c labelled.Variable, option Option) (*Dataset, error) {
+	target := path.Join(s.folder, c.Name)
 	d, err := s.group.Dataset(target)
 	if errors.Is(err, ErrNotFound) {
 		if above := s.group.inherited(target); above != nil && above.holds(c) == nil {
@@ -176,63 +174,31 @@ func (s *saver) require(c variable, option Option) (*Dataset, error) {
 }
 
 // holds reports why a dataset is not a coordinate.
-func (d *Dataset) holds(c variable) error {
+func (d *Dataset) holds(c labelled.Variable) error {
 	existing, err := d.storedView()
 	if err != nil {
 		return err
 	}
-	if len(existing.dims) == len(c.dims) {
-		existing.dims = c.dims
+	if len(existing.Dims) == len(c.Dims) {
+		existing.Dims = c.Dims
 	}
-	how, err := existing.differs(c)
+	how, err := existing.Differs(c)
 	if how != "" { // a raw array has its coordinates as they are stored
-		if rawHow, rawErr := existing.raw().differs(c); rawHow != "" || rawErr != nil {
+		if rawHow, rawErr := existing.Variable.Raw().Differs(c); rawHow != "" || rawErr != nil {
 			err = d.fail("save a coordinate to", fmt.Errorf("another %w: %s", ErrExists, how))
 		}
 	}
 	return err
 }
 
-// counted returns times as numbers where their source or the file has them so:
-// the stored ones if the variable still knows those. Other values stay as they are.
-func (s *saver) counted(v variable) (variable, error) {
-	values, attrs, err := v.valuesAndAttrs()
-	if err != nil || values.Elem != timeType {
-		return v, err
-	}
-	if stored, storedAttrs, err := v.raw().valuesAndAttrs(); err == nil && flat.IsNumber(stored.Elem) && cf.CountsTime(storedAttrs) && v.origin != nil && transformers(v.origin.file.plugins) == nil {
-		for _, name := range slices.Concat(cf.TimeAttrs, limitAttrs) {
-			if value, has := storedAttrs[name]; has {
-				attrs[name] = value
-			}
-		}
-		return computed(v.name, v.dims, stored, attrs, v.origin), nil
-	}
-	var wanted bool
-	if v.origin != nil {
-		source, _ := v.origin.loadedAttrs(func(name string) bool { return !slices.Contains(cf.TimeAttrs, name) })
-		wanted = cf.CountsTime(source)
-	}
-	if !wanted && !s.group.file.isNetCDF() {
-		return v, nil
-	}
-	array, err := v.load(v.context())
-	if err != nil {
-		return v, err
-	}
-	counts, added, err := cf.CountTimes(array.Data.([]time.Time))
-	maps.DeleteFunc(attrs, func(name string, _ any) bool { return slices.Contains(limitAttrs, name) })
-	maps.Copy(attrs, added)
-	return computed(v.name, v.dims, nd.Memory(array.Shape, counts), attrs, v.origin), v.fail("save", err)
-}
-
-func (s *saver) create(target string, v variable, options []Option) (*Dataset, error) {
+func (s *saver) create(target string, v labelled.Variable, options []Option) (*Dataset, error) {
 	const pieceSize = 1 << 21
-	v, err := s.counted(v)
+	from, isStored := v.Origin.(*origin)
+	v, err := cf.Counted(v, s.group.file.isNetCDF(), !isStored || transformers(from.file.plugins) != nil)
 	if err != nil {
 		return nil, err
 	}
-	values, attrs, err := v.valuesAndAttrs()
+	values, attrs, err := v.ValuesAndAttrs()
 	if err != nil {
 		return nil, err
 	}
@@ -244,8 +210,8 @@ func (s *saver) create(target string, v variable, options []Option) (*Dataset, e
 	}
 	var data any = Declared{elem: values.Elem, shape: values.Shape}
 	piecewise := flat.IsNumber(values.Elem) && values.Size() > pieceSize
-	if options = append([]Option{attrs}, options...); !piecewise {
-		array, err := v.load(v.context())
+	if options = append([]Option{Attrs(attrs)}, options...); !piecewise {
+		array, err := v.Fetch(v.Context())
 		if err != nil {
 			return nil, err
 		}
@@ -259,11 +225,11 @@ func (s *saver) create(target string, v variable, options []Option) (*Dataset, e
 	if s.made = append(s.made, first); !piecewise {
 		return d, nil
 	}
-	ctx, meter := progress.Start(v.context(), "saving", int64(values.Size()))
+	ctx, meter := progress.Start(v.Context(), "saving", int64(values.Size()))
 	defer meter.Done()
 	for box := range nd.Rows(values, pieceSize) {
 		piece, err := values.Part(ctx, box)
-		if err = v.fail("read", err); err == nil {
+		if err = v.Fail("read", err); err == nil {
 			piece, err = d.storeMore("write", piece)
 		}
 		if err == nil {
@@ -275,4 +241,13 @@ func (s *saver) create(target string, v variable, options []Option) (*Dataset, e
 		meter.Add(int64(flat.Array{Data: piece}.Len()))
 	}
 	return d, nil
+}
+
+// isBare reports whether a dataset only stands for a dimension.
+func (d *Dataset) isBare() (is bool) {
+	_ = d.read(func(node store.Node) error { // what cannot be read is not
+		is = cf.IsBare(node)
+		return nil
+	})
+	return is
 }

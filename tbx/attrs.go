@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/jsonout"
@@ -125,7 +126,7 @@ func (o *object) loadedAttrs(hide func(name string) bool) (Attrs, error) {
 		var failure error
 		if attrs[name], failure = o.loadAttr(name, attrs[name], nil); failure != nil {
 			delete(attrs, name)
-			err = joinLine(err, o.fail("read", failure))
+			err = errkind.JoinLine(err, o.fail("read", failure))
 		}
 	}
 	return attrs, err
@@ -141,21 +142,13 @@ func (o *object) attrs(read func(store.Attr) (flat.Array, error), decode func(fl
 				continue
 			}
 			if array, err := read(attr); err != nil {
-				failures = joinLine(failures, attrError(attr.Name(), err))
+				failures = errkind.JoinLine(failures, attrError(attr.Name(), err))
 			} else {
 				attrs[attr.Name()] = decode(array)
 			}
 		}
 		return failures
 	})
-}
-
-// joinLine joins errors of one object so that the message stays on one line.
-func joinLine(first, next error) error {
-	if first == nil {
-		return next
-	}
-	return fmt.Errorf("%w; %w", first, next)
 }
 
 // SetAttr implements [Object].
@@ -253,7 +246,7 @@ func attrStandIn(value any) (any, error) {
 		key := fmt.Sprint(name.Interface())
 		switch fields[key] = field.Interface(); field := field.Interface().(type) {
 		case Object:
-			if isNil(field) {
+			if govalue.IsNil(field) {
 				return nil, fmt.Errorf("%q is nil, which cannot be stored", key)
 			}
 			fields[key] = field.Path()

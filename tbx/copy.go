@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/dialect/cf"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -27,7 +29,7 @@ import (
 // Between formats, what cannot be carried over is left out: see [ErrLeftOut].
 // Beside a writer of the other file, it does as [File.SaveAs] does.
 func (g *Group) Copy(path string, from Object) error {
-	if isNil(from) {
+	if govalue.IsNil(from) {
 		return g.failAt("copy to", path, errors.New("the source is nil"))
 	}
 	c := &copying{group: g}
@@ -122,7 +124,7 @@ func (g *Group) firstMissing(target string) (missing string) {
 func (g *Group) undo(made []string, err error) error {
 	for _, path := range slices.Backward(made) {
 		if failure := g.Delete(path); failure != nil {
-			err = joinLine(err, failure)
+			err = errkind.JoinLine(err, failure)
 		}
 	}
 	return err

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -67,7 +68,7 @@ func (d *Dataset) Info() (Info, error) {
 	}
 	t := stored.Type
 	info := Info{
-		Type:  Type{t.Name, t.Class, t.Size, t.BigEndian, t.Variable, fieldNames(&t), maps.Clone(t.Enum)},
+		Type:  Type{t.Name, t.Class, t.Size, t.BigEndian, t.Variable, labelled.FieldNames(&t), maps.Clone(t.Enum)},
 		Shape: slices.Clone(stored.Shape), MaxShape: slices.Clone(stored.MaxShape),
 		Layout: stored.Layout, Chunks: slices.Clone(stored.Chunks),
 	}
@@ -100,7 +101,7 @@ func (d *Dataset) Sel(selectors ...Selector) (*DataArray, error) {
 	if err != nil {
 		return nil, err
 	}
-	return a.Sel(selectors...)
+	return (&DataArray{a}).Sel(selectors...)
 }
 
 // Isel returns a view of the dataset, narrowed by positions. With no
@@ -110,7 +111,7 @@ func (d *Dataset) Isel(indexers ...Indexer) (*DataArray, error) {
 	if err != nil {
 		return nil, err
 	}
-	return a.Isel(indexers...)
+	return (&DataArray{a}).Isel(indexers...)
 }
 
 // Scales returns the dimension scales that are attached to each axis.

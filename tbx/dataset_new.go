@@ -12,14 +12,9 @@ import (
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/dialect/rdmtoolbox"
 	"github.com/go-rdm/toolbox/internal/format/codec"
 	"github.com/go-rdm/toolbox/internal/format/store"
-)
-
-// h5RDMtoolbox knows a dataset of times by this attribute, a strftime pattern.
-const (
-	attrTimeFormat = "time_format"
-	isoTimeFormat  = "%Y-%m-%dT%H:%M:%S.%f"
 )
 
 // newData checks the value of a new dataset against its options.
@@ -34,7 +29,7 @@ func (s *settings) newData(f *File, value any) (*store.NewData, error) {
 		data.Fill = []any{s.fill}
 	}
 	if _, isTime := array.Data.([]time.Time); isTime {
-		s.attrs[attrTimeFormat] = isoTimeFormat
+		s.attrs[rdmtoolbox.TimeFormat] = rdmtoolbox.ISOFormat
 		s.rdf = append(s.rdf, RDF{Types: []string{"schema:DateTime"}})
 	}
 	if declared, _ := value.(Declared); declared.parts != nil {

@@ -1,17 +1,17 @@
 package tbx
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
-	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/dialect"
+	"github.com/go-rdm/toolbox/internal/dialect/rdmtoolbox"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -19,7 +19,7 @@ import (
 // of what is picked or is flat, and is stored as it is, without packing. A value
 // that the dataset's type cannot hold exactly is an error.
 func (d *Dataset) Write(data any, indexers ...Indexer) error {
-	a, err := d.Isel(indexers...)
+	selected, err := d.Isel(indexers...)
 	if err == nil {
 		data, err = d.storeMore("write", data)
 	}
@@ -27,8 +27,9 @@ func (d *Dataset) Write(data any, indexers ...Indexer) error {
 		return err
 	}
 	return d.write("write", func() error {
-		stored, _ := a.stored()
-		array, err := d.elements(stored.file.info, data)
+		a := selected.core
+		stored, _ := a.Stored()
+		array, err := d.elements(stored.File.Info, data)
 		if err != nil {
 			return err
 		}
@@ -38,7 +39,7 @@ func (d *Dataset) Write(data any, indexers ...Indexer) error {
 		if err := d.editor().WillWrite(d.node); err != nil {
 			return err
 		}
-		return d.node.Write(a.view.Positions, array.Data)
+		return d.node.Write(a.View.Positions, array.Data)
 	})
 }
 
@@ -50,10 +51,7 @@ func squeeze(shape []int) []int {
 func (d *Dataset) elements(info *store.Info, data any) (flat.Array, error) {
 	array, err := govalue.ToArray(data, govalue.Options{Depth: info.Type.Depth})
 	if _, isTime := array.Data.([]time.Time); isTime {
-		format, _, _ := attrOf(d.node, attrTimeFormat)
-		if format, ok := format.(string); ok && format != isoTimeFormat && !strings.EqualFold(format, "iso") {
-			return array, errkind.Unsupportedf("writing times in the format %q; give them as text", format)
-		}
+		err = cmp.Or(rdmtoolbox.CheckTimeFormat(d.node), err)
 	}
 	return array, err
 }

@@ -1,16 +1,15 @@
 package tbx
 
 import (
-	"bufio"
 	"errors"
 	"io"
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/array/printing"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/jsonout"
 	"github.com/go-rdm/toolbox/internal/base/outline"
-	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -18,31 +17,14 @@ import (
 // dimensions, annotations and the values of scalars. It marks what cannot be
 // read, goes on, and returns those errors joined.
 func Dump(w io.Writer, start Object) error {
-	d := dumper{out: bufio.NewWriter(w)}
+	tree := outline.NewTree(w)
+	var failures []error
 	for e := range start.Walk() {
-		d.entry(e)
+		node, errs := e.outline(outline.Plain)
+		tree.Add(node, e.Depth)
+		failures = append(failures, errs...)
 	}
-	return errors.Join(append(d.failures, d.out.Flush())...)
-}
-
-type dumper struct {
-	out      *bufio.Writer
-	depth    int
-	failures []error
-}
-
-func (d *dumper) line(depth int, s string) {
-	const deepest = 100                                                            // indentation beyond it tells nothing
-	_, _ = d.out.WriteString(strings.Repeat("  ", min(depth, deepest)) + s + "\n") // Flush reports failures
-}
-
-func (d *dumper) detail(s string) { d.line(d.depth+1, s) }
-
-func (d *dumper) fail(err error) {
-	if err != nil {
-		d.failures = append(d.failures, err)
-		d.detail("! " + text.Line(cause(err)))
-	}
+	return errors.Join(append(failures, tree.Close())...)
 }
 
 // cause returns an error's message without the file and the path.
@@ -51,74 +33,6 @@ func cause(err error) string {
 		err = located.Err
 	}
 	return err.Error()
-}
-
-func (d *dumper) entry(e Entry) {
-	var name string
-	if d.depth = e.Depth; e.Depth == 0 {
-		name = e.Path()
-	} else {
-		name = e.trail.Name
-	}
-	var summary string
-	var err error
-	switch file, target := e.Target(); e.Kind {
-	case KindGroup:
-		name = strings.TrimSuffix(name, "/") + "/"
-	case KindDataset:
-		summary, err = e.Object.(*Dataset).summary()
-	case KindDatatype, KindUserLink:
-		summary = "  (" + string(e.Kind) + ")"
-	case KindHardLink:
-		summary = " = " + text.Line(target)
-	case KindSoftLink:
-		summary = " -> " + text.Line(target)
-	case KindExternalLink:
-		summary = " -> " + text.Line(file+":"+target)
-	}
-	d.line(e.Depth, text.Line(name)+summary)
-	d.fail(e.Err)
-	d.fail(err)
-	if e.Object != nil {
-		d.attributes(e.Object.base())
-	}
-}
-
-func (ds *Dataset) summary() (string, error) {
-	var n outline.Node
-	err := ds.summarize(&n)
-	if n.Type == "" {
-		return "", err
-	}
-	summary := "  " + n.Type
-	if n.Sizes != "" {
-		summary += " " + n.Sizes
-	}
-	if n.Value != "" {
-		summary += " = " + n.Value
-	}
-	return summary, err
-}
-
-func shortValue(value any) string { return text.Cut(text.Value(value), 200) }
-
-func (d *dumper) attributes(o *object) {
-	notes, attrs, err := o.about(func(value any) outline.Text {
-		s, _ := value.(string)
-		return outline.Text{Text: s}
-	})
-	d.notes(d.depth+1, notes)
-	for _, a := range attrs {
-		d.detail("@" + a.Name + " = " + shortValue(a.Stored))
-		d.notes(d.depth+2, a.Notes)
-	}
-	d.fail(err)
-}
-
-func (d *dumper) notes(depth int, notes []outline.Note) {
-	for _, note := range notes {
-		d.line(depth, "["+note.Role+"] "+text.Line(note.Text.Text))
-	}
 }
 
 // DumpJSON writes an object and all below it as {"objects": [entry, …]}, in
@@ -170,17 +84,6 @@ func describe(e Entry, maxData int) (jsonout.Object, []error) {
 	if err != nil {
 		return entry, append(errs, err)
 	}
-	var shape any
-	if a.Shape() != nil {
-		shape = a.Shape()
-	}
-	entry, errs = entry.With("shape", shape).With("dtype", a.Raw().Type()).With("dims", a.Dims()), append(errs, ds.fail("read", a.damage))
-	if a.Size() <= maxData {
-		data, err := a.Raw().nested()
-		if err != nil {
-			return entry, append(errs, err)
-		}
-		entry = entry.With("data", data)
-	}
-	return entry, errs
+	entry, failures := printing.Describe(entry, a, maxData)
+	return entry, append(errs, failures...)
 }

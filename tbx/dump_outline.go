@@ -4,8 +4,9 @@ import (
 	"errors"
 	"io"
 	"slices"
-	"strings"
 
+	"github.com/go-rdm/toolbox/internal/array/labelled"
+	"github.com/go-rdm/toolbox/internal/array/printing"
 	"github.com/go-rdm/toolbox/internal/base/outline"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -20,7 +21,7 @@ func DumpHTML(w io.Writer, start Object) error {
 	page := outline.NewPage(w, text.Line(medium.Redact(start.File().Name())))
 	var failures []error
 	for e := range start.Walk() {
-		node, errs := e.outline()
+		node, errs := e.outline(outline.Spell)
 		page.Add(node, e.Depth)
 		failures = append(failures, errs...)
 	}
@@ -30,7 +31,7 @@ func DumpHTML(w io.Writer, start Object) error {
 func init() {
 	outline.Of = func(object any) outline.Node {
 		o := object.(Object).base()
-		node, _ := Entry{Kind: o.Kind(), Object: o.public(), trail: o.trail}.outline() // the node has the errors
+		node, _ := Entry{Kind: o.Kind(), Object: o.public(), trail: o.trail}.outline(outline.Spell) // the node has the errors
 		return node
 	}
 	outline.Members = func(group any) ([]string, func(int) outline.Node, error) { return group.(*Group).outlineMembers() }
@@ -46,7 +47,7 @@ func (g *Group) outlineMembers() (names []string, member func(i int) outline.Nod
 		names = append(names, link.Name)
 	}
 	return names, func(i int) outline.Node {
-		node, _ := g.entry(links[i]).outline() // the node has the errors
+		node, _ := g.entry(links[i]).outline(outline.Spell) // the node has the errors
 		return node
 	}, err
 }
@@ -68,7 +69,7 @@ func (g *Group) entry(link store.Link) Entry {
 	return e
 }
 
-func (e Entry) outline() (outline.Node, []error) {
+func (e Entry) outline(spell func(any) outline.Text) (outline.Node, []error) {
 	n, errs := outline.Node{Path: e.Path(), Name: "/", Kind: string(e.Kind)}, []error{e.Err}
 	if e.trail != nil {
 		n.Name = text.Line(e.trail.Name)
@@ -85,11 +86,11 @@ func (e Entry) outline() (outline.Node, []error) {
 	}
 	if e.Object != nil {
 		var err error
-		n.Notes, n.Attrs, err = e.Object.base().about(outline.Spell)
-		errs = append(errs, err)
+		n.Notes, n.Attrs, err = e.Object.base().about(spell)
+		errs, n.LacksAttrs = append(errs, err), err != nil
 	}
 	for _, a := range n.Attrs {
-		if units, isText := a.Stored.(string); isText && a.Name == "units" {
+		if units, isText := a.Stored.(string); isText && a.Name == labelled.UnitsAttr {
 			n.Units = text.Cut(text.Line(units), 40)
 		}
 	}
@@ -100,29 +101,12 @@ func (e Entry) outline() (outline.Node, []error) {
 	return n, errs
 }
 
-// summarize notes the type, and the sizes or the value of a scalar.
 func (ds *Dataset) summarize(n *outline.Node) error {
 	a, err := ds.storedView()
 	if err != nil {
 		return err
 	}
-	n.Type = text.Line(a.Raw().Type())
-	switch {
-	case a.Shape() == nil:
-		n.Sizes = "(null)"
-		return nil
-	case len(a.Shape()) == 0:
-		value, err := a.Raw().nested()
-		if err == nil {
-			n.Value = shortValue(value)
-		}
-		return err
-	case slices.ContainsFunc(a.Dims(), func(dim string) bool { return !strings.HasPrefix(dim, "dim_") }):
-		n.Sizes, n.IsScale = a.sizes(), slices.Equal(a.Dims(), []string{ds.BaseName()})
-	default:
-		n.Sizes = text.Shape(a.Shape())
-	}
-	return ds.fail("read", a.damage)
+	return printing.Summarize(n, a)
 }
 
 // about returns an object's annotations and raw files, and its attributes with their annotations.

@@ -44,7 +44,10 @@ type PathError struct {
 	File string
 	Path string // empty if the error concerns the whole file
 	Err  error
+	located
 }
+
+type located = errkind.Located
 
 func (e *PathError) Error() string {
 	where := medium.Redact(e.File)

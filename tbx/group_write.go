@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/hdf5"
@@ -44,7 +45,7 @@ func (g *Group) CreateDataset(path string, data any, options ...Option) (*Datase
 	}
 	c := &Change{Kind: KindDataset, Shape: slices.Clone(content.Shape), Attrs: s.attrs, RDF: s.rdf}
 	elem := reflect.TypeOf(content.Data).Elem()
-	c.FixedText = elem == timeType || elem.Kind() == reflect.String && content.Hints.Size > 0
+	c.FixedText = elem == labelled.TimeType || elem.Kind() == reflect.String && content.Hints.Size > 0
 	o, err := g.create("create", path, store.NewNode{Data: content}, c)
 	if err != nil {
 		return nil, err
@@ -120,7 +121,7 @@ func (g *Group) RequireDataset(path string, data any, options ...Option) (*Datas
 // Link gives an object of the same file a further name, a hard link. If the
 // object has been flushed, so is the file now.
 func (g *Group) Link(path string, target Object) error {
-	if isNil(target) || target.base().node.File() != g.node.File() {
+	if govalue.IsNil(target) || target.base().node.File() != g.node.File() {
 		return g.failAt("link", path, errors.New("the target is nil or in another file"))
 	}
 	_, err := g.create("link", path, store.NewNode{SameAs: target.base().node}, nil)

@@ -3,7 +3,6 @@ package tbx
 import (
 	"fmt"
 	"iter"
-	"reflect"
 
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -72,12 +71,6 @@ type Object interface {
 	List() iter.Seq[Entry]
 
 	base() *object
-}
-
-// isNil also sees a nil pointer inside the interface.
-func isNil(value any) bool {
-	v := reflect.ValueOf(value)
-	return value == nil || v.Kind() == reflect.Pointer && v.IsNil()
 }
 
 // Datatype is a type that is stored under a name of its own.

@@ -6,6 +6,7 @@ import (
 	"iter"
 	"reflect"
 
+	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -72,15 +73,15 @@ func (t *PacketTable[T]) Range(start, stop int) ([]T, error) {
 	if err != nil {
 		return nil, err
 	}
-	if start < 0 || stop < start || stop > a.Size() || len(a.dims) != 1 {
+	if start < 0 || stop < start || stop > a.Size() || len(a.Dims) != 1 {
 		return nil, t.dataset.fail("read", fmt.Errorf("records %d up to %d are %w: there are %d", start, stop, ErrNotFound, a.Size()))
 	}
-	a = a.narrow(0, store.Range(start, stop-start), false)
-	if err := a.checkSize(reflect.TypeFor[T]()); err != nil {
+	a = a.Narrow(0, store.Range(start, stop-start), false)
+	if err := a.CheckSize(reflect.TypeFor[T]()); err != nil {
 		return nil, err
 	}
 	records := make([]T, stop-start)
-	return records, ValuesInto(context.Background(), a, records)
+	return records, labelled.ValuesInto(context.Background(), a, records)
 }
 
 // All yields the records that there are when it starts, reading them a block

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -192,7 +193,7 @@ func (v *attrView) table(names ...string) (table map[string]json.RawMessage, err
 func (v *attrView) readRDF(names *rdfNames) (r RDF, err error) {
 	note := func(failure error) {
 		if failure != nil {
-			err = joinLine(err, failure)
+			err = errkind.JoinLine(err, failure)
 		}
 	}
 	single := func(names ...string) string {

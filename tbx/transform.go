@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -80,7 +81,7 @@ func isNative(t reflect.Type) bool {
 		t = t.Elem()
 	}
 	return t == nil || t.PkgPath() == "" && t.Kind() != reflect.Struct && t.Kind() != reflect.Pointer ||
-		slices.Contains([]reflect.Type{timeType, reflect.TypeFor[Ref](), reflect.TypeFor[Opaque]()}, t)
+		slices.Contains([]reflect.Type{labelled.TimeType, reflect.TypeFor[Ref](), reflect.TypeFor[Opaque]()}, t)
 }
 
 // loadAttr keeps of the transformers' results those that are native or of the type wanted.
@@ -137,8 +138,8 @@ func (d *Dataset) storeMore(op string, data any) (any, error) {
 }
 
 // loadData returns the content as a transformer gives it.
-func (t transformer) loadData(path string, c content) (content, error) {
-	attrs, err := c.attrs()
+func (t transformer) loadData(path string, c labelled.Content) (labelled.Content, error) {
+	attrs, err := c.Attrs()
 	if err != nil {
 		return c, err
 	}
@@ -158,7 +159,7 @@ func (t transformer) loadData(path string, c content) (content, error) {
 		return c, err
 	}
 	inner := c.Array
-	c.Elem, c.file = empty.Type().Elem(), nil
+	c.Elem, c.File = empty.Type().Elem(), nil
 	c.Read = func(ctx context.Context, sel store.Selection, dst any) error {
 		data, err := inner.Part(ctx, sel)
 		if err != nil {
@@ -172,33 +173,6 @@ func (t transformer) loadData(path string, c content) (content, error) {
 			reflect.Copy(reflect.ValueOf(dst), out)
 		}
 		return err
-	}
-	return c, nil
-}
-
-// loaded applies the transformers that give native types. They come before all decoding.
-func (d *Dataset) loaded(c content) (content, error) {
-	for _, t := range slices.Backward(transformers(d.file.plugins)) {
-		next, err := t.loadData(d.Path(), c)
-		if err != nil {
-			return c, d.fail("read", err)
-		}
-		if isNative(next.Elem) {
-			c = next
-		}
-	}
-	return c, nil
-}
-
-// loadedAs applies the transformer that gives a type of the caller's own, if there is one.
-func (v variable) loadedAs(c content, want reflect.Type) (content, error) {
-	if v.origin == nil || isNative(want) {
-		return c, nil
-	}
-	for _, t := range slices.Backward(transformers(v.origin.file.plugins)) {
-		if next, err := t.loadData(v.origin.Path(), c); err != nil || next.Elem == want {
-			return next, v.fail("read", err)
-		}
 	}
 	return c, nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/sync/semaphore"
 
+	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -23,7 +24,7 @@ import (
 // Package report makes findings of them.
 func Verify(ctx context.Context, o Object) error {
 	const batchSize = 256
-	if isNil(o) {
+	if govalue.IsNil(o) {
 		return errors.New("verify: the object is nil")
 	}
 	f := o.File()

@@ -1,6 +1,3 @@
-// Package dialect is the boundary between package tbx and the communities that
-// give meaning to names and attributes. Each has a package below this one, which
-// reads through package store and knows no format.
 package dialect
 
 import "github.com/go-rdm/toolbox/internal/format/store"

@@ -61,3 +61,22 @@ func Cause(err error) error {
 	}
 	return err
 }
+
+// JoinLine joins errors of one object so that the message stays on one line.
+func JoinLine(first, next error) error {
+	if first == nil {
+		return next
+	}
+	return fmt.Errorf("%w; %w", first, next)
+}
+
+// Located is embedded in an error that names its file, so that no caller names it again.
+type Located struct{}
+
+func (Located) located() {}
+
+// IsLocated reports whether an error names its file.
+func IsLocated(err error) bool {
+	var named interface{ located() }
+	return errors.As(err, &named)
+}

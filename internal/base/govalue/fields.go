@@ -92,3 +92,9 @@ func FieldIndexes(t reflect.Type, stored []string) ([]int, error) {
 	}
 	return indexes, nil
 }
+
+// IsNil also sees a nil pointer inside the interface.
+func IsNil(value any) bool {
+	v := reflect.ValueOf(value)
+	return value == nil || v.Kind() == reflect.Pointer && v.IsNil()
+}

@@ -29,6 +29,8 @@ type Node struct {
 	Notes  []Note   `json:"notes,omitempty"`
 	Attrs  []Attr   `json:"attrs,omitempty"`
 	Errors []string `json:"errors,omitempty"`
+	// LacksAttrs is set if the last of the errors concerns the attributes.
+	LacksAttrs bool `json:"-"`
 }
 
 // Attr is an attribute with its annotations.

@@ -128,3 +128,6 @@ func UntilNUL(b []byte) []byte {
 	before, _, _ := bytes.Cut(b, []byte{0})
 	return before
 }
+
+// Short is Value, cut to a length that suits a line of a listing.
+func Short(value any) string { return Cut(Value(value), 200) }

@@ -2,11 +2,15 @@ package cf
 
 import (
 	"errors"
+	"maps"
 	"math"
 	"slices"
 	"time"
 
 	"github.com/go-rdm/toolbox/internal/array/calendar"
+	"github.com/go-rdm/toolbox/internal/array/labelled"
+	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
 // TimeAttrs are the attributes that turn a variable's numbers into times.
@@ -41,4 +45,37 @@ func CountTimes(list []time.Time) (counts []int64, attrs map[string]any, err err
 		}
 	}
 	return counts, attrs, nil
+}
+
+// Counted returns times as numbers if their source has them so, or if always is set:
+// the stored ones if the variable still knows those and no transformer stands between. Other values stay as they are.
+func Counted(v labelled.Variable, always, transformed bool) (labelled.Variable, error) {
+	values, attrs, err := v.ValuesAndAttrs()
+	if err != nil || values.Elem != labelled.TimeType {
+		return v, err
+	}
+	if stored, storedAttrs, err := v.Raw().ValuesAndAttrs(); err == nil && flat.IsNumber(stored.Elem) && CountsTime(storedAttrs) && !transformed {
+		for _, name := range slices.Concat(TimeAttrs, limitAttrs) {
+			if value, has := storedAttrs[name]; has {
+				attrs[name] = value
+			}
+		}
+		return labelled.Computed(v.Name, v.Dims, stored, attrs, v.Origin), nil
+	}
+	var wanted bool
+	if v.Origin != nil {
+		source, _ := v.Origin.Attrs(func(name string) bool { return !slices.Contains(TimeAttrs, name) })
+		wanted = CountsTime(source)
+	}
+	if !wanted && !always {
+		return v, nil
+	}
+	array, err := v.Fetch(v.Context())
+	if err != nil {
+		return v, err
+	}
+	counts, added, err := CountTimes(array.Data.([]time.Time))
+	maps.DeleteFunc(attrs, func(name string, _ any) bool { return slices.Contains(limitAttrs, name) })
+	maps.Copy(attrs, added)
+	return labelled.Computed(v.Name, v.Dims, nd.Memory(array.Shape, counts), attrs, v.Origin), v.Fail("save", err)
 }

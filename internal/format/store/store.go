@@ -231,3 +231,11 @@ func NumPyUnits(typeName string) string {
 	}
 	return unit + " since 1970-01-01"
 }
+
+// UnmarkScale removes the attributes that make a dataset a scale, if it is one.
+func UnmarkScale(attrs map[string]any) {
+	if attrs["CLASS"] == "DIMENSION_SCALE" {
+		delete(attrs, "CLASS")
+		delete(attrs, "NAME")
+	}
+}

@@ -1,12 +1,16 @@
-package tbx
+// Package printing writes labelled arrays for people and for other programs: as xarray
+// prints them, as JSON and as .npy.
+package printing
 
 import (
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -24,40 +28,39 @@ const (
 	printMost = 10_000
 )
 
-// String is WriteText, with an error in place of what cannot be read.
-func (a *DataArray) String() string {
+// String is documented in package tbx.
+func String(a *labelled.Array) string {
 	var b strings.Builder
-	if err := a.WriteText(&b); err != nil {
+	if err := WriteText(&b, a); err != nil {
 		return "<tbx.DataArray: " + text.Line(err.Error()) + ">"
 	}
 	return strings.TrimSuffix(b.String(), "\n")
 }
 
-// WriteText prints the array as xarray does. Of a large one it reads only the
-// values that it shows.
-func (a *DataArray) WriteText(w io.Writer) error {
-	_, bytes := a.typeAndBytes()
-	values, err := a.grid()
+// WriteText is documented in package tbx.
+func WriteText(w io.Writer, a *labelled.Array) error {
+	_, bytes := typeAndBytes(a)
+	values, err := grid(a)
 	if err != nil {
 		return err
 	}
-	coords := a.coordLines()
+	coords := coordLines(a)
 	attrs, err := a.Attrs()
 	if err != nil {
 		return err
 	}
 	name := ""
-	if a.name != "" {
-		name = "'" + text.Line(a.name) + "' "
+	if a.Name != "" {
+		name = "'" + text.Line(a.Name) + "' "
 	}
-	lines := []string{fmt.Sprintf("<tbx.DataArray %s%s> Size: %s", name, a.sizes(), bytes), shorten(a.call(values))}
+	lines := []string{fmt.Sprintf("<tbx.DataArray %s%s> Size: %s", name, a.Sizes(), bytes), shorten(call(a, values))}
 	if len(coords) > 0 {
 		lines = append(append(lines, "Coordinates:"), coords...)
 	}
-	if bare := slices.DeleteFunc(a.Dims(), func(dim string) bool { return slices.Contains(a.Coords(), dim) }); len(bare) > 0 {
+	if bare := slices.DeleteFunc(slices.Clone(a.Dims), func(dim string) bool { return slices.Contains(a.CoordNames(), dim) }); len(bare) > 0 {
 		lines = append(lines, "Dimensions without coordinates: "+text.Line(strings.Join(bare, ", ")))
 	}
-	if names := sortedKeys(attrs); len(names) > 0 {
+	if names := slices.Sorted(maps.Keys(attrs)); len(names) > 0 {
 		lines = append(lines, "Attributes:")
 		width := nameWidth(names)
 		for _, name := range names {
@@ -81,17 +84,8 @@ func nameWidth(names []string) int {
 	return width
 }
 
-// sizes returns "(time: 21, x: 3)".
-func (v variable) sizes() string {
-	dims, shape := slices.Clone(v.dims), v.view.Shape()
-	for i := range dims {
-		dims[i] = fmt.Sprintf("%s: %d", text.Line(dims[i]), shape[i])
-	}
-	return "(" + strings.Join(dims, ", ") + ")"
-}
-
-func (a *DataArray) typeAndBytes() (name, bytes string) {
-	name, each := a.typeAndSize()
+func typeAndBytes(a *labelled.Array) (name, bytes string) {
+	name, each := a.TypeAndSize()
 	size := float64(each) * float64(a.Size())
 	units := []string{"B", "kB", "MB", "GB", "TB", "PB", "EB"}
 	for ; size >= 1000 && len(units) > 1; size /= 1000 {
@@ -100,23 +94,23 @@ func (a *DataArray) typeAndBytes() (name, bytes string) {
 	return text.Line(name), fmt.Sprintf("%.0f%s", size, units[0])
 }
 
-func (a *DataArray) coordLines() (lines []string) {
-	width := nameWidth(a.Coords())
-	for _, c := range a.coordsByDimension() {
-		view, mark, dims := &DataArray{variable: c}, " ", ""
-		if len(c.dims) > 0 {
-			dims = "(" + text.Line(strings.Join(c.dims, ", ")) + ") "
+func coordLines(a *labelled.Array) (lines []string) {
+	width := nameWidth(a.CoordNames())
+	for _, c := range coordsByDimension(a) {
+		view, mark, dims := &labelled.Array{Variable: c}, " ", ""
+		if len(c.Dims) > 0 {
+			dims = "(" + text.Line(strings.Join(c.Dims, ", ")) + ") "
 		}
-		if c.isIndex() {
+		if c.IsIndex() {
 			mark = "*"
 		}
-		name, bytes := view.typeAndBytes()
-		line := fmt.Sprintf("  %s %-*s  %s%s %s ", mark, width, text.Line(c.name), dims, name, bytes)
+		name, bytes := typeAndBytes(view)
+		line := fmt.Sprintf("  %s %-*s  %s%s %s ", mark, width, text.Line(c.Name), dims, name, bytes)
 		const mostPerEnd = printWidth / 4
-		view, cut := view.edges(max(mostPerEnd>>(2*max(len(c.dims)-1, 0)), 1))
+		view, cut := edges(view, max(mostPerEnd>>(2*max(len(c.Dims)-1, 0)), 1))
 		if view.Size() > printMost {
 			line += "..."
-		} else if array, err := view.load(view.context()); err != nil {
+		} else if array, err := view.Fetch(view.Context()); err != nil {
 			line += "<" + text.Line(err.Error()) + ">"
 		} else {
 			line += abridge(labelCells(array.Data), slices.Contains(cut, true), printWidth-utf8.RuneCountInString(line))
@@ -128,17 +122,17 @@ func (a *DataArray) coordLines() (lines []string) {
 
 // coordsByDimension puts after the coordinate of each dimension the others that
 // end along it, and single values last.
-func (a *DataArray) coordsByDimension() []variable {
-	place := func(c variable) int {
+func coordsByDimension(a *labelled.Array) []labelled.Variable {
+	place := func(c labelled.Variable) int {
 		switch {
-		case len(c.dims) == 0:
-			return 2 * len(a.dims)
-		case c.isIndex():
-			return 2 * slices.Index(a.dims, c.name)
+		case len(c.Dims) == 0:
+			return 2 * len(a.Dims)
+		case c.IsIndex():
+			return 2 * slices.Index(a.Dims, c.Name)
 		}
-		return 2*slices.Index(a.dims, c.dims[len(c.dims)-1]) + 1
+		return 2*slices.Index(a.Dims, c.Dims[len(c.Dims)-1]) + 1
 	}
-	return slices.SortedStableFunc(slices.Values(a.coords), func(c, d variable) int { return place(c) - place(d) })
+	return slices.SortedStableFunc(slices.Values(a.Coords), func(c, d labelled.Variable) int { return place(c) - place(d) })
 }
 
 // abridge joins items, leaving out as many in the middle as the width demands.
@@ -152,41 +146,41 @@ func abridge(items []string, cut bool, width int) string {
 }
 
 // edges keeps n positions at each end of every long axis, and says which it cut.
-func (a *DataArray) edges(n int) (*DataArray, []bool) {
-	cut := make([]bool, len(a.dims))
+func edges(a *labelled.Array, n int) (*labelled.Array, []bool) {
+	cut := make([]bool, len(a.Dims))
 	for i, length := range a.Shape() {
 		if cut[i] = length > 2*n; cut[i] {
 			list := make([]int, 2*n)
 			for k := range n {
 				list[k], list[n+k] = k, length-n+k
 			}
-			a = a.narrow(i, store.Positions(list), false)
+			a = a.Narrow(i, store.Positions(list), false)
 		}
 	}
 	return a, cut
 }
 
 // grid lays the values out in nested brackets, as NumPy does.
-func (a *DataArray) grid() (string, error) {
+func grid(a *labelled.Array) (string, error) {
 	if a.Size() == 0 {
 		return "[]", nil
 	}
-	g, view := gridPrinter{cut: make([]bool, len(a.dims))}, a
+	g, view := gridPrinter{cut: make([]bool, len(a.Dims))}, a
 	if a.Size() > printAll {
-		if view, g.cut = a.edges(printEdge); view.Size() > printMost {
+		if view, g.cut = edges(a, printEdge); view.Size() > printMost {
 			return "...", nil
 		}
 	}
-	array, err := view.load(a.context())
+	array, err := view.Fetch(a.Context())
 	if err != nil {
 		return "", err
 	}
-	g.cells, g.shape = gridCells(array.Data, len(a.dims) == 0), view.Shape()
+	g.cells, g.shape = gridCells(array.Data, len(a.Dims) == 0), view.Shape()
 	return g.level(0), nil
 }
 
 // call puts the grid in "array()", with the shape and type of numbers where it does not show them.
-func (a *DataArray) call(grid string) string {
+func call(a *labelled.Array, grid string) string {
 	var extras []string
 	if shape := a.Shape(); a.Size() > printAll || a.Size() == 0 && len(shape) > 1 {
 		if extras = []string{"shape=" + text.Shape(shape)}; len(shape) == 1 {
@@ -194,7 +188,7 @@ func (a *DataArray) call(grid string) string {
 		}
 	}
 	implied := slices.Contains([]string{"float64", "int64", "bool", "complex128"}, a.Type()) && a.Size() > 0
-	if c, err := a.decoded(); err == nil && flat.IsNumber(c.Elem) && !implied {
+	if c, err := a.Decoded(); err == nil && flat.IsNumber(c.Elem) && !implied {
 		extras = append(extras, "dtype="+text.Line(a.Type()))
 	}
 	start := "array(" + grid

@@ -1,4 +1,4 @@
-package tbx
+package labelled
 
 import (
 	"cmp"
@@ -12,19 +12,13 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/array/labels"
 	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/number"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
-// Selector picks labels along one dimension, which it names by the dimension
-// or by any coordinate that lies along it alone.
-//
-// A label is a number, a bool, a string or a [time.Time]. A string that spells a number
-// or an ISO 8601 time finds that, and on a float32 coordinate 0.1 finds the
-// float32 nearest to 0.1. A [units.Quantity], a [time.Duration] or a string such
-// as "1500ms" is converted to the coordinate's units. On a dimension without a
-// coordinate, the labels are 0, 1, 2 and so on.
+// Selector picks labels along one dimension.
 type Selector struct {
 	dim       string
 	label     any
@@ -34,49 +28,41 @@ type Selector struct {
 	lo, hi    any
 }
 
-// Label picks one label and drops the dimension, unless the label occurs more
-// than once. With a slice, it picks each label in turn and keeps the dimension.
-// A time that is spelled more coarsely than the coordinate's, such as "2024-03"
-// among days, picks all of that period.
+// Label is documented in package tbx.
 func Label(dim string, label any) Selector { return Selector{dim: dim, label: label} }
 
-// Nearest is [Label] for the closest label there is, or the larger of two
-// equally close. The coordinate need not be sorted.
+// Nearest is documented in package tbx.
 func Nearest(dim string, label any) Selector {
 	return Selector{dim: dim, label: label, method: labels.Nearest}
 }
 
-// ForwardFill is [Label] for the last label that is not past the given one:
-// not above it, or on a descending coordinate not below it.
+// ForwardFill is documented in package tbx.
 func ForwardFill(dim string, label any) Selector {
 	return Selector{dim: dim, label: label, method: labels.Forward}
 }
 
-// BackwardFill is [ForwardFill] for the first label that is not before the given one.
+// BackwardFill is documented in package tbx.
 func BackwardFill(dim string, label any) Selector {
 	return Selector{dim: dim, label: label, method: labels.Backward}
 }
 
-// Within makes it an error for [Nearest], [ForwardFill] or [BackwardFill] to go
-// further than a tolerance: a number or a quantity, and among times a duration.
+// Within is documented in package tbx.
 func (s Selector) Within(tolerance any) Selector {
 	s.tolerance = tolerance
 	return s
 }
 
-// Between picks the labels from lo to hi, both included, in the order in which
-// the coordinate has them. A nil bound is open.
+// Between is documented in package tbx.
 func Between(dim string, lo, hi any) Selector {
 	return Selector{dim: dim, isRange: true, lo: lo, hi: hi}
 }
 
-// Sel narrows the array by labels, one selector after the other. It reads the
-// coordinates that they name and none of the values.
-func (a *DataArray) Sel(selectors ...Selector) (*DataArray, error) {
+// Sel is documented in package tbx.
+func (a *Array) Sel(selectors ...Selector) (*Array, error) {
 	for _, s := range selectors {
 		axis, c, err := a.find(s.dim)
 		if err != nil {
-			return nil, a.fail("select from", err)
+			return nil, a.Fail("select from", err)
 		}
 		index, r, err := a.index(axis, c)
 		var picked store.Axis
@@ -84,26 +70,26 @@ func (a *DataArray) Sel(selectors ...Selector) (*DataArray, error) {
 		if err == nil {
 			picked, drop, err = s.pick(index, r)
 		}
-		if _, named := errors.AsType[*PathError](err); named {
+		if errkind.IsLocated(err) {
 			return nil, err
 		} else if err != nil {
-			return nil, a.fail("select from", fmt.Errorf("dimension %q: %w", s.dim, err))
+			return nil, a.Fail("select from", fmt.Errorf("dimension %q: %w", s.dim, err))
 		}
-		a = a.narrow(axis, picked, drop)
+		a = a.Narrow(axis, picked, drop)
 	}
 	return a, nil
 }
 
 // index returns the labels of a coordinate, or without one the positions of an axis.
-func (a *DataArray) index(axis int, c *variable) (*labels.Index, ruler, error) {
+func (a *Array) index(axis int, c *Variable) (*labels.Index, ruler, error) {
 	if c == nil {
-		dim, length := a.dims[axis], a.Shape()[axis]
-		if err := cmp.Or(a.lost[dim], a.damage); err != nil { // positions must not pass for labels that were lost
+		dim, length := a.Dims[axis], a.Shape()[axis]
+		if err := cmp.Or(a.Lost[dim], a.Damage); err != nil { // Positions must not pass for labels that were lost
 			return nil, ruler{}, fmt.Errorf("%w, so it can only be selected by position", err)
 		}
-		return labels.Positions(length), ruler{positions(dim, length, a.origin), nd.Int64}, nil
+		return labels.Positions(length), ruler{Positions(dim, length, a.Origin), nd.Int64}, nil
 	}
-	values, err := c.load(a.context())
+	values, err := c.Fetch(a.Context())
 	if err != nil {
 		return nil, ruler{}, err
 	}
@@ -111,9 +97,9 @@ func (a *DataArray) index(axis int, c *variable) (*labels.Index, ruler, error) {
 	return index, ruler{*c, reflect.TypeOf(values.Data).Elem()}, err
 }
 
-// positions returns the coordinate 0, 1, 2 and so on.
-func positions(dim string, length int, origin *Dataset) variable {
-	return computed(dim, []string{dim}, nd.Array{Shape: []int{length}, Elem: nd.Int64, Read: func(_ context.Context, sel store.Selection, dst any) error {
+// Positions returns the coordinate 0, 1, 2 and so on.
+func Positions(dim string, length int, origin Origin) Variable {
+	return Computed(dim, []string{dim}, nd.Array{Shape: []int{length}, Elem: nd.Int64, Read: func(_ context.Context, sel store.Selection, dst any) error {
 		for i := range sel[0].Count {
 			dst.([]int64)[i] = int64(sel[0].At(i))
 		}
@@ -157,7 +143,7 @@ func (s Selector) pick(index *labels.Index, r ruler) (picked store.Axis, drop bo
 
 // ruler measures quantities in the units of a coordinate.
 type ruler struct {
-	variable
+	Variable
 	elem reflect.Type
 }
 
@@ -182,7 +168,7 @@ func measure(value any, units string, known, isDistance bool) (any, error) {
 	case !known:
 		return nil, fmt.Errorf("it has no units, so %s has no place on it", q)
 	}
-	scale, offset, err := conversion(q.Unit.String(), units)
+	scale, offset, err := Conversion(q.Unit.String(), units)
 	if isDistance {
 		offset = 0
 	}
@@ -203,7 +189,7 @@ func measure(value any, units string, known, isDistance bool) (any, error) {
 
 func (r ruler) tolerance(given any) (labels.Tolerance, error) {
 	units, known := r.units()
-	if r.elem == timeType {
+	if r.elem == TimeType {
 		if q, ok, _ := quantityOf(given); !ok || q.Unit.String() == "" {
 			return labels.Tolerance{}, fmt.Errorf("its labels are times, so the tolerance %v needs a unit, as in 90s", given)
 		}

@@ -1,4 +1,4 @@
-package tbx
+package labelled
 
 import (
 	"cmp"
@@ -12,6 +12,7 @@ import (
 	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/compare"
 	"github.com/go-rdm/toolbox/internal/base/flat"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/number"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/units"
@@ -21,53 +22,53 @@ import (
 type frame struct {
 	dims   []string
 	shape  []int
-	coords []variable
-	origin *Dataset
-	arrays []*DataArray
+	coords []Variable
+	origin Origin
+	arrays []*Array
 }
 
 // align matches arrays by the names of their dimensions. The coordinate of a
 // dimension must be the same in all that have it. Other coordinates are dropped
 // where they disagree, as xarray drops them.
-func align(arrays ...*DataArray) (frame, error) {
+func align(arrays ...*Array) (frame, error) {
 	f := frame{dims: []string{}, shape: []int{}, arrays: arrays}
 	var disputed []string
 	for _, a := range arrays {
-		f.origin = cmp.Or(f.origin, a.origin)
+		f.origin = cmp.Or(f.origin, a.Origin)
 		for i, n := range a.Shape() {
-			if k := slices.Index(f.dims, a.dims[i]); k < 0 {
-				f.dims, f.shape = append(f.dims, a.dims[i]), append(f.shape, n)
+			if k := slices.Index(f.dims, a.Dims[i]); k < 0 {
+				f.dims, f.shape = append(f.dims, a.Dims[i]), append(f.shape, n)
 			} else if f.shape[k] != n {
-				return f, fmt.Errorf("dimension %q has length %d in one array and %d in another", a.dims[i], f.shape[k], n)
+				return f, fmt.Errorf("dimension %q has length %d in one array and %d in another", a.Dims[i], f.shape[k], n)
 			}
 		}
-		for _, c := range a.coords {
+		for _, c := range a.Coords {
 			agreed, err := f.add(c)
 			if err != nil {
 				return f, err
 			}
 			if !agreed {
-				disputed = append(disputed, c.name)
+				disputed = append(disputed, c.Name)
 			}
 		}
 	}
-	f.coords = slices.DeleteFunc(f.coords, func(c variable) bool {
-		return !c.isIndex() && (slices.Contains(disputed, c.name) || slices.Contains(f.dims, c.name))
+	f.coords = slices.DeleteFunc(f.coords, func(c Variable) bool {
+		return !c.IsIndex() && (slices.Contains(disputed, c.Name) || slices.Contains(f.dims, c.Name))
 	})
 	return f, nil
 }
 
-func (f *frame) add(c variable) (agreed bool, err error) {
-	k := slices.IndexFunc(f.coords, func(have variable) bool { return have.name == c.name })
+func (f *frame) add(c Variable) (agreed bool, err error) {
+	k := slices.IndexFunc(f.coords, func(have Variable) bool { return have.Name == c.Name })
 	switch {
 	case k < 0:
 		f.coords = append(f.coords, c)
-	case c.isIndex() && !f.coords[k].isIndex():
+	case c.IsIndex() && !f.coords[k].IsIndex():
 		f.coords[k] = c
-	case c.isIndex() == f.coords[k].isIndex():
-		how, err := f.coords[k].differs(c)
-		if err == nil && how != "" && c.isIndex() {
-			err = fmt.Errorf("coordinate %q differs between the arrays: %s", c.name, how)
+	case c.IsIndex() == f.coords[k].IsIndex():
+		how, err := f.coords[k].Differs(c)
+		if err == nil && how != "" && c.IsIndex() {
+			err = fmt.Errorf("coordinate %q differs between the arrays: %s", c.Name, how)
 		}
 		return how == "", err
 	}
@@ -75,7 +76,7 @@ func (f *frame) add(c variable) (agreed bool, err error) {
 }
 
 // spread returns the values of each array along all of the frame's dimensions.
-func (f frame) spread(arrays ...*DataArray) (values []nd.Array, err error) {
+func (f frame) spread(arrays ...*Array) (values []nd.Array, err error) {
 	values = make([]nd.Array, len(arrays))
 	for i := 0; i < len(arrays) && err == nil; i++ {
 		values[i], err = arrays[i].spread(f.dims, f.shape)
@@ -83,25 +84,25 @@ func (f frame) spread(arrays ...*DataArray) (values []nd.Array, err error) {
 	return values, err
 }
 
-func (f frame) array(name string, values nd.Array, attrs Attrs) *DataArray {
-	return (&DataArray{variable: computed(name, f.dims, values, attrs, f.origin), coords: f.coords}).inherit(f.arrays...)
+func (f frame) array(name string, values nd.Array, attrs Attrs) *Array {
+	return (&Array{Variable: Computed(name, f.dims, values, attrs, f.origin), Coords: f.coords}).inherit(f.arrays...)
 }
 
-// differs says how two coordinates differ, or nothing if they do not.
-func (v variable) differs(other variable) (string, error) {
-	if subset(other.dims, v.dims) {
-		other = other.transpose(v.dims)
+// Differs says how two coordinates differ, or nothing if they do not.
+func (v Variable) Differs(other Variable) (string, error) {
+	if Subset(other.Dims, v.Dims) {
+		other = other.transpose(v.Dims)
 	}
-	if !slices.Equal(v.dims, other.dims) || !slices.Equal(v.view.Shape(), other.view.Shape()) {
-		return fmt.Sprintf("its dimensions are %s, then %s", v.sizes(), other.sizes()), nil
+	if !slices.Equal(v.Dims, other.Dims) || !slices.Equal(v.View.Shape(), other.View.Shape()) {
+		return fmt.Sprintf("its dimensions are %s, then %s", v.Sizes(), other.Sizes()), nil
 	}
 	mine, hasMine := v.units()
 	theirs, hasTheirs := other.units()
-	if scale, offset, err := conversion(mine, theirs); hasMine && hasTheirs && (err != nil || scale != 1 || offset != 0) {
+	if scale, offset, err := Conversion(mine, theirs); hasMine && hasTheirs && (err != nil || scale != 1 || offset != 0) {
 		return fmt.Sprintf("its units are %q, then %q", mine, theirs), nil
 	}
-	a, errA := v.load(v.context())
-	b, errB := other.load(v.context())
+	a, errA := v.Fetch(v.Context())
+	b, errB := other.Fetch(v.Context())
 	if err := cmp.Or(errA, errB); err != nil {
 		return "", err
 	}
@@ -114,24 +115,24 @@ func (v variable) differs(other variable) (string, error) {
 
 // operand is one side of a calculation.
 type operand struct {
-	*DataArray
+	*Array
 	plain bool // it was given as a value without units
 }
 
 // operand makes an array of a value that is to meet the array's own.
-func (a *DataArray) operand(value any) (operand, error) {
-	if isNil(value) {
+func (a *Array) operand(value any) (operand, error) {
+	if govalue.IsNil(value) {
 		return operand{}, errors.New("the other value is nil")
 	}
-	if array, ok := value.(*DataArray); ok {
+	if array, ok := value.(*Array); ok {
 		return operand{array, false}, nil
 	}
-	own, err := a.values()
+	own, err := a.Values()
 	if err != nil {
 		return operand{}, err
 	}
 	attrs := Attrs{}
-	if s, isText := value.(string); isText && own.Elem == timeType {
+	if s, isText := value.(string); isText && own.Elem == TimeType {
 		period, ok := calendar.ParseISO(s)
 		if value = period.First; !ok {
 			return operand{}, fmt.Errorf("%q is not a time such as 2024-03-01T12:00:00", s)
@@ -140,14 +141,14 @@ func (a *DataArray) operand(value any) (operand, error) {
 		return operand{}, err
 	} else if ok && flat.IsNumber(own.Elem) {
 		if value = q.Value; q.Unit.String() != "" {
-			attrs["units"] = q.Unit.String()
+			attrs[UnitsAttr] = q.Unit.String()
 		}
 	}
 	data, err := scalarFor(own.Elem, value, len(attrs) == 0)
 	if err != nil {
 		return operand{}, err
 	}
-	return operand{&DataArray{variable: computed(a.name, nil, nd.Memory([]int{}, data), attrs, nil)}, len(attrs) == 0}, nil
+	return operand{&Array{Variable: Computed(a.Name, nil, nd.Memory([]int{}, data), attrs, nil)}, len(attrs) == 0}, nil
 }
 
 // scalarFor returns a slice of one value. As in NumPy, a number takes on the

@@ -1,26 +1,20 @@
-package tbx
+package labelled
 
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
-// Indexer picks positions along one dimension. As in Python, a negative
-// position counts from the end.
+// Indexer picks positions along one dimension.
 type Indexer struct {
 	dim  string
 	pick func(length int) (store.Axis, error)
 	drop bool
 }
 
-// End is past the last position, as the stop of a [Slice]. With a negative
-// step, End is the start and -End the stop that reach both ends.
-const End = math.MaxInt
-
-// Index picks one position and drops the dimension.
+// Index is documented in package tbx.
 func Index(dim string, position int) Indexer {
 	return Indexer{dim: dim, drop: true, pick: func(length int) (store.Axis, error) {
 		i, err := checkPosition(position, length)
@@ -28,7 +22,7 @@ func Index(dim string, position int) Indexer {
 	}}
 }
 
-// Indexes picks positions in the order given, repeats included.
+// Indexes is documented in package tbx.
 func Indexes(dim string, positions ...int) Indexer {
 	return Indexer{dim: dim, pick: func(length int) (_ store.Axis, err error) {
 		list := make([]int, len(positions))
@@ -41,7 +35,7 @@ func Indexes(dim string, positions ...int) Indexer {
 	}}
 }
 
-// Mask picks the positions at which keep is true. It must be as long as the dimension.
+// Mask is documented in package tbx.
 func Mask(dim string, keep []bool) Indexer {
 	return Indexer{dim: dim, pick: func(length int) (store.Axis, error) {
 		if len(keep) != length {
@@ -67,8 +61,7 @@ func checkPosition(position, length int) (int, error) {
 	return position, nil
 }
 
-// Slice picks the positions from start up to but not including stop, with an
-// optional step. Bounds past either end are cut to it.
+// Slice is documented in package tbx.
 func Slice(dim string, start, stop int, step ...int) Indexer {
 	return Indexer{dim: dim, pick: func(length int) (store.Axis, error) {
 		a, lowest, highest := store.Axis{Step: 1}, 0, length
@@ -98,18 +91,18 @@ func Slice(dim string, start, stop int, step ...int) Indexer {
 	}}
 }
 
-// Isel narrows the array by positions, one indexer after the other. It reads nothing.
-func (a *DataArray) Isel(indexers ...Indexer) (*DataArray, error) {
+// Isel is documented in package tbx.
+func (a *Array) Isel(indexers ...Indexer) (*Array, error) {
 	for _, ix := range indexers {
 		i, _, err := a.find(ix.dim)
 		if err != nil {
-			return nil, a.fail("select from", err)
+			return nil, a.Fail("select from", err)
 		}
 		positions, err := ix.pick(a.Shape()[i])
 		if err != nil {
-			return nil, a.fail("select from", fmt.Errorf("dimension %q: %w", ix.dim, err))
+			return nil, a.Fail("select from", fmt.Errorf("dimension %q: %w", ix.dim, err))
 		}
-		a = a.narrow(i, positions, ix.drop)
+		a = a.Narrow(i, positions, ix.drop)
 	}
 	return a, nil
 }

@@ -1,4 +1,5 @@
-package tbx
+// Package nexus is the dialect of NeXus, whose groups name the axes of a signal.
+package nexus
 
 import (
 	"errors"
@@ -7,32 +8,42 @@ import (
 	"strings"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/flat"
+	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
-// fromNeXus labels the unnamed axes of a NeXus signal. Today the group names
+// Dialect implements [dialect.Dialect].
+type Dialect struct{ dialect.Silent }
+
+// Dimensions implements [dialect.Dialect].
+func (Dialect) Dimensions(l *dialect.Labeller) { (&labeller{l}).label() }
+
+type labeller struct{ *dialect.Labeller }
+
+// label names and labels the unnamed axes of a NeXus signal. Today the group names
 // the axes. Before 2014 the signal did, and before that each axis gave its number.
-func (l *labeller) fromNeXus() {
-	if !slices.Contains(l.dims, "") || l.origin.trail == nil {
+func (l *labeller) label() {
+	if !slices.Contains(l.Dims, "") || l.Dataset.Trail == nil {
 		return
 	}
-	group, err := store.Resolve(l.origin.file.backend.Root(), l.origin.trail.Parent.String())
+	group, err := store.Resolve(l.Dataset.Lineage("/")[0], l.Dataset.Trail.Parent.String())
 	if err != nil {
 		return
 	}
-	names := axisNames(l.node, "axes")
-	if signal := textAttr(group, "signal"); names == nil && l.sharesAxesOf(group, signal) {
+	names := axisNames(l.Dataset.Node, "axes")
+	if signal := dialect.Text(group, "signal"); names == nil && l.sharesAxesOf(group, signal) {
 		names = axisNames(group, "axes")
 	}
 	if names == nil {
-		names = axisNames(group, l.name+"_axes")
+		names = axisNames(group, l.Name+"_axes")
 	}
-	if has, _ := l.node.Attr("signal"); names == nil && has != nil {
+	if has, _ := l.Dataset.Node.Attr("signal"); names == nil && has != nil {
 		names = l.numberedAxes(group)
 	}
-	if names == nil || len(names) > len(l.dims) {
+	if names == nil || len(names) > len(l.Dims) {
 		return
 	}
 	axes := map[string][]int{}
@@ -40,31 +51,31 @@ func (l *labeller) fromNeXus() {
 		if name == "." || name == "" {
 			continue
 		}
-		if indices := listAttr[int](group, name+"_indices"); len(indices) == 1 && indices[0] >= 0 && indices[0] < len(l.dims) && len(names) < len(l.dims) {
+		if indices := dialect.List[int](group, name+"_indices"); len(indices) == 1 && indices[0] >= 0 && indices[0] < len(l.Dims) && len(names) < len(l.Dims) {
 			i = indices[0]
 		}
-		if l.dims[i] == "" {
-			l.dims[i], axes[name] = l.unique(path.Base(name)), []int{i}
+		if l.Dims[i] == "" {
+			l.Dims[i], axes[name] = l.Unique(path.Base(name)), []int{i}
 		}
 	}
-	l.nameTheRest()
+	l.NameTheRest()
 	attrs, _ := group.Attrs() // those that can be read
 	for _, attr := range attrs {
-		if name, ok := strings.CutSuffix(attr.Name(), "_indices"); ok && name != l.name {
-			if indices := listAttr[int](group, attr.Name()); axes[name] == nil || len(indices) > 1 {
+		if name, ok := strings.CutSuffix(attr.Name(), "_indices"); ok && name != l.Name {
+			if indices := dialect.List[int](group, attr.Name()); axes[name] == nil || len(indices) > 1 {
 				names, axes[name] = append(names, name), indices
 			}
 		}
 	}
 	for _, name := range names {
-		l.addNeXusAxis(name, axes[name])
+		l.addAxis(name, axes[name])
 		delete(axes, name)
 	}
 }
 
 // axisNames reads a list of names, which old files give as "a:b" or "a,b".
 func axisNames(node store.Node, attr string) (names []string) {
-	for _, item := range listAttr[string](node, attr) {
+	for _, item := range dialect.List[string](node, attr) {
 		for name := range strings.FieldsFuncSeq(item, func(r rune) bool { return r == ':' || r == ',' }) {
 			names = append(names, strings.Trim(name, ` []"'`))
 		}
@@ -76,7 +87,7 @@ func axisNames(node store.Node, attr string) (names []string) {
 // its uncertainties and auxiliary signals do.
 func (l *labeller) sharesAxesOf(group store.Node, signal string) bool {
 	if signal == "" {
-		has, _ := l.node.Attr("signal")
+		has, _ := l.Dataset.Node.Attr("signal")
 		return has != nil
 	}
 	node, err := store.Resolve(group, signal)
@@ -84,16 +95,16 @@ func (l *labeller) sharesAxesOf(group store.Node, signal string) bool {
 		return false
 	}
 	info, err := node.Info()
-	return err == nil && slices.Equal(info.Shape, l.info.Shape)
+	return err == nil && slices.Equal(info.Shape, l.Info.Shape)
 }
 
 // numberedAxes finds the datasets whose attribute axis counts from 1. Writers
 // disagree on the end that they count from, so the lengths decide, and then the
 // standard, which starts at the last axis.
 func (l *labeller) numberedAxes(group store.Node) []string {
-	rank := len(l.dims)
+	rank := len(l.Dims)
 	names := make([]string, rank)
-	for e := range store.Walk(group, l.origin.trail.Parent, 1) {
+	for e := range store.Walk(group, l.Dataset.Trail.Parent, 1) {
 		if e.Node == nil || e.Node.Kind() != store.Dataset {
 			continue
 		}
@@ -103,7 +114,7 @@ func (l *labeller) numberedAxes(group store.Node) []string {
 			continue
 		}
 		for _, i := range []int{rank - n, n - 1} {
-			if extra := info.Shape[0] - l.info.Shape[i]; extra == 0 || extra == 1 {
+			if extra := info.Shape[0] - l.Info.Shape[i]; extra == 0 || extra == 1 {
 				if names[i] == "" || wholeAttr(e.Node, "primary") == 1 {
 					names[i] = e.Trail.Name
 				}
@@ -116,49 +127,49 @@ func (l *labeller) numberedAxes(group store.Node) []string {
 
 // wholeAttr reads a digit that may be stored as text. It is 0 otherwise.
 func wholeAttr(node store.Node, name string) int {
-	if s := textAttr(node, name); len(s) == 1 {
+	if s := dialect.Text(node, name); len(s) == 1 {
 		return strings.Index("123456789", s) + 1
 	}
-	return append(listAttr[int](node, name), 0)[0]
+	return append(dialect.List[int](node, name), 0)[0]
 }
 
-func (l *labeller) addNeXusAxis(name string, axes []int) {
-	if len(axes) == 0 || slices.Min(axes) < 0 || slices.Max(axes) >= len(l.dims) {
+func (l *labeller) addAxis(name string, axes []int) {
+	if len(axes) == 0 || slices.Min(axes) < 0 || slices.Max(axes) >= len(l.Dims) {
 		return
 	}
 	// The axes belong to the group that holds the link, wherever the signal is stored.
-	var d *Dataset
-	if group := (lineage{l.origin.file.backend.Root()}).follow(l.origin.trail.Parent.String(), new(0)); group != nil {
-		d = l.origin.sibling(group, name)
+	var d *dialect.Object
+	if group := l.Dataset.Lineage(l.Dataset.Trail.Parent.String()); group != nil {
+		d = l.Dataset.Sibling(group, name)
 	}
 	var dims []string
 	for _, i := range axes {
-		dims = append(dims, l.dims[i])
+		dims = append(dims, l.Dims[i])
 	}
-	if name = path.Base(name); d == nil || hasRepeats(dims) {
-		l.lose(name, errors.New("its NeXus axis is missing or has wrong indices"))
+	if name = path.Base(name); d == nil || labelled.HasRepeats(dims) {
+		l.Lose(name, errors.New("its NeXus axis is missing or has wrong indices"))
 		return
 	}
-	if l.coord(name) != nil || slices.Contains(l.dims, name) && !slices.Equal(dims, []string{name}) {
-		name = l.unique(name)
+	if l.Lookup(name) != nil || slices.Contains(l.Dims, name) && !slices.Equal(dims, []string{name}) {
+		name = l.Unique(name)
 	}
-	info, err := d.node.Info()
-	if n := l.info.Shape[axes[0]]; err == nil && len(axes) == 1 && slices.Equal(info.Shape, []int{n + 1}) && flat.IsNumber(info.Type.Elem) && !nd.IsComplex(info.Type.Elem) {
-		l.coords = append(l.coords, binCentres(d.variable(name, dims, info), n))
+	info, err := d.Node.Info()
+	if n := l.Info.Shape[axes[0]]; err == nil && len(axes) == 1 && slices.Equal(info.Shape, []int{n + 1}) && flat.IsNumber(info.Type.Elem) && !nd.IsComplex(info.Type.Elem) {
+		l.Coords = append(l.Coords, binCentres(d.Variable(name, dims, info), n))
 		return
 	}
-	l.addCoord(name, d, dims...)
+	l.AddCoord(name, d, dims...)
 }
 
 // binCentres turns the n+1 edges of a histogram's bins into n labels.
-func binCentres(v variable, n int) variable {
-	stored, decoded := v.stored, v.decoded
-	v.view = nd.Whole([]int{n})
-	v.stored = func() (content, error) {
+func binCentres(v labelled.Variable, n int) labelled.Variable {
+	stored, decoded := v.Stored, v.Decoded
+	v.View = nd.Whole([]int{n})
+	v.Stored = func() (labelled.Content, error) {
 		c, _ := stored()
 		return centresOf(c, n), nil
 	}
-	v.decoded = func() (content, error) {
+	v.Decoded = func() (labelled.Content, error) {
 		c, err := decoded()
 		if err != nil {
 			return c, err
@@ -168,10 +179,10 @@ func binCentres(v variable, n int) variable {
 	return v
 }
 
-func centresOf(c content, n int) content {
+func centresOf(c labelled.Content, n int) labelled.Content {
 	from := func(start int) nd.Array { return nd.Pick(c.Array, store.Selection{store.Range(start, n)}) }
-	if c.file = nil; c.Elem == timeType {
-		c.Array = nd.Apply(timeType, func(out []time.Time, edges [][]time.Time) error {
+	if c.File = nil; c.Elem == labelled.TimeType {
+		c.Array = nd.Apply(labelled.TimeType, func(out []time.Time, edges [][]time.Time) error {
 			for i := range out {
 				first, next := edges[0][i], edges[1][i]
 				if out[i] = (time.Time{}); !first.IsZero() && !next.IsZero() {

@@ -1,4 +1,4 @@
-package tbx
+package labelled
 
 import (
 	"errors"
@@ -12,37 +12,37 @@ import (
 )
 
 // units returns the attribute of that name, and whether the variable has it.
-func (v variable) units() (string, bool) {
-	attrs, _ := v.attrs() // a failure to decode shows with the values
-	s, ok := attrs["units"].(string)
+func (v Variable) units() (string, bool) {
+	attrs, _ := v.Attrs() // a failure to decode shows with the values
+	s, ok := attrs[UnitsAttr].(string)
 	return strings.TrimSpace(text.Decode(s)), ok
 }
 
-func parseUnits(s string) (units.Unit, error) { return units.Parse(text.Decode(s)) }
+func ParseUnits(s string) (units.Unit, error) { return units.Parse(text.Decode(s)) }
 
-// conversion needs to know the units only if they are spelled differently.
-func conversion(from, to string) (scale, offset float64, err error) {
+// Conversion needs to know the units only if they are spelled differently.
+func Conversion(from, to string) (scale, offset float64, err error) {
 	if from == to {
 		return 1, 0, nil
 	}
-	u, errFrom := parseUnits(from)
-	v, errTo := parseUnits(to)
+	u, errFrom := ParseUnits(from)
+	v, errTo := ParseUnits(to)
 	if err := errors.Join(errFrom, errTo); err != nil {
 		return 0, 0, err
 	}
 	return u.Conversion(v)
 }
 
-// productUnits gives the units of a product or a quotient.
-func productUnits(left, right string, op byte) (string, error) {
+// ProductUnits gives the units of a product or a quotient.
+func ProductUnits(left, right string, op byte) (string, error) {
 	if right == "" || left == "" && op == '*' {
 		return left + right, nil
 	}
-	u, err := parseUnits(left)
+	u, err := ParseUnits(left)
 	if err != nil {
 		return "", err
 	}
-	v, err := parseUnits(right)
+	v, err := ParseUnits(right)
 	if err != nil {
 		return "", err
 	}
@@ -56,7 +56,7 @@ func productUnits(left, right string, op byte) (string, error) {
 
 // differenceUnits gives the units of the distance between two values.
 func differenceUnits(s string) string {
-	if u, err := parseUnits(s); err == nil && u.HasOffset() {
+	if u, err := ParseUnits(s); err == nil && u.HasOffset() {
 		return u.Difference().String()
 	}
 	return s
@@ -83,7 +83,7 @@ func sumUnits(left, right string, op byte) (result, leftAs, rightAs string, err 
 
 // convertValues gives values in other units.
 func convertValues(values nd.Array, from, to string) (nd.Array, error) {
-	scale, offset, err := conversion(from, to)
+	scale, offset, err := Conversion(from, to)
 	switch {
 	case err != nil || scale == 1 && offset == 0:
 		return values, err
@@ -104,21 +104,26 @@ func convertValues(values nd.Array, from, to string) (nd.Array, error) {
 	return nd.Each(values, nd.FloatFor(values.Elem), convert), nil
 }
 
-// limitAttrs are in the units of the values, and so are dropped when those change.
-var limitAttrs = []string{"valid_min", "valid_max", "valid_range", "actual_range"}
+// UnitsAttr is the attribute that has a variable's units.
+const UnitsAttr = "units"
 
-// To converts the values to other units. A coordinate is converted by taking it
-// with [DataArray.Coord] and putting it back with [DataArray.With].
-func (a *DataArray) To(units string) (*DataArray, error) {
-	values, attrs, err := a.valuesAndAttrs()
+// UnitRules names the attributes that matter when units change.
+type UnitRules struct {
+	// Undecoded show that the values are raw. Limits are in the units of the values, and are dropped.
+	Undecoded, Limits []string
+}
+
+// To is documented in package tbx.
+func (a *Array) To(units string, rules UnitRules) (*Array, error) {
+	values, attrs, err := a.ValuesAndAttrs()
 	if err != nil {
 		return nil, err
 	}
 	from, known := a.units()
-	if _, err = parseUnits(units); err == nil && !known {
+	if _, err = ParseUnits(units); err == nil && !known {
 		err = fmt.Errorf("it has no units to convert to %q", units)
 	}
-	for _, name := range []string{"scale_factor", "add_offset", "_FillValue", "missing_value", attrDataScale, attrDataOffset} {
+	for _, name := range rules.Undecoded {
 		if attrs[name] != nil {
 			err = fmt.Errorf("its values are raw, and have units only once %s is applied", name)
 		}
@@ -127,20 +132,20 @@ func (a *DataArray) To(units string) (*DataArray, error) {
 		values, err = convertValues(values, from, units)
 	}
 	if err != nil {
-		return nil, a.fail("convert", err)
+		return nil, a.Fail("convert", err)
 	}
-	for _, name := range limitAttrs {
+	for _, name := range rules.Limits {
 		delete(attrs, name)
 	}
-	attrs["units"] = units
-	return a.derive(computed(a.name, a.dims, values, attrs, a.origin)), nil
+	attrs[UnitsAttr] = units
+	return a.derive(Computed(a.Name, a.Dims, values, attrs, a.Origin)), nil
 }
 
-func (v variable) valuesAndAttrs() (nd.Array, Attrs, error) {
-	values, err := v.values()
+func (v Variable) ValuesAndAttrs() (nd.Array, Attrs, error) {
+	values, err := v.Values()
 	if err != nil {
 		return values, nil, err
 	}
-	attrs, err := v.attrs()
+	attrs, err := v.Attrs()
 	return values, attrs, err
 }

@@ -1,4 +1,4 @@
-package tbx
+package diff
 
 import (
 	"context"
@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/compare"
 	"github.com/go-rdm/toolbox/internal/base/flat"
@@ -24,19 +25,19 @@ type unequal struct {
 // add notes n differences, of which the first is at index k of two slices.
 func (u *unequal) add(n int, at []int, values [2]any, k int) {
 	if u.count == 0 || slices.Compare(at, u.at) < 0 {
-		side := func(i int) string { return shortValue(reflect.ValueOf(values[i]).Index(k).Interface()) }
+		side := func(i int) string { return text.Short(reflect.ValueOf(values[i]).Index(k).Interface()) }
 		u.at, u.example = at, fmt.Sprintf("at %v, %s, then %s", at, side(0), side(1))
 	}
 	u.count += n
 }
 
 // values compares two raw views of whole datasets that have one shape.
-func (d *differ) values(a, b *DataArray) {
+func (d *differ) values(a, b *labelled.Array) {
 	const blockBytes = 16 << 20
 	ctx := store.WithWholeText(context.Background())
-	first, _ := a.stored()
-	second, _ := b.stored()
-	elemSize := max(first.file.typ.Size, second.file.typ.Size, int(first.Elem.Size()))
+	first, _ := a.Stored()
+	second, _ := b.Stored()
+	elemSize := max(first.File.Type.Size, second.File.Type.Size, int(first.Elem.Size()))
 	sparse, isSparse := nd.Survey(ctx, first.Array, second.Array)
 	if !isSparse {
 		sparse.Boxes = []flat.Block{store.WholeBlock(a.Shape())}
@@ -45,7 +46,7 @@ func (d *differ) values(a, b *DataArray) {
 	unread := a.Size()
 	for _, box := range sparse.Boxes {
 		for sel := range slab.Cut(box, elemSize, blockBytes) {
-			if d.fail(found.compare(ctx, [2]*DataArray{a, b}, sel)) {
+			if d.fail(found.compare(ctx, [2]*labelled.Array{a, b}, sel)) {
 				return
 			}
 		}
@@ -59,13 +60,13 @@ func (d *differ) values(a, b *DataArray) {
 	}
 }
 
-func (u *unequal) compare(ctx context.Context, sides [2]*DataArray, sel store.Selection) error {
+func (u *unequal) compare(ctx context.Context, sides [2]*labelled.Array, sel store.Selection) error {
 	var values [2]any
 	for side, part := range sides {
 		for axis, positions := range sel {
-			part = part.narrow(axis, positions, false)
+			part = part.Narrow(axis, positions, false)
 		}
-		array, err := part.load(ctx)
+		array, err := part.Fetch(ctx)
 		if err != nil {
 			return err
 		}

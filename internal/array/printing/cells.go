@@ -1,4 +1,4 @@
-package tbx
+package printing
 
 import (
 	"fmt"

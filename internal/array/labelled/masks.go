@@ -1,4 +1,4 @@
-package tbx
+package labelled
 
 import (
 	"errors"
@@ -15,10 +15,8 @@ var comparisons = map[string]nd.Order{
 	"<": nd.Less, "<=": nd.Less | nd.Equal, "==": nd.Equal, ">=": nd.Greater | nd.Equal, ">": nd.Greater, "!=": ^nd.Equal,
 }
 
-// Compare returns an array of bools: where the values are "<", "<=", "==", "!=",
-// ">=" or ">" the other side. That is what [DataArray.Add] takes, a text or a
-// time. With NaN only "!=" holds.
-func (a *DataArray) Compare(op string, other any) (*DataArray, error) {
+// Compare is documented in package tbx.
+func (a *Array) Compare(op string, other any) (*Array, error) {
 	want, known := comparisons[op]
 	p, err := a.pair(other)
 	switch {
@@ -27,34 +25,34 @@ func (a *DataArray) Compare(op string, other any) (*DataArray, error) {
 	case err != nil:
 	case flat.IsNumber(p.x.Elem) && flat.IsNumber(p.y.Elem):
 		if op == "==" || op == "!=" || !nd.IsComplex(p.x.Elem) && !nd.IsComplex(p.y.Elem) {
-			if p.y, err = inUnitsOf(p.left, p.right, p.y); len(p.right.dims) == 0 && p.x.Elem == nd.Float32 && p.y.Elem == nd.Float64 {
+			if p.y, err = inUnitsOf(p.left, p.right, p.y); len(p.right.Dims) == 0 && p.x.Elem == nd.Float32 && p.y.Elem == nd.Float64 {
 				p.y = nd.As(p.y, nd.Float32) // so that a quantity finds its float32, as a label does
 			}
 			break
 		}
 		fallthrough
-	case p.x.Elem != p.y.Elem || p.x.Elem != timeType && p.x.Elem.Kind() != reflect.String:
+	case p.x.Elem != p.y.Elem || p.x.Elem != TimeType && p.x.Elem.Kind() != reflect.String:
 		err = fmt.Errorf("%s %s %s has no meaning", a.Type(), op, p.right.Type())
 	}
 	if err != nil {
-		return nil, a.fail("compare", err)
+		return nil, a.Fail("compare", err)
 	}
 	return p.result(nd.Compare(want, p.x, p.y), nil), nil
 }
 
-// And returns where both arrays of bools are true.
-func (a *DataArray) And(other *DataArray) (*DataArray, error) { return a.logic(other, true) }
+// And is documented in package tbx.
+func (a *Array) And(other *Array) (*Array, error) { return a.logic(other, true) }
 
-// Or returns where either array of bools is true.
-func (a *DataArray) Or(other *DataArray) (*DataArray, error) { return a.logic(other, false) }
+// Or is documented in package tbx.
+func (a *Array) Or(other *Array) (*Array, error) { return a.logic(other, false) }
 
-func (a *DataArray) logic(other *DataArray, both bool) (*DataArray, error) {
+func (a *Array) logic(other *Array, both bool) (*Array, error) {
 	p, err := a.pair(other)
 	if err == nil && (p.x.Elem != nd.Bool || p.y.Elem != nd.Bool) {
 		err = fmt.Errorf("both must hold bools, not %s and %s", a.Type(), other.Type())
 	}
 	if err != nil {
-		return nil, a.fail("combine", err)
+		return nil, a.Fail("combine", err)
 	}
 	return p.result(nd.Apply(nd.Bool, func(out []bool, in [][]bool) error {
 		for i := range out {
@@ -66,16 +64,14 @@ func (a *DataArray) logic(other *DataArray, both bool) (*DataArray, error) {
 	}, p.x, p.y), nil), nil
 }
 
-// Where keeps the values where a mask of bools is true, and takes the others from
-// otherwise, as [DataArray.Compare] takes it. With nil they are missing: NaN, for
-// which whole numbers become floats, the zero time or the empty text.
-func (a *DataArray) Where(mask *DataArray, otherwise any) (*DataArray, error) {
+// Where is documented in package tbx.
+func (a *Array) Where(mask *Array, otherwise any) (*Array, error) {
 	b, err := a.where(mask, otherwise)
-	return b, a.fail("mask", err)
+	return b, a.Fail("mask", err)
 }
 
-func (a *DataArray) where(mask *DataArray, otherwise any) (*DataArray, error) {
-	own, attrs, err := a.valuesAndAttrs()
+func (a *Array) where(mask *Array, otherwise any) (*Array, error) {
+	own, attrs, err := a.ValuesAndAttrs()
 	if err != nil {
 		return nil, err
 	}
@@ -84,7 +80,7 @@ func (a *DataArray) where(mask *DataArray, otherwise any) (*DataArray, error) {
 	}
 	missing := otherwise == nil
 	if missing {
-		if otherwise = math.NaN(); own.Elem == timeType {
+		if otherwise = math.NaN(); own.Elem == TimeType {
 			otherwise = time.Time{}
 		} else if own.Elem.Kind() == reflect.String {
 			otherwise = ""
@@ -94,21 +90,21 @@ func (a *DataArray) where(mask *DataArray, otherwise any) (*DataArray, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := align(a, mask, other.DataArray)
+	f, err := align(a, mask, other.Array)
 	if err != nil {
 		return nil, err
 	}
-	values, err := f.spread(mask, a, other.DataArray)
+	values, err := f.spread(mask, a, other.Array)
 	if err != nil {
 		return nil, err
 	}
 	if missing && flat.IsNumber(own.Elem) {
 		values[2] = nd.As(values[2], nd.Inexact(own.Elem))
 	}
-	if err := unify([]operand{{DataArray: a}, other}, values[1:]); err != nil {
+	if err := unify([]operand{{Array: a}, other}, values[1:]); err != nil {
 		return nil, err
 	}
-	return f.array(a.name, nd.Choose(values[0], values[1], values[2]), attrs), nil
+	return f.array(a.Name, nd.Choose(values[0], values[1], values[2]), attrs), nil
 }
 
 // unify gives the values of several operands one type, and the units of the first.

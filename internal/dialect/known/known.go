@@ -1,0 +1,18 @@
+// Package known lists the dialects. A new one is a folder beside this, and a line here.
+package known
+
+import (
+	"github.com/go-rdm/toolbox/internal/dialect"
+	"github.com/go-rdm/toolbox/internal/dialect/calibrated"
+	"github.com/go-rdm/toolbox/internal/dialect/cf"
+	"github.com/go-rdm/toolbox/internal/dialect/nexus"
+	"github.com/go-rdm/toolbox/internal/dialect/rdmtoolbox"
+)
+
+// Dialects are asked in this order. A calibration of h5RDMtoolbox applies to what CF has unpacked.
+var Dialects = dialect.NewSet(
+	calibrated.Dialect{},
+	cf.Dialect{},
+	nexus.Dialect{},
+	rdmtoolbox.Dialect{},
+)

@@ -1,0 +1,195 @@
+package dialect
+
+import (
+	pathpkg "path"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/go-rdm/toolbox/internal/array/labelled"
+	"github.com/go-rdm/toolbox/internal/array/nd"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/format/store"
+)
+
+// Host is the open file that objects are in.
+type Host interface {
+	Root() store.Node
+	// Origin ties a node to the file, so that its values can be read later. It needs the file's lock.
+	Origin(at *store.Trail, node store.Node) labelled.Origin
+}
+
+// Object is a group or a dataset, with the path by which it was reached. Its methods
+// need the file's lock. The arrays that they return take it when they are read.
+type Object struct {
+	Node   store.Node
+	Trail  *store.Trail
+	Origin labelled.Origin
+	host   Host
+	known  *Set
+}
+
+// Object returns a node as the dialects see it.
+func (l *Set) Object(host Host, at *store.Trail, node store.Node, origin labelled.Origin) Object {
+	return Object{node, at, origin, host, l}
+}
+
+func (o Object) other(at *store.Trail, node store.Node) *Object {
+	return &Object{node, at, o.host.Origin(at, node), o.host, o.known}
+}
+
+// Name returns the last part of the object's path.
+func (o Object) Name() string {
+	if o.Trail == nil {
+		return ""
+	}
+	return o.Trail.Name
+}
+
+// Present returns what the first dialect to claim a group presents it as.
+func (o Object) Present() (arrays []*labelled.Array, err error) {
+	for i := 0; i < len(o.known.all) && arrays == nil && err == nil; i++ {
+		arrays, err = o.known.all[i].Present(o)
+	}
+	return arrays, err
+}
+
+// Attrs returns the attributes that dimensions and coordinates do not already
+// express. It takes the file's lock itself.
+func (o Object) Attrs() (labelled.Attrs, error) {
+	attrs, err := o.Origin.Attrs(func(name string) bool { return slices.Contains(o.known.words.Books, name) })
+	store.UnmarkScale(attrs)
+	// Exdir's name for the units of a dataset.
+	if _, inTree := o.Node.(store.RawHolder); inTree && attrs[labelled.UnitsAttr] == nil {
+		if unit, isText := attrs["unit"].(string); isText {
+			attrs[labelled.UnitsAttr] = unit
+			delete(attrs, "unit")
+		}
+	}
+	return attrs, err
+}
+
+// Variable returns a dataset's values under the given names.
+func (o Object) Variable(name string, dims []string, info *store.Info) labelled.Variable {
+	stored := (&labelled.Source{Origin: o.Origin, Attrs: o.Attrs, Info: info, Type: &info.Type}).Content()
+	return labelled.Variable{
+		Name: name, Dims: dims, View: nd.Whole(info.Shape), Origin: o.Origin, Stored: stored.Constant(),
+		Decoded: sync.OnceValues(func() (labelled.Content, error) {
+			loaded, err := o.Origin.Loaded(stored)
+			if err != nil || loaded.Elem != stored.Elem {
+				return loaded, err
+			}
+			decoded, err := o.decode(labelled.Content{Array: loaded.Array, Attrs: stored.Attrs, File: stored.File})
+			if loaded.File == nil {
+				decoded.File = nil
+			}
+			return decoded, err
+		}),
+	}
+}
+
+// Undecoded returns all of a dataset without labels, and as no dialect but only
+// the transformers have changed it. It takes the file's lock itself.
+func (o Object) Undecoded(info *store.Info) (*labelled.Array, error) {
+	dims := make([]string, len(info.Shape))
+	for i := range dims {
+		dims[i] = strconv.Itoa(i)
+	}
+	v := o.Variable(o.Name(), dims, info)
+	stored, _ := v.Stored()
+	loaded, err := o.Origin.Loaded(stored)
+	v.Decoded = loaded.Constant()
+	return &labelled.Array{Variable: v}, err
+}
+
+// Lineage is the nodes from the root of a file down to one of its objects.
+type Lineage []store.Node
+
+// Lineage returns that of a path in the object's file, or nil.
+func (o Object) Lineage(path string) Lineage { return Lineage{o.host.Root()}.follow(path, new(0)) }
+
+// follow extends the lineage by a path, through whatever links lie on it. As in
+// CF, ".." is the group above, unless a member has that name. It returns nil if
+// the path leads nowhere.
+func (l Lineage) follow(path string, hops *int) Lineage {
+	if strings.HasPrefix(path, "/") {
+		l = l[:1]
+	}
+	for _, name := range store.Split(path) {
+		if l == nil || l[len(l)-1].Kind() != store.Group {
+			return nil
+		}
+		link, found, err := l[len(l)-1].Link(name)
+		switch {
+		case err == nil && found:
+			l = l.through(link, hops)
+		case err == nil && name == ".." && len(l) > 1:
+			l = l[:len(l)-1]
+		default:
+			return nil
+		}
+	}
+	return l
+}
+
+func (l Lineage) through(link store.Link, hops *int) Lineage {
+	if link.Kind != store.HardLink {
+		if *hops++; *hops > errkind.MaxLinkHops || link.Kind == store.UserLink {
+			return nil
+		}
+	}
+	if link.Kind == store.SoftLink {
+		return l.follow(link.Target, hops)
+	}
+	node, err := l[len(l)-1].Open(link)
+	switch {
+	case err != nil:
+		return nil
+	case link.Kind == store.ExternalLink:
+		return Lineage{node}.follow(link.Target, hops)
+	}
+	return append(slices.Clip(l), node)
+}
+
+// Home returns the groups above the dataset where it is stored, which a soft or
+// external link puts elsewhere than its path. The paths in its attributes start
+// from there.
+func (o Object) Home() Lineage {
+	if l := o.Lineage(o.Trail.String()); len(l) > 1 {
+		return l[:len(l)-1]
+	}
+	return Lineage{o.Node.File().Root()}
+}
+
+// Sibling opens a dataset by a path that is absolute or starts from a group.
+// It returns nil if there is none.
+func (o Object) Sibling(group Lineage, path string) *Object {
+	found := group.follow(path, new(0))
+	if len(found) < 2 || found[len(found)-1].Kind() != store.Dataset {
+		return nil
+	}
+	return o.companion(path, found[len(found)-1])
+}
+
+// companion returns a dataset that this one refers to. A refresh finds it again
+// by its path, so it gets one that leads to it. If none is known, it gets one
+// below this dataset, which at least leads to no other.
+func (o Object) companion(path string, node store.Node) *Object {
+	var group *store.Trail
+	if o.Trail != nil {
+		group = o.Trail.Parent
+	}
+	trails, name := []*store.Trail{group.Join(path)}, pathpkg.Base(path)
+	for above := o.Trail; above != nil; above = above.Parent {
+		trails = append(trails, above.Parent.Child(name))
+	}
+	for _, trail := range trails {
+		if there, err := store.Resolve(o.host.Root(), trail.String()); err == nil && sameNode(there, node) {
+			return o.other(trail, node)
+		}
+	}
+	return o.other(o.Trail.Child(name), node)
+}
+
+func sameNode(a, b store.Node) bool { return a.File() == b.File() && a.ID() == b.ID() }
