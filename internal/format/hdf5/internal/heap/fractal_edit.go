@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/btree"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/disk"
 )
@@ -81,7 +82,7 @@ func (h *Fractal) Extents() ([]disk.Extent, error) {
 	if h.pipeline != nil {
 		return nil, nil
 	}
-	extents, err := h.blockExtents(h.root.addr, h.start, h.rootRows)
+	extents, err := h.blockExtents(h.root.addr, h.start, h.rootRows, map[uint64]bool{})
 	extents = append(extents, disk.Extent{Addr: h.addr, Size: len(h.image)})
 	if err != nil || h.hugeTree == disk.Undefined || h.idSize-1 >= h.Offset+h.Length {
 		return extents, err
@@ -101,13 +102,17 @@ func (h *Fractal) Extents() ([]disk.Extent, error) {
 	return slices.Concat(extents, nodes), err
 }
 
-func (h *Fractal) blockExtents(addr uint64, size, rows int) ([]disk.Extent, error) {
+func (h *Fractal) blockExtents(addr uint64, size, rows int, seen map[uint64]bool) ([]disk.Extent, error) {
 	if addr == disk.Undefined {
 		return nil, nil
 	}
 	if rows <= 0 {
 		return []disk.Extent{{Addr: addr, Size: size}}, nil
 	}
+	if seen[addr] { // shared tables would multiply the extents with every row
+		return nil, errkind.Corruptf("fractal heap indirect block at %#x is reached twice", addr)
+	}
+	seen[addr] = true
 	children, err := h.indirect(addr, rows)
 	extents := []disk.Extent{{Addr: addr, Size: h.blockPrefix() + len(children)*h.Offset + disk.ChecksumSize}}
 	for i := 0; i < len(children) && err == nil; i++ {
@@ -116,7 +121,7 @@ func (h *Fractal) blockExtents(addr uint64, size, rows int) ([]disk.Extent, erro
 			rows = h.rowsFor(size)
 		}
 		var below []disk.Extent
-		below, err = h.blockExtents(children[i].addr, size, rows)
+		below, err = h.blockExtents(children[i].addr, size, rows, seen)
 		extents = append(extents, below...)
 	}
 	return extents, err
