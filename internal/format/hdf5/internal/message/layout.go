@@ -172,7 +172,7 @@ func (l Layout) encodeChunked(b *disk.Buffer) {
 		b.Uint(uint64(n), width)
 	}
 	b.U8(int(l.Index))
-	if l.Filtered {
+	if l.Index == SingleChunk && l.Filtered {
 		b.Len(l.Size)
 		b.U32(l.Mask)
 	}

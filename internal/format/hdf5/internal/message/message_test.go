@@ -198,3 +198,9 @@ func TestFileSpaceInfoIsRead(t *testing.T) {
 	decodes(t, disktest.Lay(1, 0, 0, rest), message.FileSpace{}, decode)
 	decodes(t, disktest.Lay(1, 1, 1, rest, managers), message.FileSpace{PageSize: 4096, Managers: []uint64{500, 1100}}, decode)
 }
+
+// The flag for a filtered chunk brings further fields only to a single chunk's layout.
+func TestALayoutWithAFlagThatItsIndexIgnoresIsWrittenBackAsItWas(t *testing.T) {
+	stored := disktest.Lay(4, 2, 2, 2, 1, 10, 4, int(message.FixedArray), 10, uint64(96))
+	disktest.Equal(t, "message", Must(message.DecodeLayout(disktest.Wide, stored)).Encode(disktest.Wide), stored)
+}
