@@ -136,3 +136,54 @@ func TestASavedArrayIsNoArrayOfPyTables(t *testing.T) {
 	d := Must(f.CreateDataset("log", []float64{1}, tbx.Attrs{"CLASS": "EARRAY", "EXTDIM": 0, "VERSION": "1.1", "TITLE": "kept"}))
 	equal(t, Must(Must(f.SaveArray("saved", Must(d.Sel()))).Attrs()), tbx.Attrs{"TITLE": "kept"})
 }
+
+func typed(namespace, name, id string) tbx.Attrs {
+	return tbx.Attrs{"namespace": namespace, "neurodata_type": name, "object_id": id}
+}
+
+func newNWB(t *testing.T) *tbx.File {
+	f := newFile(t, typed("core", "NWBFile", "root"), tbx.Attrs{"nwb_version": "2.7.0"})
+	Must(f.CreateGroup("acquisition/log", typed("core", "TimeSeries", "log")))
+	Must(f.CreateDataset("acquisition/log/column", []int{1}, typed("hdmf-common", "VectorData", "column")))
+	return f
+}
+
+func TestEachNWBObjectHasAnIDOfItsOwn(t *testing.T) {
+	f, other := newNWB(t), newFile(t, typed("core", "NWBFile", "other"))
+	log := Must(f.Group("acquisition/log"))
+	Check(errors.Join(f.Copy("acquisition/twin", log), other.Copy("log", log)))
+	Must(f.SaveArray("saved", Must(Must(log.Dataset("column")).Sel())))
+	ids := map[any]bool{}
+	for _, name := range []string{"acquisition/log", "acquisition/log/column", "acquisition/twin", "acquisition/twin/column", "saved"} {
+		ids[attrOf(f, name, "object_id").(string)] = true
+	}
+	equal(t, len(ids), 5)
+	equal(t, []any{attrOf(f, "acquisition/log", "object_id"), attrOf(other, "log", "object_id")}, []any{"log", "log"})
+	WantError(t, log.SetAttr("object_id", "column"), "another object")
+}
+
+func TestAnNWBExtensionNeedsItsSchema(t *testing.T) {
+	from, to := newNWB(t), newNWB(t)
+	Must(from.CreateDataset("specifications/ndx-paw/0.1.0/types", `{"datasets": [{"neurodata_type_def": "Paw"}]}`))
+	paw := Must(from.CreateDataset("paw", []int{1}, typed("ndx-paw", "Paw", "paw")))
+	before := paths(to)
+	WantError(t, to.Copy("analysis/paw", paw), "Paw", "/specifications/ndx-paw")
+	WantError(t, failure(to.SaveArray("paw", Must(paw.Sel()))), "/specifications/ndx-paw")
+	WantError(t, Must(to.Group("acquisition")).SetAttrs(typed("ndx-paw", "Paw", "new")), "/specifications/ndx-paw")
+	equal(t, paths(to), before)
+	Check(errors.Join(to.Copy("specifications/ndx-paw", Must(from.Group("specifications/ndx-paw"))), to.Copy("paw", paw)))
+	WantError(t, to.Delete("specifications"), "/paw", "ndx-paw")
+}
+
+func TestEditsThatPynwbCouldNotReadAreRefused(t *testing.T) {
+	f := newNWB(t)
+	Check(f.SoftLink("analysis/latest", "/acquisition/log"))
+	before := paths(f)
+	WantError(t, f.SetAttr("nwb_version", "abc"), "nwb_version", "pynwb")
+	WantError(t, f.SoftLink("acquisition/latest", "/acquisition/log"), `knows both as "log"`)
+	WantError(t, f.SoftLink("analysis/again", "/acquisition/log"), `knows both as "log"`)
+	WantError(t, f.Copy("analysis/log", Must(f.Group("acquisition/log"))), `knows both as "log"`)
+	WantError(t, f.SoftLink("acquisition/log/up", "/analysis"), "circle")
+	WantError(t, f.SoftLink("acquisition/near", "log/column"), "relative")
+	equal(t, paths(f), before)
+}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -65,18 +66,21 @@ func (judge Judge) refuse(o *outlook) error {
 	return err
 }
 
-// RefuseCopy fails if a copy that has been made has a fault, in itself or below.
+// RefuseCopy fails if a copy that has been made has a fault, in itself or below, that the rest of the file does not have.
 func (judge Judge) RefuseCopy(copied store.Node) error {
 	faults, err := judge(copied.File().Root())
 	if len(faults) == 0 || err != nil {
 		return err
 	}
 	_, at := Locate(copied)
+	inside := func(f Fault) bool { return strings.HasPrefix(f.At.String()+"/", at.String()+"/") }
+	known := map[string]bool{}
 	for _, f := range faults {
-		for above := f.At; above != nil; above = above.Parent {
-			if above.String() == at.String() {
-				return f.err()
-			}
+		known[f.Key] = known[f.Key] || !inside(f)
+	}
+	for _, f := range faults {
+		if !known[f.Key] {
+			return f.err()
 		}
 	}
 	return nil

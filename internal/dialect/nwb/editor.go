@@ -33,6 +33,9 @@ var errRequired = errors.New("the file's NWB schema requires it, and pynwb would
 
 // SetAttrs implements [dialect.Editor].
 func (e *Editor) SetAttrs(node store.Node, changes []store.NamedArray) error {
+	if err := refuseIdentity(node, changes); err != nil {
+		return err
+	}
 	specs := e.schema().specsOf(node)
 	for i := range changes {
 		if err := e.adapt(node, &changes[i], named(specs, attributesOf, changes[i].Name)); err != nil {
@@ -45,7 +48,7 @@ func (e *Editor) SetAttrs(node store.Node, changes []store.NamedArray) error {
 func (e *Editor) adapt(node store.Node, c *store.NamedArray, specs []*spec) error {
 	old, exists := dialect.Stored(node, c.Name)
 	switch {
-	case exists && slices.Contains([]string{attrType, "namespace", ".specloc"}, c.Name):
+	case exists && slices.Contains([]string{attrType, attrNamespace, ".specloc", "nwb_version"}, c.Name):
 		if c.Value == nil || !reflect.DeepEqual(old.Data, c.Value.Data) {
 			return errors.New("pynwb knows by it what the object is")
 		}
@@ -139,6 +142,9 @@ func (e *Editor) Create(parent store.Node, chain []store.NewNode) (store.Node, e
 	if from := chain[len(chain)-1].From; from != nil {
 		err = cmp.Or(e.refuseLoss(*from), err)
 	}
+	for i := 0; i < len(chain) && err == nil; i++ {
+		err = adaptNew(parent.File().Root(), &chain[i])
+	}
 	if err = cmp.Or(err, refuseUntyped(parent, chain)); err != nil {
 		return nil, err
 	}
@@ -170,5 +176,8 @@ func (e *Editor) Adopt(copied store.Node) error {
 	if above, at := dialect.Locate(copied); err == nil && above != nil {
 		err = refuseUntyped(above[len(above)-1], []store.NewNode{{Name: at.Name, CopyOf: copied}})
 	}
-	return cmp.Or(err, e.Editor.Adopt(copied))
+	if err != nil {
+		return err
+	}
+	return cmp.Or(renewIDs(copied), e.Editor.Adopt(copied))
 }

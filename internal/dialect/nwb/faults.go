@@ -41,7 +41,7 @@ func faults(root store.Node) (found []dialect.Fault, err error) {
 			}
 		}
 	}
-	return found, nil
+	return slices.Concat(found, linkFaults(root), unknownKinds(root, entries)), nil
 }
 
 // targetsOf returns the paths of the objects that a node's attributes and values refer to.
