@@ -166,6 +166,7 @@ type scaleUse struct {
 func (g *Group) planCopy(target string, from Object) (outside []scaleUse, err error) {
 	var uses []scaleUse
 	inside, start := map[uint64]string{}, len(from.Path())
+	isNetCDF := g.file.isNetCDF() // which makes its own stand-ins
 	for e := range from.Walk() {
 		if e.Err != nil {
 			return nil, e.Err
@@ -178,7 +179,7 @@ func (g *Group) planCopy(target string, from Object) (outside []scaleUse, err er
 		if err := g.file.previewCopy(g.trail.Join(target+"/"+relative), e.Object); err != nil {
 			return nil, err
 		}
-		if d, isDataset := e.Object.(*Dataset); isDataset {
+		if d, isDataset := e.Object.(*Dataset); isDataset && (!isNetCDF || !d.hasOnlyStandIns()) {
 			own, err := d.scaleUses(relative)
 			if uses = append(uses, own...); err != nil {
 				return nil, err
@@ -279,12 +280,24 @@ func (u scaleUse) counterpart(g *Group, target string) (*Dataset, error) {
 	return existing, sameScale(u.scale, existing)
 }
 
+// sameScale names a difference in shape or values before one in attributes.
 func sameScale(scale, other *Dataset) error {
+	var how string
 	for difference, err := range Diff(scale, other) {
-		if name, isAttr := strings.CutPrefix(difference.Message, `attribute "`); isAttr && cf.IsNumbering(strings.Split(name, `"`)[0]) {
-			continue
+		if err != nil {
+			return err
 		}
-		return cmp.Or(err, other.fail("copy a scale to", fmt.Errorf("another %w: %s", ErrExists, difference.Message)))
+		name, isAttr := strings.CutPrefix(difference.Message, `attribute "`)
+		if !isAttr {
+			how = difference.Message
+			break
+		}
+		if how == "" && !cf.IsNumbering(strings.Split(name, `"`)[0]) {
+			how = difference.Message
+		}
 	}
-	return nil
+	if how == "" {
+		return nil
+	}
+	return other.fail("copy a scale to", fmt.Errorf("another %w: %s", ErrExists, how))
 }

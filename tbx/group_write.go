@@ -103,6 +103,9 @@ func (g *Group) RequireDataset(path string, data any, options ...Option) (*Datas
 		return nil, d.fail("require", err)
 	}
 	name, err := hdf5.TypeName(reflect.TypeOf(want.Data).Elem(), want.Hints)
+	if err == nil && name != have.Type.Name {
+		name, err = g.file.suitedType(want)
+	}
 	_, isTree := g.node.(store.RawHolder) // which does not record what can grow
 	same := name == have.Type.Name && len(want.Shape) == len(have.Shape)
 	for axis := 0; same && axis < len(have.Shape); axis++ {

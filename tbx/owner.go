@@ -56,6 +56,22 @@ func (f *File) isNetCDF() (is bool) {
 	return is
 }
 
+// suitedType names the type that the file's owner has a new dataset stored in. It needs no lock.
+func (f *File) suitedType(data *store.NewData) (string, error) {
+	if err := f.read(func(root store.Node) error { return f.editorOf(root).SuitValues(&store.NewNode{Data: data}) }); err != nil {
+		return "", err
+	}
+	return hdf5.TypeName(dialect.Elem(data.Array), data.Hints)
+}
+
+func (d *Dataset) hasOnlyStandIns() (has bool) {
+	_ = d.read(func(node store.Node) error { // as in isNetCDF
+		has = cf.HasOnlyStandIns(node)
+		return nil
+	})
+	return has
+}
+
 // inherited returns the scale that a path's group has under its name from the
 // groups above it, as a netCDF group has their dimensions. Otherwise it returns nil.
 func (g *Group) inherited(target string) *Dataset {

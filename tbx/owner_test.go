@@ -7,6 +7,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -186,4 +187,115 @@ func TestEditsThatPynwbCouldNotReadAreRefused(t *testing.T) {
 	WantError(t, f.SoftLink("acquisition/log/up", "/analysis"), "circle")
 	WantError(t, f.SoftLink("acquisition/near", "log/column"), "relative")
 	equal(t, paths(f), before)
+}
+
+func newClassic(t *testing.T) *tbx.File { return newNetCDF(t, tbx.Attrs{"_nc3_strict": int32(1)}) }
+
+func typeOf(f *tbx.File, dataset string) string {
+	return Must(Must(f.Dataset(dataset)).Info()).Type.Name
+}
+
+func TestNamesThatNetCDFForbidsAreRefused(t *testing.T) {
+	f, plain := newNetCDF(t), newFile(t)
+	d := Must(f.CreateDataset("2 °C+x", []int{1}, tbx.Attrs{"_a.b": 1, "étage": 2}))
+	before := paths(f)
+	for i, name := range []string{"%RH", "#n", "-x", " lead", "trail ", "a\tb", "\xff", strings.Repeat("n", 257)} {
+		source := Must(plain.CreateGroup(fmt.Sprint("g", i), tbx.Attrs{name: 1}))
+		for _, err := range []error{
+			failure(f.CreateDataset(name, 1)), failure(f.CreateGroup(name + "/inner")), failure(f.CreateGroup("g", tbx.Attrs{name: 1})),
+			f.Move(d.Path(), name), f.Link(name, d), d.SetAttr(name, 1), d.RenameAttr("_a.b", name), f.Copy("g", source),
+		} {
+			WantError(t, err, "netCDF forbids")
+		}
+	}
+	WantError(t, d.SetAttr("a/b", 1), "netCDF forbids")
+	equal(t, paths(f), before)
+}
+
+func TestAVariableIsBoundToNoDimensionByItsLengthAlone(t *testing.T) {
+	f := newNetCDF(t)
+	Must(f.CreateDataset("early", []int{1, 2}))
+	lat := Must(f.CreateDataset("lat", []float64{48, 49}, tbx.AsScale()))
+	x, y := Must(f.CreateDataset("x", []int{1, 2})), Must(f.CreateDataset("y", []int{1, 2}))
+	Must(f.CreateDataset("longer", []int{1, 2, 3}))
+	Must(f.CreateDataset("g/moved", []int{1, 2}))
+	Check(errors.Join(f.Move("g/moved", "moved"), f.Copy("copied", x), f.Copy("g/apart", x)))
+	for _, name := range []string{"early", "x", "moved", "copied"} {
+		equal(t, dimsOf(f, name), []string{"dim_0"})
+	}
+	equal(t, []any{attrOf(f, "longer", "DIMENSION_LIST"), attrOf(f, "g/apart", "DIMENSION_LIST")}, []any{nil, nil})
+
+	Check(errors.Join(x.MakeScale(), y.AttachScale(0, lat)))
+	equal(t, dimsOf(f, "y"), []string{"lat"})
+	Check(errors.Join(f.Delete("early"), f.Delete("moved"), f.Delete("copied")))
+	wantKind(t, failure(f.Object("dim_0")), tbx.ErrNotFound)
+	Check(y.DetachScale(0, lat))
+	equal(t, dimsOf(f, "y"), []string{"dim_0"})
+}
+
+func TestNetCDFGetsTimesAndTextInItsOwnTypes(t *testing.T) {
+	f, moments := newNetCDF(t), []time.Time{time.Date(2024, 3, 1, 0, 0, 0, 0, time.UTC), time.Date(2024, 3, 2, 0, 0, 0, 0, time.UTC)}
+	for range 2 {
+		equal(t, Must(tbx.Values[time.Time](Must(Must(f.RequireDataset("at", moments)).Sel()))), moments)
+	}
+	equal(t, read[int64](f, "at"), []int64{1709251200, 1709337600})
+	equal(t, []any{attrOf(f, "at", "units"), attrOf(f, "at", "time_format")}, []any{"seconds since 1970-01-01", nil})
+
+	log := Must(f.CreateDataset("log", moments[:1], tbx.Unlimited(0)))
+	Check(log.Append(moments[1:]))
+	equal(t, Must(tbx.Values[time.Time](Must(log.Sel()))), moments)
+	site := Must(f.CreateDataset("site", []tbx.FixedString{"north", "east"}))
+	equal(t, read[string](f, "site"), []string{"north", "east"})
+	equal(t, []bool{Must(log.Info()).Type.Variable, Must(site.Info()).Type.Variable}, []bool{true, true})
+	WantError(t, f.Copy("copied", Must(newFile(t).CreateDataset("d", []tbx.FixedString{"north"}))), "/copied", "fixed length")
+}
+
+func TestTheClassicModelTakesWhatItHoldsExactly(t *testing.T) {
+	f := newClassic(t)
+	for name, c := range map[string]struct {
+		values any
+		want   string
+	}{
+		"small": {[]int{1, -2}, "int32"}, "large": {[]uint64{1 << 40}, "float64"}, "flags": {[]bool{true}, "int8"},
+		"times": {[]time.Time{time.Date(2024, 3, 1, 0, 0, 0, 0, time.UTC)}, "int32"},
+	} {
+		Must(f.CreateDataset(name, c.values))
+		equal(t, typeOf(f, name), c.want)
+	}
+	equal(t, read[int](f, "small"), []int{1, -2})
+	WantError(t, failure(f.CreateDataset("huge", []int64{1<<53 + 1})), "classic model", "int64")
+	WantError(t, failure(f.CreateDataset("unknown", tbx.Blank[int64](2))), "classic model", "int64")
+	Must(f.CreateDataset("time", []float64{1}, tbx.AsScale(), tbx.Unlimited(0)))
+	WantError(t, failure(f.CreateDataset("log", []float64{1}, tbx.Unlimited(0))), "second unlimited")
+
+	WantError(t, f.DeleteAttr("_nc3_strict"), "classic model")
+	WantError(t, newNetCDF(t, tbx.Attrs{"title": "t"}).SetAttr("_nc3_strict", 1), "classic model")
+}
+
+func TestNamesOfAxesAreDimensionsInTheClassicModel(t *testing.T) {
+	f := newClassic(t)
+	d := Must(newFile(t).CreateDataset("d", [][]float64{{1, 2, 3}, {4, 5, 6}}, tbx.Attrs{"DIMENSION_LABELS": []string{"row", "cell"}}))
+	Must(f.SaveArray("saved", Must(d.Sel())))
+	Check(f.Copy("copied", d))
+	for _, name := range []string{"saved", "copied"} {
+		equal(t, dimsOf(f, name), []string{"row", "cell"})
+		equal(t, attrOf(f, name, "DIMENSION_LABELS"), nil)
+	}
+	WantError(t, Must(f.Dataset("saved")).SetAttr("DIMENSION_LABELS", []string{"a", "b"}), "classic model")
+}
+
+func TestPyTablesGetsTextOfAFixedLength(t *testing.T) {
+	f := newFile(t, tbx.Attrs{"PYTABLES_FORMAT_VERSION": "2.1"})
+	Must(f.RequireDataset("site", []string{"süd", ""}))
+	site := Must(Must(f.RequireDataset("site", []string{"süd", ""})).Info()).Type
+	equal(t, []any{site.Variable, site.Size, read[string](f, "site")}, []any{false, 4, []string{"süd", ""}})
+	Check(Must(f.CreateDataset("log", []string{"a"}, tbx.Unlimited(0))).Append([]string{"longer"}))
+	equal(t, read[string](f, "log"), []string{"a", "longer"})
+}
+
+func TestAConflictOfScalesNamesTheShapeFirst(t *testing.T) {
+	from, to := newFile(t), newFile(t)
+	Must(to.CreateDataset("x", []int{1, 2, 3}, tbx.AsScale(), tbx.Attrs{"units": "m"}))
+	v := Must(from.CreateDataset("v", []int{1, 2}, tbx.Scales(Must(from.CreateDataset("x", []int{1, 2}, tbx.AsScale())))))
+	wantKind(t, to.Copy("v", v), tbx.ErrExists, "shape")
 }

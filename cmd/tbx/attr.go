@@ -37,7 +37,8 @@ as [1, 2], or a JSON list or string. 007 and 1.10 are text.
 
 An attribute that is there keeps its type if the value fits: text stays text, and
 a float32 a float32. _FillValue, missing_value, valid_min, valid_max and valid_range
-take the type of their dataset. --type chooses the type instead.`,
+take the type of their dataset, and scale_factor and add_offset are numbers.
+--type chooses the type instead.`,
 		Example: `  tbx attr set run.h5 flow/vel units=m/s gain=1.5 'tags=["raw", "hot"]'
   tbx attr set run.h5 flow/vel 'range=[-5, 5]' --type int16`,
 		Args: arguments(3, -1),

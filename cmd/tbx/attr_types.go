@@ -27,9 +27,12 @@ func updateAttrs(o tbx.Object, words tbx.Attrs) error {
 	for _, name := range slices.Sorted(maps.Keys(words)) {
 		word := words[name].(string)
 		old, _, _ := o.LookupAttr(name) // what cannot be read can still be replaced
-		mustBeNumber := ofNumbers && cf.HasDatasetType(name)
+		mustBeNumber := ofNumbers && (cf.HasDatasetType(name) || cf.Unpacks(name))
 		numbers, areNumbers := numbersIn(word)
 		switch attrs[name] = attrValue(word); {
+		case ofNumbers && cf.Unpacks(name) && (!areNumbers || numbers.Len() != 1):
+			return fmt.Errorf("set attribute on %s:%s: attribute %q must be one number, which %s is not; --text stores it as text",
+				o.File().Name(), o.Path(), name, text.Quote(word))
 		case areNumbers && (mustBeNumber || dialect.IsNumber(elemOf(old))):
 			attrs[name] = numbers.Nested()
 		case mustBeNumber:

@@ -1,6 +1,11 @@
 package dialect
 
-import "github.com/go-rdm/toolbox/internal/format/store"
+import (
+	"slices"
+
+	"github.com/go-rdm/toolbox/internal/base/flat"
+	"github.com/go-rdm/toolbox/internal/format/store"
+)
 
 // Editor makes the changes to one file. A dialect that owns the file wraps the
 // [Plain] one, to refuse what its library could not read afterwards and to keep
@@ -12,6 +17,8 @@ type Editor interface {
 	Create(parent store.Node, chain []store.NewNode) (store.Node, error)
 	Unlink(parent store.Node, name string) error
 	MakeScale(node store.Node, name string) error
+	// SuitValues gives a new dataset the type that Create would store it in.
+	SuitValues(n *store.NewNode) error
 	Attach(uses []ScaleUse) error
 	Detach(use ScaleUse) error
 	// Adopt takes in a copy that has just been made, before it gets the scales that lie
@@ -39,6 +46,15 @@ func (Plain) SetAttrs(node store.Node, changes []store.NamedArray) error {
 // Create implements [Editor].
 func (Plain) Create(parent store.Node, chain []store.NewNode) (store.Node, error) {
 	return parent.Create(chain)
+}
+
+// SuitValues implements [Editor].
+func (Plain) SuitValues(*store.NewNode) error { return nil }
+
+// IsComplete reports whether a new dataset comes with all its values, and cannot grow.
+func IsComplete(data *store.NewData) bool {
+	n, _ := flat.Count(data.Shape)
+	return n > 0 && data.Len() == n && (data.MaxShape == nil || slices.Equal(data.MaxShape, data.Shape))
 }
 
 // Unlink implements [Editor].

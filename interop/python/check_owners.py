@@ -14,13 +14,14 @@ import warnings
 from pathlib import Path
 
 import h5py
-from owners import OWNERS, join
+from owners import OWNERS, join, spelled
 
 kind, tbx, apply, folder, seeds = sys.argv[1:]
 owner = OWNERS[kind]
 warnings.simplefilter("ignore")
 os.chdir(folder)
 Path("probes.csv").write_text("depth,salt,site\n1,35.1,a\n2,35.4,b\n")
+Path("visits.csv").write_text("day,guests\n2024-03-01,1\n2024-03-02,2\n2024-03-03,4\n")  # as long as a dimension
 
 
 def objects(name):
@@ -44,7 +45,7 @@ class Round:
     """Each edit returns the refusal, if there was one, and changes self.want to what the owner should find."""
 
     def __init__(self, name, other, rng, step):
-        self.name, self.other, self.rng = name, other, rng
+        self.name, self.other, self.rng, self.step = name, other, rng, step
         self.all, self.before = objects(name), owner.view(name)
         self.want = {path: dict(about) for path, about in self.before.items()}
         self.groups = [path for path, about in self.all.items() if about[0] is None]
@@ -103,6 +104,11 @@ class Round:
         return self.library(Op="group", Path=self.fresh + self.rng.choice(["", "/inner"]))
 
     def edit_import(self):
+        if kind == "netcdf" and self.step % 2:
+            self.want["/day"] = {"dims": None, "@units": spelled("seconds since 1970-01-01")}
+            return self.command("import", "visits.csv", self.name)
+        if kind == "pytables":
+            self.want[self.fresh + "/site"] = {"values": repr([b"a", b"b"])}
         return self.command("import", "probes.csv", self.name, "--group", self.fresh)
 
     def edit_dataset(self):

@@ -61,8 +61,10 @@ class NetCDF:
         return found
 
     def variable(self, variable: Any, stored: Any) -> dict[str, Any]:
-        # An axis that has no scale gets any dimension of its length.
-        dims = variable.dimensions if stored.is_scale or "DIMENSION_LIST" in stored.attrs else None
+        # A variable without scales has dimensions of its own, whose names are made up by netCDF-C or by tbx.
+        made_up = all(name.startswith(("dim_", "phony_dim_")) for name in variable.dimensions)
+        assert made_up or stored.is_scale or "DIMENSION_LIST" in stored.attrs, f"{stored.name} is bound to {variable.dimensions}"
+        dims = None if made_up and not stored.is_scale else variable.dimensions
         # Where an inner axis is shorter than its dimension, netCDF-C returns stray memory, also from its own files.
         is_ragged = any(d.isunlimited() for d in variable.get_dims()[1:])
         variable.set_auto_mask(False)
@@ -113,6 +115,7 @@ class NWB:
         found: View = {}
         with pynwb.NWBHDF5IO(name, "r") as io:
             session = io.read()
+            assert session.objects[session.object_id] is session  # which fails if two objects have one id
             found["/"] = {"identifier": session.identifier, "start": session.session_start_time}
             for key, series in session.acquisition.items():
                 if not isinstance(series, pynwb.TimeSeries):

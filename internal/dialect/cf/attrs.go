@@ -1,6 +1,7 @@
 package cf
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
@@ -19,6 +20,9 @@ const attrFill = "_FillValue"
 func HasDatasetType(name string) bool {
 	return slices.Contains([]string{attrFill, "missing_value", "valid_min", "valid_max", "valid_range"}, name)
 }
+
+// Unpacks reports whether an attribute is a number by which its dataset's stored values are scaled or shifted.
+func Unpacks(name string) bool { return name == "scale_factor" || name == "add_offset" }
 
 // TakeDatasetType gives numbers the type of the dataset that they are set on, and
 // reports whether the attribute is one that must have it.
@@ -84,13 +88,28 @@ func (e Editor) SetAttrs(node store.Node, changes []store.NamedArray) error {
 }
 
 func refuseReserved(node store.Node, c store.NamedArray) error {
-	marksScale := c.Name == "CLASS" || c.Name == "NAME"
-	if IsNumbering(c.Name) && dialect.Has(node, c.Name) || marksScale && isScale(node) {
-		if old, _ := dialect.Stored(node, c.Name); c.Value == nil || !reflect.DeepEqual(old.Data, c.Value.Data) {
-			return errors.New("netCDF-C finds the file's dimensions by it")
-		}
+	old, exists := dialect.Stored(node, c.Name)
+	var why string
+	switch isRoot := node.ID() == node.File().Root().ID(); {
+	case exists && c.Value != nil && reflect.DeepEqual(old.Data, c.Value.Data):
+		return nil
+	case IsNumbering(c.Name) || (c.Name == "CLASS" || c.Name == "NAME") && isScale(node):
+		why = "netCDF-C finds the file's dimensions by it"
+	case isRoot && c.Name == attrClassic && !isEmpty(node):
+		why = "netCDF-C knows by it whether the file has the classic model; nccopy -k converts a file"
+	case !exists && (c.Value != nil || c.From != ""):
+		return checkName(c.Name)
+	default:
+		return nil
 	}
-	return nil
+	return errors.New(why)
+}
+
+// isEmpty reports whether a group has neither members nor attributes.
+func isEmpty(group store.Node) bool {
+	links, err := group.Links()
+	attrs, attrsErr := group.Attrs()
+	return len(links)+len(attrs) == 0 && err == nil && attrsErr == nil
 }
 
 // isChars reports whether an attribute is there, and is an NC_CHAR.
@@ -108,7 +127,7 @@ func isChars(node store.Node, name string) bool {
 // adapt makes a value one that netCDF-C shows. C and Fortran programs that read an
 // NC_CHAR fail on an NC_STRING.
 func (e Editor) adapt(c *store.NamedArray, wasChars bool) error {
-	if c.Name == "DIMENSION_LABELS" { // which netCDF-C hides
+	if c.Name == attrLabels && !isClassic(e.Root) { // libhdf5 needs it as it is
 		return nil
 	}
 	if len(c.Value.Shape) > 1 {
@@ -154,7 +173,7 @@ func (e Editor) adaptNew(n *store.NewNode) error {
 		if c.Value == nil {
 			continue
 		}
-		err := e.adapt(c, false)
+		err := cmp.Or(checkName(c.Name), e.adapt(c, false))
 		if err == nil && c.Name == attrFill && n.Data != nil {
 			elem := dialect.Elem(n.Data.Array)
 			if err = adaptFill(c, elem, n.Data.Hints.Float16); n.Data.Fill == nil && dialect.IsNumber(elem) {
@@ -190,7 +209,7 @@ func (e Editor) adaptCopy(copied store.Node) error {
 
 func (e Editor) needsAdapting(node store.Node, name string, value flat.Array) bool {
 	switch kind := dialect.Elem(value).Kind(); {
-	case name == "DIMENSION_LIST" || name == "REFERENCE_LIST" || name == "DIMENSION_LABELS":
+	case name == "DIMENSION_LIST" || name == "REFERENCE_LIST" || name == attrLabels:
 		return false
 	case len(value.Shape) > 1 || kind == reflect.Bool:
 		return true

@@ -26,12 +26,15 @@ func hasOwnScale(axis store.AxisInfo) bool {
 }
 
 // complete gives a variable the stand-ins that it needs, and takes away those that it does not.
-func (e Editor) complete(variable store.Node) error {
+func (e Editor) complete(variable store.Node) error { return e.fillAxes(variable, false) }
+
+// fillAxes is complete, for a variable that can need stand-ins although it has no scale.
+func (e Editor) fillAxes(variable store.Node, needsAll bool) error {
 	axes, err := variable.Axes(nil)
 	if err != nil || isScale(variable) {
 		return err
 	}
-	needsAll := slices.ContainsFunc(axes, hasOwnScale)
+	needsAll = needsAll || slices.ContainsFunc(axes, hasOwnScale)
 	for i, axis := range axes {
 		switch {
 		case axis.Scales == nil && needsAll:
@@ -48,12 +51,18 @@ func (e Editor) complete(variable store.Node) error {
 
 func (e Editor) attachStandIn(variable store.Node, axis int) error {
 	info, err := variable.Info()
-	above, _ := dialect.Locate(variable)
-	if err != nil || above == nil {
+	homes := homesOf(variable)
+	if err != nil || homes == nil {
 		return err
 	}
-	group, length, unlimited := above[len(above)-1], info.Shape[axis], info.MaxShape[axis] == store.Unlimited
+	group, length, unlimited := homes[0], info.Shape[axis], info.MaxShape[axis] == store.Unlimited
+	if len(homes) > 1 { // all must see the dimension, and none have another of its name
+		group = e.Root
+	}
 	for i, name := 1, fmt.Sprint("dim_", axis); ; i, name = i+1, fmt.Sprint("dim_", axis, "_", i) {
+		if len(homes) > 1 && isNameInUse(e.Root, name) {
+			continue
+		}
 		link, taken, err := group.Link(name)
 		var scale store.Node
 		if err == nil && !taken && checkHidesNone(group, name, nil) == nil {
@@ -81,11 +90,10 @@ func hasFixedLength(scale store.Node, length int) bool {
 }
 
 func (e Editor) detachStandIn(variable store.Node, axis int, standIn store.Scale) error {
-	if err := variable.SetScale(axis, standIn.Node, false); err != nil || usesOf(e.Root, standIn.Node) != nil {
+	if err := variable.SetScale(axis, standIn.Node, false); err != nil {
 		return err
 	}
-	above, at := dialect.Locate(standIn.Node)
-	if err := above[len(above)-1].Unlink(at.Name); err != nil {
+	if dropped, err := e.dropUnused([]store.Scale{standIn}); !dropped || err != nil {
 		return err
 	}
 	return renumber(e.Root, nil)

@@ -14,7 +14,9 @@ import (
 // A file of the classic model has no groups, and only the types of netCDF-3. netCDF-C
 // takes that for granted: ncdump fails on another type, and a group spoils the numbers of the dimensions.
 
-func isClassic(root store.Node) bool { return dialect.Has(root, "_nc3_strict") }
+const attrClassic = "_nc3_strict"
+
+func isClassic(root store.Node) bool { return dialect.Has(root, attrClassic) }
 
 func notClassic(what string) error {
 	return fmt.Errorf("the file has netCDF's classic model, which has no %s; nccopy -k nc4 makes one that has", what)
@@ -43,6 +45,44 @@ func asClassic(c *store.NamedArray) error {
 		return notClassic("integers of 64 bits")
 	}
 	dialect.Replace(c, data)
+	return nil
+}
+
+// asClassicValues gives booleans and whole numbers a type of the classic model that holds them exactly, if there is one.
+func asClassicValues(data *store.NewData) {
+	elem := dialect.Elem(data.Array)
+	if elem.Kind() == reflect.Bool && data.Fill == nil {
+		data.Data = dialect.AsNumbers(data.Data)
+	}
+	if !dialect.IsNumber(elem) || elem.PkgPath() != "" || slices.Contains(classicNumbers, elem.Kind()) || data.Len() == 0 && elem.Size() > 2 {
+		return
+	}
+	for _, to := range []reflect.Type{reflect.TypeFor[int32](), reflect.TypeFor[float64]()} {
+		values, err := govalue.Fit(data.Data, to)
+		if err == nil && data.Fill != nil {
+			_, err = govalue.Fit(data.Fill, to)
+		}
+		if err == nil {
+			data.Data = values
+			return
+		}
+	}
+}
+
+// checkOneUnlimited refuses a variable that would give the file a second unlimited dimension.
+func checkOneUnlimited(root store.Node, data *store.NewData) error {
+	added := 0
+	for axis, limit := range data.MaxShape {
+		if limit == store.Unlimited && (axis >= len(data.Scales) || data.Scales[axis] == nil) {
+			added++
+		}
+	}
+	if added > 1 || added == 1 && slices.ContainsFunc(datasetsOf(root), func(d store.Node) bool {
+		info, err := d.Info()
+		return err == nil && isScale(d) && slices.Contains(info.MaxShape, store.Unlimited)
+	}) {
+		return notClassic("second unlimited dimension")
+	}
 	return nil
 }
 

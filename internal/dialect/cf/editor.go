@@ -88,32 +88,58 @@ type Editor struct {
 
 // Create implements [dialect.Editor].
 func (e Editor) Create(parent store.Node, chain []store.NewNode) (store.Node, error) {
+	last := &chain[len(chain)-1]
+	labels := e.takeLabels(last)
+	if err := e.adaptChain(parent, chain); err != nil {
+		return nil, err
+	}
+	node, err := e.Editor.Create(parent, chain)
+	switch data := last.Data; {
+	case err != nil || last.CopyOf != nil: // which Adopt sees to
+		return node, err
+	case data == nil && last.Link == nil && last.SameAs == nil && last.From == nil:
+		return node, nil
+	case data == nil:
+	case data.IsScale:
+		err = renumber(e.Root, nil)
+	case len(data.Scales) < len(data.Shape) || slices.Contains(data.Scales, nil):
+		if err = e.nameAxes(node, labels); err == nil {
+			err = e.complete(node)
+		}
+	default:
+		return node, nil
+	}
+	if err != nil || len(chain) > 1 { // a new group has no dimensions
+		return node, err
+	}
+	if member, err := store.Resolve(parent, "./"+last.Name); err == nil && member.Kind() == store.Dataset {
+		return node, e.separate(parent, is(member))
+	}
+	return node, nil
+}
+
+func (e Editor) adaptChain(parent store.Node, chain []store.NewNode) error {
+	last := &chain[len(chain)-1]
 	err := dialect.Judge(faults).RefuseLink(parent, chain)
+	if err == nil && last.Data != nil {
+		err = e.SuitValues(last)
+	}
 	if err == nil && isClassic(e.Root) {
 		err = checkClassicChain(chain)
 	}
 	for i := 0; i < len(chain) && err == nil; i++ {
-		err = e.adaptNew(&chain[i])
+		err = cmp.Or(checkName(chain[i].Name), e.adaptNew(&chain[i]))
 	}
-	data := chain[len(chain)-1].Data
-	if data != nil && err == nil {
-		err = suitScales(parent, data)
+	if last.Data == nil || err != nil {
+		return err
 	}
-	if data != nil && err == nil && data.IsScale && len(chain) == 1 {
-		err = checkHidesNone(parent, chain[0].Name, nil)
+	if err = suitScales(parent, last.Data); err == nil && isClassic(e.Root) {
+		err = checkOneUnlimited(e.Root, last.Data)
 	}
-	if err != nil {
-		return nil, err
+	if err == nil && last.Data.IsScale && len(chain) == 1 {
+		err = checkHidesNone(parent, last.Name, nil)
 	}
-	node, err := e.Editor.Create(parent, chain)
-	switch {
-	case err != nil || data == nil:
-	case data.IsScale:
-		err = renumber(e.Root, nil)
-	case len(data.Scales) < len(data.Shape) || slices.Contains(data.Scales, nil):
-		err = e.complete(node)
-	}
-	return node, err
+	return err
 }
 
 // suitScales lets a new variable grow with its unlimited dimensions, as in netCDF all do.
@@ -142,10 +168,16 @@ func (e Editor) MakeScale(node store.Node, name string) error {
 	if err := checkScaleHidesNone(node); err != nil {
 		return err
 	}
-	if err := e.Editor.MakeScale(node, name); err != nil {
-		return err
+	if HasOnlyStandIns(node) { // a scale can have none
+		if err := e.complete(node); err != nil {
+			return err
+		}
 	}
-	return renumber(e.Root, nil)
+	err := e.Editor.MakeScale(node, name)
+	if err == nil {
+		err = renumber(e.Root, nil)
+	}
+	return cmp.Or(err, e.separateAt(node))
 }
 
 // Attach implements [dialect.Editor].
@@ -180,15 +212,19 @@ func (e Editor) Detach(use dialect.ScaleUse) error {
 	if err == nil {
 		err = e.Editor.Detach(use)
 	}
+	if err == nil {
+		err = e.complete(use.Dataset)
+	}
 	if err != nil {
 		return err
 	}
-	return e.complete(use.Dataset)
+	return e.separateAt(use.Dataset)
 }
 
 // Unlink implements [dialect.Editor]. A dimension that is in use outlives its coordinate.
 func (e Editor) Unlink(parent store.Node, name string) error {
 	hasScales := false
+	var used []store.Scale
 	if link, _, _ := parent.Link(name); link.Kind == store.HardLink {
 		switch node, err := parent.Open(link); {
 		case err != nil: // what cannot be read can still be deleted
@@ -197,13 +233,18 @@ func (e Editor) Unlink(parent store.Node, name string) error {
 		case isScale(node) && !IsBare(node) && usesOf(e.Root, node) != nil:
 			return e.dropCoordinate(store.Member{Group: parent, Name: name}, node)
 		default:
-			hasScales = slices.ContainsFunc(datasetsOf(node), isScale)
+			for _, d := range datasetsOf(node) {
+				hasScales, used = hasScales || isScale(d), append(used, dimensionsOf(d)...)
+			}
 		}
 	}
 	if err := dialect.Judge(faults).RefuseUnlink(parent, name); err != nil {
 		return err
 	}
-	if err := e.Editor.Unlink(parent, name); err != nil || !hasScales {
+	if err := e.Editor.Unlink(parent, name); err != nil {
+		return err
+	}
+	if dropped, err := e.dropUnused(used); err != nil || !hasScales && !dropped {
 		return err
 	}
 	return renumber(e.Root, nil)
@@ -211,7 +252,7 @@ func (e Editor) Unlink(parent store.Node, name string) error {
 
 // Adopt implements [dialect.Editor].
 func (e Editor) Adopt(copied store.Node) error {
-	err := cmp.Or(e.Editor.Adopt(copied), dialect.Judge(faults).RefuseCopy(copied), e.adaptCopy(copied))
+	err := cmp.Or(e.Editor.Adopt(copied), dialect.Judge(faults).RefuseCopy(copied), checkNames(copied), checkTexts(copied), e.adaptCopy(copied))
 	if err == nil && isClassic(e.Root) {
 		err = checkClassicCopy(copied)
 	}
@@ -221,14 +262,35 @@ func (e Editor) Adopt(copied store.Node) error {
 	if err != nil {
 		return err
 	}
-	datasets := datasetsOf(copied)
-	if slices.ContainsFunc(datasets, isScale) {
+	if slices.ContainsFunc(datasetsOf(copied), isScale) {
 		if err := renumber(e.Root, nil); err != nil {
 			return err
 		}
 	}
-	for _, d := range datasets {
-		if err := e.complete(d); err != nil {
+	if labels := dialect.List[string](copied, attrLabels); isClassic(e.Root) && dialect.Has(copied, attrLabels) {
+		if err := copied.SetAttrs([]store.NamedArray{{Name: attrLabels}}); err != nil {
+			return err
+		}
+		return cmp.Or(e.nameAxes(copied, labels), e.settle(copied))
+	}
+	return e.settle(copied)
+}
+
+// settle gives the variables of a copy their stand-ins.
+func (e Editor) settle(copied store.Node) error {
+	for _, v := range slices.DeleteFunc(datasetsOf(copied), isScale) {
+		if err := e.complete(v); err != nil {
+			return err
+		}
+	}
+	if copied.Kind() == store.Dataset {
+		return e.separateAt(copied)
+	}
+	for entry := range store.Walk(copied, nil, -1) {
+		if entry.Node == nil || entry.Node.Kind() != store.Group {
+			continue
+		}
+		if err := e.separate(entry.Node, func(store.Node) bool { return true }); err != nil {
 			return err
 		}
 	}

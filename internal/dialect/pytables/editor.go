@@ -95,9 +95,24 @@ func (e *Editor) Unlink(parent store.Node, name string) error {
 	return e.Editor.Unlink(parent, indexPrefix+name)
 }
 
+// SuitValues implements [dialect.Editor]. PyTables reads only text of a fixed length, which is known once all values are.
+func (e *Editor) SuitValues(n *store.NewNode) error {
+	if texts, isText := n.Data.Data.([]string); isText && n.Data.Hints.Size == 0 && n.Data.Fill == nil && dialect.IsComplete(n.Data) {
+		for _, text := range texts {
+			n.Data.Hints.Size = max(n.Data.Hints.Size, len(text), 1)
+		}
+	}
+	return nil
+}
+
 // Create implements [dialect.Editor]. Indexes move with their table.
 func (e *Editor) Create(parent store.Node, chain []store.NewNode) (store.Node, error) {
 	last := chain[len(chain)-1]
+	if last.Data != nil {
+		if err := e.SuitValues(&last); err != nil {
+			return nil, err
+		}
+	}
 	indexed := last.From != nil && indexesOf(*last.From) != nil
 	if _, taken, err := parent.Link(indexPrefix + last.Name); indexed && len(chain) == 1 && (taken || err != nil) {
 		return nil, cmp.Or(err, errors.New("its indexes cannot move with it: the name "+indexPrefix+last.Name+" is taken"))
