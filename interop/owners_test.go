@@ -18,6 +18,11 @@ func TestOwnersReadAndExtendWhatWeHaveEdited(t *testing.T) {
 	}
 }
 
+func TestRescuedVariablesKeepTheirDimensions(t *testing.T) {
+	t.Parallel()
+	python(t, "check_dimensions.py", program(t, "tbx"), t.TempDir(), strconv.Itoa(seeds(2)))
+}
+
 func TestOwnersReadWhatHasBeenThroughExdir(t *testing.T) {
 	t.Parallel()
 	python(t, "check_round_trip.py", program(t, "tbx"), t.TempDir())

@@ -4,11 +4,15 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/dialect/cf"
 	"github.com/go-rdm/toolbox/internal/format/exdir"
 	"github.com/go-rdm/toolbox/internal/format/hdf4"
 	"github.com/go-rdm/toolbox/internal/format/hdf5"
+	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 )
@@ -77,6 +81,9 @@ func (s *settings) rescueFrom(src medium.Source, name string) ([]hdf5.Loss, erro
 		return nil, err
 	}
 	backend, losses, err := hdf5.Rescue(src, file, s.place(name), s.config)
+	if err == nil && losses != nil {
+		losses, err = mendScales(backend.Root(), name, losses)
+	}
 	if err == nil {
 		err = backend.Finish()
 	}
@@ -87,4 +94,21 @@ func (s *settings) rescueFrom(src medium.Source, name string) ([]hdf5.Loss, erro
 		s.tellOf(created{name: name, file: file})
 	}
 	return losses, cmp.Or(err, file.Close())
+}
+
+// mendScales keeps the datasets of a rescued file from being bound to wrong dimensions, and adds to the losses what it does.
+func mendScales(root store.Node, name string, losses []hdf5.Loss) ([]hdf5.Loss, error) {
+	damaged := map[string]bool{}
+	for _, loss := range losses {
+		damaged[loss.Path] = true
+	}
+	err := cf.Mender{
+		Root: root, IsNetCDF: cf.Owns(root, name),
+		Damaged: func(path string) bool { return damaged[path] || strings.HasPrefix(path, "/lost+found/") },
+		Tell: func(path, what, done string) {
+			damaged[path], losses = true, append(losses, hdf5.Loss{Path: path, Err: errors.New(what + ": " + done)})
+		},
+	}.Mend()
+	slices.SortStableFunc(losses, func(a, b hdf5.Loss) int { return cmp.Compare(a.Path, b.Path) })
+	return losses, err
 }

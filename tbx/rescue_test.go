@@ -278,3 +278,28 @@ func FuzzRescue(f *testing.F) {
 		}
 	})
 }
+
+func TestRescueBindsNoVariableToAWrongDimension(t *testing.T) {
+	notes := tbx.Attrs{}
+	for i := range 12 { // so many lie in a heap
+		notes[fmt.Sprint("note", i)] = i
+	}
+	f := newNetCDF(t, tbx.Attrs{"_NCProperties": "version=2"})
+	lat, lon := Must(f.CreateDataset("lat", []float64{48, 49}, tbx.AsScale())), Must(f.CreateDataset("lon", []float64{8, 9}, tbx.AsScale(), notes))
+	Must(f.CreateDataset("v", [][]int{{1, 2}, {3, 4}}, tbx.Scales(lat, lon)))
+	data := Must(os.ReadFile(reopen(t, f).Name()))
+
+	saved, losses := rescued(t, wiped(data, "FRHP"))
+	equal(t, losses, []string{"/lon: attributes of unknown names", "/lon: the marks of a scale"})
+	equal(t, dimsOf(saved, "v"), []string{"lat", "lon"})
+	equal(t, []any{attrOf(saved, "lon", "CLASS"), attrOf(saved, "lon", "_Netcdf4Dimid")}, []any{"DIMENSION_SCALE", int32(1)})
+}
+
+func TestVerifyNamesAListedScaleThatIsNone(t *testing.T) {
+	f := newFile(t)
+	x := Must(f.CreateDataset("x", []int{1}, tbx.AsScale()))
+	Must(f.CreateDataset("v", []int{2}, tbx.Scales(x)))
+	Check(tbx.Verify(t.Context(), f))
+	Check(x.DeleteAttr("CLASS"))
+	WantError(t, tbx.Verify(t.Context(), f), "/v", "/x is no dimension scale")
+}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -69,7 +70,8 @@ func verifyScales(node store.Node, list any) error {
 			paths = append(paths, r.Path)
 		}
 	})
-	if _, isExdir := node.(store.RawHolder); isExdir {
+	_, isExdir := node.(store.RawHolder)
+	if isExdir {
 		eachLeaf(reflect.ValueOf(list), func(path string) {
 			if strings.HasPrefix(path, "/") {
 				paths = append(paths, path)
@@ -85,6 +87,10 @@ func verifyScales(node store.Node, list any) error {
 			return &store.Fault{Kind: store.BadScale, Err: fmt.Errorf("dimension scale %s: %w", path, err)}
 		} else if err != nil {
 			return fmt.Errorf("dimension scale %s: %w", path, err)
+		}
+		// Exdir needs no mark, and one that cannot be read is told at the scale.
+		if class, err := scale.Attr("CLASS"); err == nil && !isExdir && (class == nil || dialect.Text(scale, "CLASS") != "DIMENSION_SCALE") {
+			return &store.Fault{Kind: store.BadScale, Err: fmt.Errorf("%s is no dimension scale", path)}
 		}
 	}
 	if gone > 0 {

@@ -29,7 +29,9 @@ LARGEST = 2_000_000  # values in a dataset that is judged
 SECTOR = 512
 CHECKED = {1, 3}  # deflate and Fletcher32
 DECODED = {1, 2, 3, 4, 5, 6, 307, 32000, 32001, 32004, 32008, 32015}  # the filters that tbx has
+# These name other objects, and change when one of those is lost. check_dimensions.py judges what they then say.
 SCALE_LISTS = ("DIMENSION_LIST", "REFERENCE_LIST")
+NUMBERS = ("_Netcdf4Dimid", "_Netcdf4Coordinates")
 
 
 @dataclasses.dataclass
@@ -236,12 +238,15 @@ def damage(kind: str, data: bytearray, truth: Items, rng: random.Random) -> rang
 KINDS = ["none", "cut short", "superblock", "dead writer", "chunk", "chunk index", "heap", "group header", "group index", "any sector"]
 
 
-def origins(saved: Items, truth: Items) -> dict[int, int | None]:
+def origins(saved: Items, truth: Items, notices: str) -> dict[int, int | None]:
     """The address in the sound file of each object. None is for the remains of one that was deleted."""
     origin: dict[int, int | None] = {next(iter(saved)): next(iter(truth))}
     for at, item in saved.items():
         for name, member in item.members.items():
-            if item.path == "/lost+found":
+            if f": {saved[member].path} takes its place" in notices:  # of a dimension that is lost
+                assert re.fullmatch(r"dim_[\d_]+", name), f"{name} is no stand-in"
+                origin[member] = None
+            elif item.path == "/lost+found":
                 hint, _, place = name.rpartition("@")
                 origin[member] = int(place, 16) if int(place, 16) in truth else None
                 names = {n for parent in truth.values() for n, to in parent.members.items() if to == origin[member]}
@@ -283,7 +288,7 @@ def listed(notices: str, saved: Items) -> dict[int, list[tuple[str, Any]]]:
 
 def judge(saved: Items, notices: str, truth: Items, damaged: Items, zeroed: range) -> collections.Counter[str]:
     counts: collections.Counter[str] = collections.Counter()
-    origin, losses, good = origins(saved, truth), listed(notices, saved), {}
+    origin, losses, good = origins(saved, truth, notices), listed(notices, saved), {}
     for at, item in saved.items():
         if (source := origin[at]) is None:
             counts["deleted"] += item.values is not None
@@ -292,7 +297,7 @@ def judge(saved: Items, notices: str, truth: Items, damaged: Items, zeroed: rang
         for name, value in item.attrs.items():
             if want.attrs.get(name, 0) is None or translated(value, origin) == want.attrs.get(name, 0):
                 continue
-            if notices and name in SCALE_LISTS or (f'references in attribute "{name}"', ()) in lost:
+            if notices and name in SCALE_LISTS + NUMBERS or (f'references in attribute "{name}"', ()) in lost:
                 continue
             # Zeros where no checksum is: h5py takes them for values too, if it gets there.
             assert zeroed and (not seen or seen.attrs.get(name) in (value, None)), f"{item.path}: attribute {name} is wrong"
