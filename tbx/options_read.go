@@ -5,6 +5,7 @@ import (
 	"log/slog"
 	"net/http"
 
+	"github.com/go-rdm/toolbox/internal/base/lru"
 	"github.com/go-rdm/toolbox/internal/format/codec"
 )
 
@@ -40,19 +41,22 @@ func Trace(log *slog.Logger) Option {
 // PageBuffer sets how many bytes of the file's metadata are kept as stored, in
 // pages of 16 KiB. The default is 4 MiB; with 0, each structure is read alone.
 func PageBuffer(bytes int64) Option {
-	return cacheOption("PageBuffer", bytes, func(s *settings) { s.config.PageBuffer = bytes })
+	return cacheOption("PageBuffer", bytes, func(s *settings) { s.config.PageBuffer = lru.Size{Bytes: bytes} })
 }
 
 // MetadataCache sets how many bytes of decoded indexes and heaps are kept. The
 // default is 32 MiB.
 func MetadataCache(bytes int64) Option {
-	return cacheOption("MetadataCache", bytes, func(s *settings) { s.config.MetadataCache = bytes })
+	return cacheOption("MetadataCache", bytes, func(s *settings) { s.config.MetadataCache = lru.Size{Bytes: bytes} })
 }
 
 // ChunkCache sets how many bytes of decompressed chunks are kept for reads that
 // need another part of them. The default is 64 MiB.
+//
+// The caches of all open files share 104 MiB, as far as they have their default
+// sizes. One that this option, [PageBuffer] or [MetadataCache] sizes is the file's own.
 func ChunkCache(bytes int64) Option {
-	return cacheOption("ChunkCache", bytes, func(s *settings) { s.config.ChunkCache = bytes })
+	return cacheOption("ChunkCache", bytes, func(s *settings) { s.config.ChunkCache = lru.Size{Bytes: bytes} })
 }
 
 func cacheOption(name string, bytes int64, set func(*settings)) Option {

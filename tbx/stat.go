@@ -46,7 +46,8 @@ type Stats struct {
 	Retries int64
 }
 
-// CacheStats counts the use of one cache.
+// CacheStats counts the use of one cache of one file. A cache of default size can
+// have Evictions below its Capacity, to make room for other files; see [ChunkCache].
 type CacheStats struct {
 	Hits, Misses, Evictions int64
 	Bytes, Capacity         int64

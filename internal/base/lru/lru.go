@@ -2,7 +2,20 @@
 // than by their number.
 package lru
 
-import "sync"
+import (
+	"runtime"
+	"sync"
+	"weak"
+)
+
+// Size is how much a cache may hold.
+type Size struct {
+	Bytes  int64
+	Budget *Budget // which it shares with others, or nil if the bytes are its own
+}
+
+// AtMost returns a size of no more than bytes, from the same budget.
+func (s Size) AtMost(bytes int64) Size { return Size{min(s.Bytes, bytes), s.Budget} }
 
 // Stats counts what a cache has done.
 type Stats struct {
@@ -17,6 +30,10 @@ type Cache[K comparable, V any] struct {
 	entries map[K]*entry[K, V]
 	ring    entry[K, V] // ring.next is the most recent
 	stats   Stats
+
+	budget *Budget
+	share  *share // nil until there is something to pay for
+	used   bool   // since the budget last asked
 }
 
 type entry[K comparable, V any] struct {
@@ -29,9 +46,9 @@ type entry[K comparable, V any] struct {
 // overhead is charged for each entry, so that tiny values are bounded too.
 const overhead = 96
 
-// New returns a cache of capacity bytes. With none, it keeps nothing.
-func New[K comparable, V any](capacity int64) *Cache[K, V] {
-	c := &Cache[K, V]{stats: Stats{Capacity: capacity}}
+// New returns a cache of some size. With no bytes, it keeps nothing.
+func New[K comparable, V any](size Size) *Cache[K, V] {
+	c := &Cache[K, V]{stats: Stats{Capacity: size.Bytes}, budget: size.Budget}
 	c.ring.prev, c.ring.next = &c.ring, &c.ring
 	return c
 }
@@ -43,6 +60,7 @@ func (c *Cache[K, V]) Fits(size int) bool { return int64(size) <= c.stats.Capaci
 func (c *Cache[K, V]) Get(key K) (value V, found bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.used = true
 	if last := c.ring.next; last != &c.ring && last.key == key {
 		c.stats.Hits++
 		return last.value, true
@@ -63,9 +81,15 @@ func (c *Cache[K, V]) Put(key K, value V, size int) {
 	if !c.Fits(size) {
 		return
 	}
+	if c.put(key, value, size); c.budget != nil {
+		c.budget.enforce()
+	}
+}
+
+func (c *Cache[K, V]) put(key K, value V, size int) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.entries == nil {
+	if c.used = true; c.entries == nil {
 		c.entries = map[K]*entry[K, V]{}
 	}
 	if old := c.entries[key]; old != nil {
@@ -75,18 +99,54 @@ func (c *Cache[K, V]) Put(key K, value V, size int) {
 	c.entries[key] = e
 	c.stats.Bytes += e.size
 	c.pushFront(e)
-	for c.stats.Bytes > c.stats.Capacity {
+	c.trim(c.stats.Capacity)
+}
+
+// trim drops the oldest values until at most bytes are left, and tells the budget.
+func (c *Cache[K, V]) trim(bytes int64) {
+	for c.stats.Bytes > bytes {
 		c.remove(c.ring.prev)
 		c.stats.Evictions++
 	}
+	if c.stats.Bytes == 0 {
+		c.entries = nil // a map never shrinks
+	} else if c.share == nil && c.budget != nil {
+		c.join()
+	}
+	if c.share != nil {
+		c.share.set(c.stats.Bytes)
+	}
+}
+
+func (c *Cache[K, V]) join() {
+	self := weak.Make(c)
+	c.share = &share{budget: c.budget, giveWay: func(bytes int64, spare bool) bool {
+		c := self.Value()
+		if c != nil {
+			c.giveWay(bytes, spare)
+		}
+		return c != nil
+	}}
+	runtime.AddCleanup(c, (*share).release, c.share)
+}
+
+// giveWay drops about that many bytes. With spare, a cache that has been used since it was last asked drops none.
+func (c *Cache[K, V]) giveWay(bytes int64, spare bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if !c.used || !spare {
+		c.trim(max(c.stats.Bytes-bytes, 0))
+		c.share.goFirst()
+	}
+	c.used = false
 }
 
 // Clear drops every value.
 func (c *Cache[K, V]) Clear() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.entries, c.stats.Bytes = nil, 0
-	c.ring.prev, c.ring.next = &c.ring, &c.ring
+	c.stats.Bytes, c.ring.prev, c.ring.next = 0, &c.ring, &c.ring
+	c.trim(0)
 }
 
 // Stats returns the counts so far.

@@ -39,7 +39,7 @@ type Config struct {
 	// MaxValueBytes bounds the memory that one read or one decoded element may take.
 	MaxValueBytes int
 	// ChunkCache is the bytes of decoded elements to keep.
-	ChunkCache int64
+	ChunkCache lru.Size
 	// Context can confine the files that external elements lie in.
 	Context context.Context
 }
@@ -114,8 +114,13 @@ func (f *File) Refresh(bool) error {
 	return errkind.Unsupportedf("following the writer of an HDF4 file; open it again instead")
 }
 
-// Close closes the files that this one led to.
+// Close empties the caches, and closes the files that this one led to.
 func (f *File) Close() (err error) {
+	f.r.Forget()
+	f.decoded.Clear()
+	f.large.Lock()
+	f.large.data = nil
+	f.large.Unlock()
 	f.externalMu.Lock()
 	defer f.externalMu.Unlock()
 	for _, src := range f.external {

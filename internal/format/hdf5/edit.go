@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/lru"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/disk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/header"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/message"
@@ -113,7 +114,7 @@ func Edit(storage disk.Storage, size int64, place medium.Place, cfg Config) (*Fi
 
 func newEditable(w *disk.Writer, super *superblock.Superblock, place medium.Place, cfg Config) *File {
 	uncached := cfg.Config
-	uncached.PageBuffer = 0 // a page would mix what is final with what is not
+	uncached.PageBuffer = lru.Size{} // a page would mix what is final with what is not
 	f := newFile(disk.NewReader(w, uncached), super, place, cfg)
 	f.editor = &editor{w: w, objects: map[uint64]*object{}, compactAttrs: message.CompactInfo().Encode(w.Sizes, attributes.orderSize)}
 	f.global.Writer = w

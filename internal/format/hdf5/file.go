@@ -31,7 +31,7 @@ type Config struct {
 	// MaxValueBytes bounds the memory that the values of one read may take.
 	MaxValueBytes int
 	// ChunkCache is the bytes of decoded chunks to keep.
-	ChunkCache int64
+	ChunkCache lru.Size
 	Filters    codec.Custom
 	// Context ends long work that takes no context of its own.
 	Context context.Context
@@ -39,11 +39,12 @@ type Config struct {
 
 // DefaultConfig returns the usual settings.
 func DefaultConfig() Config {
+	shared := func(bytes int64) lru.Size { return lru.Size{Bytes: bytes, Budget: pagecache.Shared} }
 	return Config{
-		Config:        pagecache.Config{PageSize: 16 << 10, PageBuffer: 4 << 20, MetadataCache: 32 << 20},
+		Config:        pagecache.Config{PageSize: 16 << 10, PageBuffer: shared(4 << 20), MetadataCache: shared(32 << 20)},
 		MaxValueBytes: errkind.MaxValueBytes,
 		Context:       context.Background(),
-		ChunkCache:    64 << 20,
+		ChunkCache:    shared(64 << 20),
 	}
 }
 
@@ -152,8 +153,12 @@ func (f *File) readChunkTreeRank() error {
 // Root returns the root group.
 func (f *File) Root() store.Node { return f.root }
 
-// Close closes the files that this one led to.
-func (f *File) Close() error { return f.neighbours.close() }
+// Close empties the caches, and closes the files that this one led to.
+func (f *File) Close() error {
+	f.r.Forget()
+	f.neighbours.chunks.Clear()
+	return f.neighbours.close()
+}
 
 // Storage is a file that can be changed.
 type Storage = disk.Storage

@@ -68,7 +68,7 @@ func (f *File) neighbour(name string) (*File, error) {
 
 // forNeighbour keeps the caches small: one dataset can draw on thousands of files.
 func (c Config) forNeighbour() Config {
-	c.PageBuffer, c.MetadataCache = min(c.PageBuffer, 256<<10), min(c.MetadataCache, 4<<20)
+	c.PageBuffer, c.MetadataCache = c.PageBuffer.AtMost(256<<10), c.MetadataCache.AtMost(4<<20)
 	return c
 }
 
@@ -77,6 +77,9 @@ func (n *neighbours) close() (err error) {
 	defer n.mu.Unlock()
 	for _, src := range n.sources {
 		err = errors.Join(err, src.Close())
+	}
+	for _, f := range n.files {
+		f.r.Forget()
 	}
 	n.files, n.sources = nil, nil
 	return err

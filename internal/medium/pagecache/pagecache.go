@@ -22,11 +22,15 @@ type Source interface {
 	Size() int64
 }
 
+// Shared is the budget of every cache that has its default size. It is a little
+// more than the three of one file, which therefore never meets it alone.
+var Shared = lru.NewBudget(104 << 20)
+
 // Config sizes the caches of a Reader.
 type Config struct {
 	PageSize      int
-	PageBuffer    int64
-	MetadataCache int64
+	PageBuffer    lru.Size
+	MetadataCache lru.Size
 	Log           *slog.Logger // nil for no trace
 }
 
@@ -58,13 +62,14 @@ type shared struct {
 
 // New returns a reader whose Base is 0.
 func New(src Source, cfg Config) *Reader {
+	metadata := cfg.MetadataCache
 	return &Reader{
 		src:      src,
 		pageSize: int64(cfg.PageSize),
 		pages:    lru.New[int64, []byte](cfg.PageBuffer),
-		decoded:  lru.New[Key, any](cfg.MetadataCache - cfg.MetadataCache/passingShare),
-		passing:  lru.New[Key, any](cfg.MetadataCache / passingShare),
-		passed:   lru.New[Key, struct{}](cfg.MetadataCache / passingShare / 2),
+		decoded:  lru.New[Key, any](metadata.AtMost(metadata.Bytes - metadata.Bytes/passingShare)),
+		passing:  lru.New[Key, any](metadata.AtMost(metadata.Bytes / passingShare)),
+		passed:   lru.New[Key, struct{}](metadata.AtMost(metadata.Bytes / passingShare / 2)),
 		log:      cfg.Log,
 		shared:   &shared{},
 	}
@@ -84,6 +89,7 @@ func (r *Reader) StopPaging() { r.unpaged.Store(true) }
 // Adopt makes the reader start afresh, in the state of a newer one of the same file.
 func (r *Reader) Adopt(newer *Reader) {
 	r.Forget()
+	newer.Forget()
 	r.unpaged.Store(newer.unpaged.Load())
 }
 
@@ -191,7 +197,7 @@ func (r *Reader) Stats() (pages, metadata lru.Stats) {
 	return r.pages.Stats(), metadata
 }
 
-// Forget empties the caches, for when addresses may be given a new meaning.
+// Forget empties the caches, for when addresses may be given a new meaning or the file is closed.
 func (r *Reader) Forget() {
 	r.pages.Clear()
 	r.decoded.Clear()

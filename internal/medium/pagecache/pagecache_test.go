@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/base/lru"
 	"github.com/go-rdm/toolbox/internal/medium/pagecache"
 	. "github.com/go-rdm/toolbox/internal/testenv"
 )
@@ -34,7 +35,7 @@ func (s *source) ReadAt(p []byte, pos int64) (int, error) {
 func open(size int, pageBuffer int64) (*pagecache.Reader, *source) {
 	s := &source{data: make([]byte, size), size: int64(size)}
 	Must(rand.NewChaCha8([32]byte{}).Read(s.data))
-	return pagecache.New(s, pagecache.Config{PageSize: 256, PageBuffer: pageBuffer, MetadataCache: 1 << 20}), s
+	return pagecache.New(s, pagecache.Config{PageSize: 256, PageBuffer: lru.Size{Bytes: pageBuffer}, MetadataCache: lru.Size{Bytes: 1 << 20}}), s
 }
 
 func wantBytes(t *testing.T, r *pagecache.Reader, addr int, want []byte) {

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/go-rdm/toolbox/internal/base/lru"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/disk"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 	"github.com/go-rdm/toolbox/internal/medium/pagecache"
@@ -74,7 +75,7 @@ func Open(s disk.Sizes, image []byte) *disk.Reader { return open(s, bytes.NewRea
 
 // open has no page buffer, so that each structure is one read of the source.
 func open(s disk.Sizes, src pagecache.Source) *disk.Reader {
-	r := disk.NewReader(src, pagecache.Config{MetadataCache: 16 << 20})
+	r := disk.NewReader(src, pagecache.Config{MetadataCache: lru.Size{Bytes: 16 << 20}})
 	r.Sizes = s
 	return r
 }
