@@ -185,6 +185,7 @@ func TestEditsThatPynwbCouldNotReadAreRefused(t *testing.T) {
 	WantError(t, f.SoftLink("analysis/again", "/acquisition/log"), `knows both as "log"`)
 	WantError(t, f.Copy("analysis/log", Must(f.Group("acquisition/log"))), `knows both as "log"`)
 	WantError(t, f.SoftLink("acquisition/log/up", "/analysis"), "circle")
+	WantError(t, f.Link("analysis/second", Must(f.Group("acquisition/log"))), "soft link")
 	WantError(t, f.SoftLink("acquisition/near", "log/column"), "relative")
 	equal(t, paths(f), before)
 }

@@ -138,6 +138,9 @@ func (e *Editor) Unlink(parent store.Node, name string) error {
 
 // Create implements [dialect.Editor].
 func (e *Editor) Create(parent store.Node, chain []store.NewNode) (store.Node, error) {
+	if chain[len(chain)-1].SameAs != nil {
+		return nil, errors.New("pynwb knows an object by one name, and loses it under a second; make a soft link")
+	}
 	err := dialect.Judge(faults).RefuseLink(parent, chain)
 	if from := chain[len(chain)-1].From; from != nil {
 		err = cmp.Or(e.refuseLoss(*from), err)
