@@ -82,7 +82,7 @@ func (s *settings) rescueFrom(src medium.Source, name string) ([]hdf5.Loss, erro
 	}
 	backend, losses, err := hdf5.Rescue(src, file, s.place(name), s.config)
 	if err == nil && losses != nil {
-		losses, err = mendScales(backend.Root(), name, losses)
+		losses = mendScales(backend.Root(), name, losses)
 	}
 	if err == nil {
 		err = backend.Finish()
@@ -97,12 +97,12 @@ func (s *settings) rescueFrom(src medium.Source, name string) ([]hdf5.Loss, erro
 }
 
 // mendScales keeps the datasets of a rescued file from being bound to wrong dimensions, and adds to the losses what it does.
-func mendScales(root store.Node, name string, losses []hdf5.Loss) ([]hdf5.Loss, error) {
+func mendScales(root store.Node, name string, losses []hdf5.Loss) []hdf5.Loss {
 	damaged := map[string]bool{}
 	for _, loss := range losses {
 		damaged[loss.Path] = true
 	}
-	err := cf.Mender{
+	cf.Mender{
 		Root: root, IsNetCDF: cf.Owns(root, name),
 		Damaged: func(path string) bool { return damaged[path] || strings.HasPrefix(path, "/lost+found/") },
 		Tell: func(path, what, done string) {
@@ -110,5 +110,5 @@ func mendScales(root store.Node, name string, losses []hdf5.Loss) ([]hdf5.Loss, 
 		},
 	}.Mend()
 	slices.SortStableFunc(losses, func(a, b hdf5.Loss) int { return cmp.Compare(a.Path, b.Path) })
-	return losses, err
+	return losses
 }

@@ -27,7 +27,8 @@ type Mender struct {
 }
 
 // Mend restores what the rest of the file tells, and puts stand-ins in the place of other dimensions.
-func (m Mender) Mend() error {
+// Where it fails it says so and goes on, since the values are worth saving in any case.
+func (m Mender) Mend() {
 	var datasets []store.Entry
 	for e := range store.Walk(m.Root, nil, -1) {
 		if e.Node != nil && e.Node.Kind() == store.Dataset {
@@ -40,15 +41,18 @@ func (m Mender) Mend() error {
 	}
 	for _, step := range steps {
 		for _, e := range datasets {
-			if err := step(e); err != nil {
-				return fmt.Errorf("%s: %w", e.Trail, err)
-			}
+			m.tellOfFailure(e.Trail, step(e))
 		}
 	}
-	if !m.IsNetCDF {
-		return nil
+	if m.IsNetCDF {
+		m.rebind(datasets)
 	}
-	return m.rebind(datasets)
+}
+
+func (m Mender) tellOfFailure(at *store.Trail, err error) {
+	if err != nil {
+		m.Tell(at.String(), "its dimensions", "they could not be restored, and may be wrong: "+err.Error())
+	}
 }
 
 // restoreMarks makes scales again of the datasets that a variable lists as such.
@@ -167,18 +171,15 @@ func (m Mender) detachStale(variable store.Entry) error {
 }
 
 // rebind gives stand-ins to the axes that are left without a dimension, and closes the gaps between the numbers.
-func (m Mender) rebind(datasets []store.Entry) error {
+func (m Mender) rebind(datasets []store.Entry) {
 	e := Editor{Editor: Host{dialect.Plain{}}, Root: m.Root}
 	var further []dialect.ScaleUse
 	for _, d := range datasets { // while the numbers are still those of the source
 		uses, err := m.furtherDimensions(d)
-		if further = append(further, uses...); err != nil {
-			return err
-		}
+		further = append(further, uses...)
+		m.tellOfFailure(d.Trail, err)
 	}
-	if err := renumber(m.Root, further); err != nil {
-		return err
-	}
+	m.tellOfFailure(nil, renumber(m.Root, further))
 	for _, d := range datasets {
 		if isScale(d.Node) || !m.Damaged(d.Trail.String()) {
 			continue
@@ -188,16 +189,13 @@ func (m Mender) rebind(datasets []store.Entry) error {
 		if err == nil && !dialect.Has(d.Node, "DIMENSION_LIST") {
 			err = e.separateAt(d.Node)
 		}
-		if err != nil {
-			return fmt.Errorf("%s: %w", d.Trail, err)
-		}
+		m.tellOfFailure(d.Trail, err)
 		for axis, s := range dimensionsOf(d.Node) {
 			if s.Node != nil && before[axis].Node == nil {
 				m.tellOfStandIn(d, axis, s.Path)
 			}
 		}
 	}
-	return nil
 }
 
 func (m Mender) tellOfStandIn(d store.Entry, axis int, standIn string) {
@@ -221,9 +219,10 @@ func (m Mender) furtherDimensions(d store.Entry) (uses []dialect.ScaleUse, err e
 			name = fmt.Sprint("dim_", axis, "_", i)
 		}
 		use := dialect.ScaleUse{Dataset: d.Node, Axis: axis}
-		use.Scale, err = newBare(group, name, info.Shape[axis], info.MaxShape[axis] == store.Unlimited)
-		uses = append(uses, use)
-		m.tellOfStandIn(d, axis, d.Trail.Parent.Child(name).String())
+		if use.Scale, err = newBare(group, name, info.Shape[axis], info.MaxShape[axis] == store.Unlimited); err == nil {
+			uses = append(uses, use)
+			m.tellOfStandIn(d, axis, d.Trail.Parent.Child(name).String())
+		}
 	}
 	return uses, err
 }
