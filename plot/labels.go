@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"strconv"
 	"strings"
-	"time"
 
+	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/tbx"
 )
@@ -64,11 +64,12 @@ func scalarCoords(a *tbx.DataArray) (string, error) {
 // spell returns the one value of an array as short text.
 func spell(a *tbx.DataArray) (string, error) {
 	if a.Type() == timeType {
-		times, err := tbx.Values[time.Time](a)
-		if err != nil || times[0].IsZero() {
+		times, err := tbx.Values[calendar.Time](a)
+		if err != nil || times[0].IsGap() {
 			return "NaT", err
 		}
-		return strings.TrimSuffix(times[0].UTC().Format("2006-01-02 15:04:05.999999999"), " 00:00:00"), nil
+		t, err := times[0].Go()
+		return strings.TrimSuffix(t.UTC().Format("2006-01-02 15:04:05.999999999"), " 00:00:00"), err
 	}
 	values, err := tbx.Values[any](a)
 	if err != nil {

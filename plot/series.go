@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -29,8 +30,9 @@ type series struct {
 	// byPosition puts the elements at 0, 1, 2 and so on, whatever their values.
 	byPosition bool
 	// Times are seconds since origin, which is near them to keep nanoseconds.
-	isTime bool
-	origin time.Time
+	isTime    bool
+	origin    time.Time
+	hasOrigin bool
 	// lo and hi bound the finite values; lo > hi if there are none.
 	lo, hi float64
 	// ordered reports that all values are finite and strictly rise or fall.
@@ -170,6 +172,9 @@ func (s *series) read(block ...window) ([]float64, error) {
 		return nil, err
 	}
 	if s.isTime {
+		if part.Type() != timeType { // text
+			return readAs(s.ctx, part, func(t time.Time) float64 { return s.seconds(calendar.Of(t)) })
+		}
 		return readAs(s.ctx, part, s.seconds)
 	}
 	// Values refuses to round large integers, which a picture may.
@@ -200,13 +205,14 @@ func readAs[T any](ctx context.Context, a *tbx.DataArray, convert func(T) float6
 	return values, err
 }
 
-// seconds takes the first time it meets as the origin, and the zero time as missing.
-func (s *series) seconds(t time.Time) float64 {
-	if t.IsZero() {
+// seconds takes the first time it meets as the origin.
+func (s *series) seconds(at calendar.Time) float64 {
+	t, err := at.Go()
+	if at.IsGap() || err != nil {
 		return math.NaN()
 	}
-	if s.origin.IsZero() {
-		s.origin = t.Truncate(time.Second)
+	if !s.hasOrigin {
+		s.origin, s.hasOrigin = t.Truncate(time.Second), true
 	}
 	return secondsSince(s.origin, t)
 }

@@ -74,7 +74,7 @@ func (l *longForm) headings() (headings []string) {
 
 // cell is one value of a slab of a column.
 type cell struct {
-	values any // a slice of int64, uint64, float32, float64, bool, string or time.Time
+	values any // a slice of int64, uint64, float32, float64, bool, string or calendar.Time
 	at     int
 }
 

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"time"
 
+	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/tbx"
 )
@@ -27,7 +27,7 @@ type loader func(context.Context, *tbx.DataArray) (any, error)
 var loaders = map[string]loader{
 	"int8": load[int64], "int16": load[int64], "int32": load[int64], "int64": load[int64],
 	"uint8": load[uint64], "uint16": load[uint64], "uint32": load[uint64], "uint64": load[uint64],
-	"float32": load[float32], "float64": load[float64], "bool": load[bool], "string": load[string], "datetime64": load[time.Time],
+	"float32": load[float32], "float64": load[float64], "bool": load[bool], "string": load[string], "datetime64": load[calendar.Time],
 }
 
 func load[T any](ctx context.Context, a *tbx.DataArray) (any, error) {

@@ -8,8 +8,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"time"
 
+	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/table/internal/sheet"
 	"github.com/go-rdm/toolbox/tbx"
@@ -100,9 +100,11 @@ func (c cell) String() string {
 		return strconv.FormatBool(values[c.at])
 	case []string:
 		return text.Decode(values[c.at])
-	case []time.Time:
-		if t := values[c.at]; !t.IsZero() {
-			return t.UTC().Format("2006-01-02T15:04:05.999999999")
+	case []calendar.Time:
+		if t := values[c.at]; t.Precision() == calendar.Fraction {
+			return strings.TrimRight(t.String(), "0")
+		} else if !t.IsGap() {
+			return t.String()
 		}
 	}
 	return ""

@@ -5,10 +5,10 @@ import (
 	"encoding/json"
 	"io"
 	"slices"
-	"time"
 
 	"github.com/parquet-go/parquet-go"
 
+	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -65,10 +65,10 @@ func (l *longForm) distantTimes(ctx context.Context) ([]bool, error) {
 		}
 		alone := &longForm{array: view, columns: []series{{name: s.name, typ: s.typ}}}
 		if err := alone.eachRow(ctx, func(row []cell) error {
-			times, _ := row[0].values.([]time.Time)
-			t := times[row[0].at]
-			distant[i] = distant[i] || !t.IsZero() && (t.Year() < 1678 || t.Year() > 2261)
-			return nil
+			times, _ := row[0].values.([]calendar.Time)
+			t, err := times[row[0].at].Go()
+			distant[i] = distant[i] || !times[row[0].at].IsGap() && (t.Year() < 1678 || t.Year() > 2261)
+			return err
 		}); err != nil {
 			return nil, err
 		}
@@ -120,9 +120,9 @@ func parquetValue(c cell, typ string, distant bool) (value parquet.Value, define
 		return parquet.DoubleValue(values[c.at]), 0
 	case []bool:
 		return parquet.BooleanValue(values[c.at]), 0
-	case []time.Time:
-		switch t := values[c.at]; {
-		case t.IsZero():
+	case []calendar.Time:
+		switch t, _ := values[c.at].Go(); { // the search for distant ones has refused other calendars
+		case values[c.at].IsGap():
 			return parquet.NullValue(), 0
 		case distant:
 			return parquet.Int64Value(t.UnixMicro()), 1

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"time"
 
+	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/table/internal/sheet"
 	"github.com/go-rdm/toolbox/tbx"
@@ -64,8 +64,9 @@ func addCell(out *sheet.Writer, c cell) (fits bool) {
 	case []bool:
 		out.Bool(values[c.at])
 		return true
-	case []time.Time:
-		return out.Time(values[c.at]) || out.Text(s)
+	case []calendar.Time:
+		t, err := values[c.at].Go()
+		return err == nil && out.Time(t) || out.Text(s)
 	}
 	if isNumber {
 		out.Number(s)

@@ -198,6 +198,7 @@ func (s *saver) create(target string, v labelled.Variable, options []Option) (*D
 	if err != nil {
 		return nil, err
 	}
+	v = v.WithGoTimes()
 	values, attrs, err := v.ValuesAndAttrs()
 	if err != nil {
 		return nil, err

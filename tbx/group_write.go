@@ -45,7 +45,7 @@ func (g *Group) CreateDataset(path string, data any, options ...Option) (*Datase
 	}
 	c := &Change{Kind: KindDataset, Shape: slices.Clone(content.Shape), Attrs: s.attrs, RDF: s.rdf}
 	elem := reflect.TypeOf(content.Data).Elem()
-	c.FixedText = elem == labelled.TimeType || elem.Kind() == reflect.String && content.Hints.Size > 0
+	c.FixedText = elem == labelled.GoTimeType || elem.Kind() == reflect.String && content.Hints.Size > 0
 	o, err := g.create("create", path, store.NewNode{Data: content}, c)
 	if err != nil {
 		return nil, err

@@ -81,7 +81,7 @@ func isNative(t reflect.Type) bool {
 		t = t.Elem()
 	}
 	return t == nil || t.PkgPath() == "" && t.Kind() != reflect.Struct && t.Kind() != reflect.Pointer ||
-		slices.Contains([]reflect.Type{labelled.TimeType, reflect.TypeFor[Ref](), reflect.TypeFor[Opaque]()}, t)
+		slices.Contains([]reflect.Type{labelled.GoTimeType, reflect.TypeFor[Ref](), reflect.TypeFor[Opaque]()}, t)
 }
 
 // loadAttr keeps of the transformers' results those that are native or of the type wanted.

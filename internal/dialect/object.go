@@ -78,6 +78,7 @@ func (o Object) Variable(name string, dims []string, info *store.Info) labelled.
 		Decoded: sync.OnceValues(func() (labelled.Content, error) {
 			loaded, err := o.Origin.Loaded(stored)
 			if err != nil || loaded.Elem != stored.Elem {
+				loaded.Array = labelled.FromGoTimes(loaded.Array)
 				return loaded, err
 			}
 			decoded, err := o.decode(labelled.Content{Array: loaded.Array, Attrs: stored.Attrs, File: stored.File})

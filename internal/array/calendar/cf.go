@@ -3,6 +3,7 @@ package calendar
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -11,7 +12,7 @@ import (
 
 // Epoch is a way to count time in the CF conventions, such as "days since 2000-01-01".
 type Epoch struct {
-	start int64 // in microseconds of Unix time
+	start Time
 	step  time.Duration
 }
 
@@ -21,8 +22,7 @@ var steps = map[time.Duration]string{
 	time.Second: " second s sec ", time.Minute: " minute min ", time.Hour: " hour h hr ", 24 * time.Hour: " day d ",
 }
 
-// ParseEpoch reads the attributes units and calendar. It reports false for
-// calendars whose dates are not all real days, such as 360_day.
+// ParseEpoch reads the attributes units and calendar.
 func ParseEpoch(units, calendar string) (e Epoch, ok bool) {
 	unit, since, _ := strings.Cut(strings.TrimSpace(units), " since ")
 	unit = strings.ToLower(strings.TrimSpace(unit))
@@ -31,48 +31,49 @@ func ParseEpoch(units, calendar string) (e Epoch, ok bool) {
 			e.step = step
 		}
 	}
-	if e.step == 0 {
+	c, known := names[strings.ToLower(calendar)]
+	w, isTime := spelled(since)
+	if e.step == 0 || !known || !isTime {
 		return e, false
 	}
-	p, ok := ParseISO(since)
-	start := p.First
-	switch strings.ToLower(calendar) {
-	case "", "standard", "gregorian":
-		if start.Before(time.Date(1582, time.October, 15, 0, 0, 0, 0, time.UTC)) {
-			// The date is Julian. Count the leap days that the Gregorian rule leaves out.
-			century := (start.AddDate(0, 0, 1-start.Day()).AddDate(0, -2, 0).Year() + 400) / 100
-			start = start.AddDate(0, 0, century-century/4-5)
-		}
-	case "proleptic_gregorian":
-	default:
-		return e, false
+	if c == Real && !strings.EqualFold(calendar, "proleptic_gregorian") && slices.Compare(w.parts[:3], []int{1582, 10, 15}) < 0 {
+		// The standard calendar is Julian until then, whose 1970-01-01 is 13 days later than ours.
+		p, ok := Julian.period(w)
+		e.start = Time{p.First.at, Real}.Add(13*secondsPerDay, 0)
+		return e, ok
 	}
-	e.start = start.UnixMicro()
+	p, ok := c.period(w)
+	e.start = p.First
 	return e, ok
 }
 
-// At returns the time after a number of steps.
-func (e Epoch) At(n number.Number) (time.Time, error) {
-	if n.IsNaN() {
-		return time.Time{}, nil
-	}
-	const earliest, latest = -62135596800e6, 253402300800e6 // the years 1 and 10000
-	micros := float64(e.step) / 1e3
+// Calendar returns that of the epoch's times.
+func (e Epoch) Calendar() Calendar { return e.start.calendar }
+
+// At returns the time after a number of steps. What a float has below a
+// microsecond is noise and is rounded off, unless the steps are nanoseconds.
+func (e Epoch) At(n number.Number) (Time, error) {
 	whole, isWhole := n.Int64()
-	if isWhole && whole == math.MinInt64 { // NumPy's NaT
-		return time.Time{}, nil
+	if n.IsNaN() || isWhole && whole == math.MinInt64 { // NumPy's NaT
+		return Time{}, nil
 	}
-	if rough := float64(e.start) + n.Float64()*micros; rough < earliest || rough >= latest {
-		return time.Time{}, fmt.Errorf("%v is outside the years 1 to 9999, so the values can only be read raw", n.Float64())
+	const earliest, latest = -62135596800, 253402300800 // the real years 1 and 10000
+	first, end := float64(earliest), float64(latest)
+	if c := e.Calendar(); c != Real {
+		first, end = float64(c.daysBefore(0, 1))*secondsPerDay, float64(c.daysBefore(10000, 1))*secondsPerDay
 	}
-	fraction := 0.0
+	if rough := float64(e.start.at.Unix()) + n.Float64()*e.step.Seconds(); rough < first || rough >= end || !isWhole && math.Abs(n.Float64()) >= 1<<63 {
+		return Time{}, fmt.Errorf("%v is outside the years 1 to 9999, so the values can only be read raw", n.Float64())
+	}
+	var nanos int64
 	if !isWhole {
-		var f float64
-		f, fraction = math.Modf(n.Float64())
-		whole = int64(f)
+		f, fraction := math.Modf(n.Float64())
+		grain := min(e.step, time.Microsecond)
+		whole, nanos = int64(f), int64(math.Round(fraction*float64(e.step/grain)))*int64(grain)
 	}
-	if e.step < time.Microsecond {
-		return time.UnixMicro(e.start + whole/1000 + whole%1000/500).UTC(), nil
+	if e.step >= time.Second {
+		return e.start.Add(whole*int64(e.step/time.Second), nanos), nil
 	}
-	return time.UnixMicro(e.start + whole*e.step.Microseconds() + int64(math.Round(fraction*micros))).UTC(), nil
+	perSecond := int64(time.Second / e.step)
+	return e.start.Add(whole/perSecond, whole%perSecond*int64(e.step)+nanos), nil
 }

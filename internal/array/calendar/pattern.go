@@ -17,7 +17,7 @@ var directives = map[byte]string{
 // Parser returns the reader of times in a strftime pattern. It also takes
 // ISO 8601, which is all that a format without directives, such as "iso", takes.
 // It returns nil for a pattern that it does not know.
-func Parser(format string) func(string) (time.Time, error) {
+func Parser(format string) func(string) (Time, error) {
 	var letters []byte
 	var source strings.Builder
 	for rest := strings.NewReplacer("%%", "%%", "%F", "%Y-%m-%d", "%T", "%H:%M:%S").Replace(format); rest != ""; {
@@ -39,24 +39,24 @@ func Parser(format string) func(string) (time.Time, error) {
 	if err != nil {
 		return nil
 	}
-	return func(s string) (time.Time, error) {
+	return func(s string) (Time, error) {
 		if s = strings.TrimSpace(s); s == "" || s == "NaT" {
-			return time.Time{}, nil
+			return Time{}, nil
 		}
 		if m := pattern.FindStringSubmatch(s); m != nil && letters != nil {
 			if t, ok := assemble(letters, m[1:]); ok {
-				return t, nil
+				return Of(t.at), nil // we store a gap as Go's zero time
 			}
-		} else if p, ok := ParseISO(s); ok && p.Precision >= Day && strings.IndexByte(s, '-') == 4 {
-			return p.First, nil
+		} else if p, ok := Real.Parse(s); ok && p.Precision >= Day && strings.IndexByte(s, '-') == 4 {
+			return Of(p.First.at), nil
 		}
-		return time.Time{}, fmt.Errorf("%q is not a time in the format %q, so the values can only be read raw", s, format)
+		return Time{}, fmt.Errorf("%q is not a time in the format %q, so the values can only be read raw", s, format)
 	}
 }
 
-func assemble(letters []byte, fields []string) (time.Time, bool) {
-	parts, zone := [6]int{1900, 1, 1}, time.UTC
-	var nanos, days, afternoon int
+func assemble(letters []byte, fields []string) (Time, bool) {
+	parts := Parts{1900, 1, 1}
+	var nanos, days, afternoon, offset int
 	for i, field := range fields {
 		switch n := atoi(field); letters[i] {
 		case 'Y', 'm', 'd', 'H', 'M', 'S':
@@ -77,12 +77,12 @@ func assemble(letters []byte, fields []string) (time.Time, bool) {
 			parts[1] = monthNamed(field)
 		case 'z':
 			digits := strings.ReplaceAll(field[1:], ":", "")
-			zone = time.FixedZone("", atoi(field[:1]+"1")*(atoi(digits)/100*3600+atoi(digits)%100*60))
+			offset = atoi(field[:1]+"1") * (atoi(digits)/100*3600 + atoi(digits)%100*60)
 		}
 	}
 	parts[3] += afternoon
-	t, ok := date(parts, zone)
-	return t.AddDate(0, 0, days).Add(time.Duration(nanos)).Round(time.Microsecond).UTC(), ok
+	t, ok := Real.Date(parts)
+	return t.Add(int64(days*secondsPerDay-offset), int64(nanos)), ok
 }
 
 func monthNamed(name string) int {

@@ -133,7 +133,7 @@ func (a *Array) operand(value any) (operand, error) {
 	}
 	attrs := Attrs{}
 	if s, isText := value.(string); isText && own.Elem == TimeType {
-		period, ok := calendar.ParseISO(s)
+		period, ok := calendar.Real.Parse(s)
 		if value = period.First; !ok {
 			return operand{}, fmt.Errorf("%q is not a time such as 2024-03-01T12:00:00", s)
 		}
@@ -158,7 +158,9 @@ func scalarFor(elem reflect.Type, value any, weak bool) (any, error) {
 	case string:
 		return []string{value}, nil
 	case time.Time:
-		return []time.Time{value}, nil
+		return []calendar.Time{calendar.Of(value)}, nil
+	case calendar.Time:
+		return []calendar.Time{value}, nil
 	case bool:
 		return []bool{value}, nil
 	case complex128:

@@ -9,7 +9,6 @@ import (
 	"maps"
 	"reflect"
 	"slices"
-	"time"
 
 	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/errkind"
@@ -56,8 +55,6 @@ func (a *Array) Size() int {
 	}
 	return n
 }
-
-var TimeType = reflect.TypeFor[time.Time]()
 
 // Type is documented in package tbx.
 func (a *Array) Type() string {

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"math"
 	"reflect"
-	"time"
 
+	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 )
@@ -81,7 +81,7 @@ func (a *Array) where(mask *Array, otherwise any) (*Array, error) {
 	missing := otherwise == nil
 	if missing {
 		if otherwise = math.NaN(); own.Elem == TimeType {
-			otherwise = time.Time{}
+			otherwise = calendar.Time{}
 		} else if own.Elem.Kind() == reflect.String {
 			otherwise = ""
 		}

@@ -16,7 +16,7 @@ import (
 // New makes an array in memory from a copy of the values. If the dimensions do not suit them, they are numbered.
 func New(name string, array flat.Array, dims []string) (_ *Array, err error) {
 	elem := reflect.TypeOf(govalue.Plain(array.Data)).Elem()
-	if !flat.IsNumber(elem) && elem != TimeType && elem.Kind() != reflect.String {
+	if !flat.IsNumber(elem) && elem != GoTimeType && elem.Kind() != reflect.String {
 		return nil, errkind.Unsupportedf("values of type %s in an array in memory", elem)
 	}
 	own := flat.MakeSlice(elem, array.Len())
@@ -30,7 +30,7 @@ func New(name string, array flat.Array, dims []string) (_ *Array, err error) {
 			dims[i] = fmt.Sprint("dim_", i)
 		}
 	}
-	return &Array{Variable: Computed(name, dims, nd.Memory(array.Shape, own), nil, nil)}, nil
+	return &Array{Variable: Computed(name, dims, FromGoTimes(nd.Memory(array.Shape, own)), nil, nil)}, nil
 }
 
 // widenInts gives int and uint the sizes that they have in a file.

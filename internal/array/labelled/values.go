@@ -31,8 +31,11 @@ func ValuesInto[T any](ctx context.Context, a *Array, dst []T) error {
 	if len(dst) != a.Size() {
 		return a.Fail("read", fmt.Errorf("there are %d values and room for %d", a.Size(), len(dst)))
 	}
+	if want := reflect.TypeFor[T](); want != TimeType && want != reflect.TypeFor[string]() {
+		a = &Array{Variable: a.WithGoTimes()}
+	}
 	c, err := a.Decoded()
-	if err == nil && a.Origin != nil {
+	if err == nil && a.Origin != nil && c.Elem != reflect.TypeFor[T]() {
 		c, err = a.Origin.LoadedAs(c, reflect.TypeFor[T]())
 	}
 	if err != nil || c.Shape == nil {
@@ -53,6 +56,9 @@ func ValuesInto[T any](ctx context.Context, a *Array, dst []T) error {
 		return err
 	}
 	if reflect.TypeFor[T]().Kind() == reflect.String {
+		if list, isTimes := array.Data.([]time.Time); isTimes {
+			array.Data = calendar.OfAll(list)
+		}
 		array.Data = timesAsText(array.Data)
 	}
 	return a.Fail("read", govalue.Slice(dst, array.Data))
@@ -79,20 +85,4 @@ func (v *Source) readStructs(ctx context.Context, sel store.Selection, dst refle
 		}
 	}
 	return nil
-}
-
-// timesAsText spells out a slice of times, with nil for a missing one, and
-// returns any other slice as it is.
-func timesAsText(data any) any {
-	list, isTimes := data.([]time.Time)
-	if !isTimes {
-		return data
-	}
-	texts := make([]any, len(list))
-	for i, t := range list {
-		if !t.IsZero() {
-			texts[i] = calendar.Format(t)
-		}
-	}
-	return texts
 }

@@ -23,19 +23,31 @@ import (
 
 // key is a label: a number or a text, as its coordinate has them.
 type key struct {
-	n number.Number
-	s string
+	n     number.Number
+	s     string
+	nanos int // what a time has beyond n microseconds
 }
 
-func compare(a, b key) int { return cmp.Or(number.Compare(a.n, b.n), strings.Compare(a.s, b.s)) }
+func compare(a, b key) int {
+	return cmp.Or(number.Compare(a.n, b.n), strings.Compare(a.s, b.s), a.nanos-b.nanos)
+}
+
+func distance(a, b key) number.Number {
+	whole := number.Distance(a.n, b.n)
+	if a.nanos == b.nanos {
+		return whole
+	}
+	return number.Float(whole.Float64() + float64(cmp.Compare(compare(a, b), 0)*(a.nanos-b.nanos))/1000)
+}
 
 // Index is a coordinate in order of its labels. NaN labels nothing.
 type Index struct {
 	values reflect.Value
 	isText bool
 	isBool bool // the values are then 0 and 1
-	// times is set if the labels are times. The values are then microseconds.
-	times []time.Time
+	// times is set if the labels are times, and calendar is then theirs.
+	times    []calendar.Time
+	calendar calendar.Calendar
 	// Convert, if set, sees each label that is to be found among numbers.
 	Convert func(label any) (any, error)
 	// order has the positions by label, and equal labels by position. It is nil
@@ -47,12 +59,11 @@ type Index struct {
 // New indexes a slice of numbers, bools, strings or times.
 func New(values any) (*Index, error) {
 	x := &Index{values: reflect.ValueOf(values)}
-	if list, isTimes := values.([]time.Time); isTimes {
-		micros := make([]int64, len(list))
-		for i, t := range list {
-			micros[i] = t.UnixMicro()
+	if list, isTimes := values.([]calendar.Time); isTimes {
+		x.times, x.calendar = append([]calendar.Time{}, list...), calendar.Real
+		if i := slices.IndexFunc(list, func(t calendar.Time) bool { return !t.IsGap() }); i >= 0 {
+			x.calendar = list[i].Calendar()
 		}
-		x.times, x.values = append([]time.Time{}, list...), reflect.ValueOf(micros)
 	}
 	if list, isBools := values.([]bool); isBools {
 		digits, _ := nd.Widen[int64](list)
@@ -60,12 +71,12 @@ func New(values any) (*Index, error) {
 	}
 	elem := x.values.Type().Elem()
 	x.isText = elem.Kind() == reflect.String
-	if _, isNumber := number.OfValue(reflect.Zero(elem)); !isNumber && !x.isText {
+	if _, isNumber := number.OfValue(reflect.Zero(elem)); !isNumber && !x.isText && x.times == nil {
 		return nil, errkind.Unsupportedf("labels that are not numbers, text or times")
 	}
 	x.order = make([]int, 0, x.values.Len())
 	for i := range x.values.Len() {
-		if !x.at(i).n.IsNaN() && (x.times == nil || !x.times[i].IsZero()) {
+		if !x.at(i).n.IsNaN() && (x.times == nil || x.times[i].Calendar() == x.calendar) {
 			x.order = append(x.order, i)
 		}
 	}
@@ -100,6 +111,9 @@ func (x *Index) at(position int) key {
 	if x.order == nil {
 		return key{n: number.Int(int64(position))}
 	}
+	if x.times != nil {
+		return timeKey(x.times[position])
+	}
 	if x.isText {
 		return key{s: text.Decode(x.values.Index(position).String())}
 	}
@@ -111,7 +125,7 @@ func (x *Index) at(position int) key {
 func (x *Index) parse(label any) (k key, err error) {
 	switch v := reflect.ValueOf(label); {
 	case x.times != nil:
-		p, err := period(label)
+		p, err := x.period(label)
 		return timeKey(p.First), err
 	case x.isBool:
 		b, err := strconv.ParseBool(fmt.Sprint(label))
@@ -193,16 +207,16 @@ func (x *Index) Find(label any, method Method, tolerance Tolerance) ([]int, erro
 	case method == Exact || x.size == 0:
 		return nil, x.miss(label, "", above)
 	}
-	distance := func(i int) number.Number { return number.Distance(x.at(x.position(i)).n, k.n) }
+	away := func(i int) number.Number { return distance(x.at(x.position(i)), k) }
 	best := above
 	if method != Nearest && (method == Forward) != x.descends() ||
-		method == Nearest && (above == x.size || above > 0 && number.Compare(distance(above-1), distance(above)) < 0) {
+		method == Nearest && (above == x.size || above > 0 && number.Compare(away(above-1), away(above)) < 0) {
 		best--
 	}
 	if best < 0 || best == x.size {
 		return nil, x.miss(label, ", nor one to fill from", above)
 	}
-	if number.Compare(distance(best), number.Float(tolerance.Distance)) > 0 {
+	if number.Compare(away(best), number.Float(tolerance.Distance)) > 0 {
 		return nil, x.miss(label, tolerance.Text, above)
 	}
 	best, _ = x.span(x.at(x.position(best)))
@@ -226,7 +240,7 @@ func (x *Index) Between(lo, hi any) (store.Axis, error) {
 			return store.Axis{}, err
 		}
 		if spans[i][0], spans[i][1] = x.span(k); x.times != nil {
-			p, _ := period(bound)
+			p, _ := x.period(bound)
 			_, spans[i][1] = x.span(timeKey(p.Last))
 		}
 	}
@@ -249,7 +263,7 @@ func (x *Index) miss(label any, how string, i int) error {
 		case x.order == nil:
 			near = append(near, text.Value(position))
 		case x.times != nil:
-			near = append(near, calendar.Format(x.times[position]))
+			near = append(near, x.times[position].String())
 		default:
 			near = append(near, text.Value(x.values.Index(position).Interface()))
 		}
@@ -258,7 +272,7 @@ func (x *Index) miss(label any, how string, i int) error {
 	if s, ok := label.(string); ok && !x.isText {
 		shown = s
 	} else if t, ok := label.(time.Time); ok {
-		shown = calendar.Format(t)
+		shown = calendar.Of(t).String()
 	}
 	hint := [...]string{"it has no labels", "the nearest is ", "the nearest are "}[len(near)]
 	return fmt.Errorf("label %s %w%s; %s%s", shown, errkind.ErrNotFound, how, hint, strings.Join(near, " and "))

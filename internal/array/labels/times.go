@@ -12,15 +12,20 @@ import (
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
-func timeKey(t time.Time) key { return key{n: number.Int(t.UnixMicro())} }
+func timeKey(t calendar.Time) key {
+	seconds, nanos := t.Unix()
+	return key{n: number.Int(seconds*1e6 + int64(nanos/1000)), nanos: nanos % 1000}
+}
 
-func period(label any) (calendar.Period, error) {
+func (x *Index) period(label any) (calendar.Period, error) {
 	switch label := label.(type) {
 	case time.Time:
-		return calendar.Period{First: label, Last: label, Precision: calendar.Fraction}, nil
+		if t := calendar.Exactly(label); x.calendar == calendar.Real {
+			return calendar.Period{First: t, Last: t, Precision: calendar.Fraction}, nil
+		}
 	case string:
 		year, _, _ := strings.Cut(strings.TrimSpace(label), "-")
-		if p, ok := calendar.ParseISO(label); ok && len(year) == 4 {
+		if p, ok := x.calendar.Parse(label); ok && len(year) == 4 {
 			return p, nil
 		}
 	}
@@ -30,8 +35,11 @@ func period(label any) (calendar.Period, error) {
 // IsPeriod reports whether a label is a time that is spelled more coarsely than
 // some of the coordinate's need to be.
 func (x *Index) IsPeriod(label any) bool {
-	p, err := period(label)
-	return err == nil && slices.ContainsFunc(x.times, func(t time.Time) bool { return calendar.PrecisionOf(t.UTC()) > p.Precision })
+	if x.times == nil {
+		return false
+	}
+	p, err := x.period(label)
+	return err == nil && slices.ContainsFunc(x.times, func(t calendar.Time) bool { return t.Precision() > p.Precision })
 }
 
 // Period returns the positions of the times in a period, which must have some.

@@ -6,8 +6,8 @@ import (
 	"math"
 	"reflect"
 	"slices"
-	"time"
 
+	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -123,7 +123,7 @@ func checkOverflow(op byte, out, x, y []int64) error {
 // Order is a set of the ways in which two values can compare.
 type Order uint8
 
-// The ways to compare. NaN and the zero time are unordered.
+// The ways to compare. NaN and a missing time are unordered.
 const (
 	Less Order = 1 << iota
 	Equal
@@ -135,12 +135,12 @@ const (
 // hold text, or times, or numbers.
 func Compare(want Order, a, b Array) Array {
 	switch {
-	case a.Elem == reflect.TypeFor[time.Time]():
-		return compareBy(want, a, b, func(x, y time.Time) Order {
-			if x.IsZero() || y.IsZero() {
-				return Unordered
+	case a.Elem == reflect.TypeFor[calendar.Time]():
+		return compareBy(want, a, b, func(x, y calendar.Time) Order {
+			if sign, ordered := x.Compare(y); ordered {
+				return order(sign, 0)
 			}
-			return order(x.Compare(y), 0)
+			return Unordered
 		})
 	case a.Elem.Kind() == reflect.String:
 		return compareBy(want, a, b, order[string])

@@ -6,8 +6,8 @@ import (
 	"math"
 	"math/bits"
 	"reflect"
-	"time"
 
+	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
@@ -143,7 +143,7 @@ func Std(a Array, axes []int) (Array, error) {
 	}.over(a, axes, FloatFor(a.Elem)), nil
 }
 
-// Count counts the values that are neither NaN nor the zero time.
+// Count counts the values that are neither NaN nor a missing time.
 func Count(a Array, axes []int) (Array, error) {
 	present := Map(Bool, func(dst any, _ []any) error {
 		for i := range dst.([]bool) {
@@ -152,8 +152,8 @@ func Count(a Array, axes []int) (Array, error) {
 		return nil
 	}, a)
 	switch {
-	case a.Elem == reflect.TypeFor[time.Time]():
-		present = presentIf(a, func(t time.Time) bool { return !t.IsZero() })
+	case a.Elem == reflect.TypeFor[calendar.Time]():
+		present = presentIf(a, func(t calendar.Time) bool { return !t.IsGap() })
 	case IsComplex(a.Elem):
 		present = presentIf(a, func(x complex128) bool { return !isNaN(x) })
 	case flat.IsNumber(a.Elem):
@@ -184,7 +184,7 @@ func extreme(a Array, axes []int, sign int) (Array, error) {
 		}
 	}
 	switch {
-	case a.Elem == reflect.TypeFor[time.Time]():
+	case a.Elem == reflect.TypeFor[calendar.Time]():
 		return timeFinder(sign).over(a, axes, a.Elem), nil
 	case a.Elem.Kind() == reflect.String:
 		return finder(sign, "").over(a, axes, a.Elem), nil
@@ -227,19 +227,19 @@ func finder[T cmp.Ordered](sign int, none T) reducer[T, best[T], T] {
 	}
 }
 
-func timeFinder(sign int) reducer[time.Time, time.Time, time.Time] {
-	merge := func(s *time.Time, t time.Time) {
-		if !t.IsZero() && (s.IsZero() || t.Compare(*s) == sign) {
+func timeFinder(sign int) reducer[calendar.Time, calendar.Time, calendar.Time] {
+	merge := func(s *calendar.Time, t calendar.Time) {
+		if order, ordered := t.Compare(*s); s.IsGap() || ordered && order == sign {
 			*s = t
 		}
 	}
-	return reducer[time.Time, time.Time, time.Time]{
-		add: func(states []time.Time, step int, ts []time.Time) {
+	return reducer[calendar.Time, calendar.Time, calendar.Time]{
+		add: func(states []calendar.Time, step int, ts []calendar.Time) {
 			for i, t := range ts {
 				merge(&states[i*step], t)
 			}
 		},
 		merge:  merge,
-		result: func(t time.Time) (time.Time, error) { return t, nil },
+		result: func(t calendar.Time) (calendar.Time, error) { return t, nil },
 	}
 }

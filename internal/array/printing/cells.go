@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/array/nd"
@@ -16,7 +15,7 @@ import (
 
 // labelCells spells each value by itself, as xarray spells those of a coordinate.
 func labelCells(data any) []string {
-	if list, isTimes := data.([]time.Time); isTimes {
+	if list, isTimes := data.([]calendar.Time); isTimes {
 		return calendar.FormatAll(list)
 	}
 	values := reflect.ValueOf(data)

@@ -4,7 +4,9 @@ import (
 	"context"
 	"io"
 	"reflect"
+	"time"
 
+	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/flat"
@@ -18,6 +20,9 @@ func WriteNPY(w io.Writer, a *labelled.Array) error {
 	values, err := a.Values()
 	if err != nil {
 		return err
+	}
+	if values.Elem == labelled.TimeType {
+		values = numpyTimes(values)
 	}
 	if values.Elem.Kind() != reflect.String {
 		return a.Fail("export", streamNPY(a.Context(), w, values))
@@ -92,4 +97,20 @@ func WriteJSON(w io.Writer, a *labelled.Array) error {
 	out.Value(whole.With("coords", coords).With("name", a.Name))
 	out.Raw("\n")
 	return out.Flush()
+}
+
+// numpyTimes rounds to the microsecond, the one step in which NumPy holds the years 1 to 9999.
+func numpyTimes(values nd.Array) nd.Array {
+	return nd.Apply(reflect.TypeFor[npy.Micros](), func(out []npy.Micros, in [][]calendar.Time) error {
+		for i, t := range in[0] {
+			at, err := t.Go()
+			if err != nil {
+				return err
+			}
+			if out[i] = npy.Micros(at.Round(time.Microsecond).UnixMicro()); t.IsGap() {
+				out[i] = npy.NaT
+			}
+		}
+		return nil
+	}, values)
 }

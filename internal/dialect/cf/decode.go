@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/array/labelled"
@@ -51,7 +50,7 @@ func DecodeNumbers(d *dialect.Decoder, adjust func(*Packing)) error {
 		d.Amend(limits{d, x.isPacked(), x.Text("_Unsigned") != ""}.restate)
 	}
 	missing := x.flipSign(x.missing())
-	epoch, isTime := calendar.ParseEpoch(x.Text("units"), x.Text("calendar"))
+	epoch, isTime := realEpoch(x.Text("units"), x.Text("calendar"))
 	if x.isPacked() || !isTime && missing != nil {
 		if err := x.unpack(missing); err != nil {
 			return err
@@ -196,10 +195,10 @@ func unpackInto[F float32 | float64](p Packing, out []F, stored any) error {
 
 func (x *decoder) countedTimes(epoch calendar.Epoch, missing []number.Number) {
 	x.Set(nd.Map(labelled.TimeType, func(dst any, in []any) (err error) {
-		out, counts := dst.([]time.Time), reflect.ValueOf(in[0])
+		out, counts := dst.([]calendar.Time), reflect.ValueOf(in[0])
 		for i := 0; i < len(out) && err == nil; i++ {
 			n, _ := number.OfValue(counts.Index(i))
-			if out[i] = (time.Time{}); !slices.ContainsFunc(missing, func(m number.Number) bool { return number.Equal(m, n) }) {
+			if out[i] = (calendar.Time{}); !slices.ContainsFunc(missing, func(m number.Number) bool { return number.Equal(m, n) }) {
 				out[i], err = epoch.At(n)
 			}
 		}

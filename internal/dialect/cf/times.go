@@ -5,7 +5,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/array/labelled"
@@ -16,32 +15,42 @@ import (
 // TimeAttrs are the attributes that turn a variable's numbers into times.
 var TimeAttrs = []string{"units", "calendar", attrFill, "missing_value", "scale_factor", "add_offset", "_Unsigned"}
 
+// realEpoch reports false in the calendars of models, whose times are read as numbers.
+func realEpoch(units, name string) (calendar.Epoch, bool) {
+	epoch, ok := calendar.ParseEpoch(units, name)
+	return epoch, ok && epoch.Calendar() == calendar.Real
+}
+
 // CountsTime reports whether attributes make numbers times.
 func CountsTime(attrs map[string]any) bool {
 	units, _ := attrs["units"].(string)
 	name, _ := attrs["calendar"].(string)
-	_, isTime := calendar.ParseEpoch(units, name)
+	_, isTime := realEpoch(units, name)
 	return isTime
 }
 
 // CountTimes returns times as whole numbers of the longest step, up to a second, that
-// holds them all, and the attributes that say so. The zero time is a gap.
-func CountTimes(list []time.Time) (counts []int64, attrs map[string]any, err error) {
+// holds them all, and the attributes that say so.
+func CountTimes(list []calendar.Time) (counts []int64, attrs map[string]any, err error) {
 	step, perSecond := 0, int64(1)
-	for slices.ContainsFunc(list, func(t time.Time) bool { return int64(t.Nanosecond())%(1e9/perSecond) != 0 }) {
+	for slices.ContainsFunc(list, func(t calendar.Time) bool {
+		_, nanos := t.Unix()
+		return int64(nanos)%(1e9/perSecond) != 0
+	}) {
 		step, perSecond = step+1, perSecond*1000
 	}
 	unit := []string{"seconds", "milliseconds", "microseconds", "nanoseconds"}[step]
 	attrs = map[string]any{"units": unit + " since 1970-01-01", "calendar": "proleptic_gregorian"}
 	counts = make([]int64, len(list))
 	for i, t := range list {
+		seconds, nanos := t.Unix()
 		switch limit := math.MaxInt64/perSecond - 1; {
-		case t.IsZero():
+		case t.IsGap():
 			counts[i], attrs[attrFill] = math.MinInt64, int64(math.MinInt64)
-		case t.Unix() > limit || t.Unix() < -limit:
+		case seconds > limit || seconds < -limit:
 			return nil, nil, errors.New("its times lie too far from 1970 to be counted in " + unit)
 		default:
-			counts[i] = t.Unix()*perSecond + int64(t.Nanosecond())/(1e9/perSecond)
+			counts[i] = seconds*perSecond + int64(nanos)/(1e9/perSecond)
 		}
 	}
 	return counts, attrs, nil
@@ -74,7 +83,7 @@ func Counted(v labelled.Variable, always, transformed bool) (labelled.Variable, 
 	if err != nil {
 		return v, err
 	}
-	counts, added, err := CountTimes(array.Data.([]time.Time))
+	counts, added, err := CountTimes(array.Data.([]calendar.Time))
 	maps.DeleteFunc(attrs, func(name string, _ any) bool { return slices.Contains(limitAttrs, name) })
 	maps.Copy(attrs, added)
 	return labelled.Computed(v.Name, v.Dims, nd.Memory(array.Shape, counts), attrs, v.Origin), v.Fail("save", err)

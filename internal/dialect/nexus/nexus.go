@@ -6,8 +6,8 @@ import (
 	"path"
 	"slices"
 	"strings"
-	"time"
 
+	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/flat"
@@ -182,12 +182,9 @@ func binCentres(v labelled.Variable, n int) labelled.Variable {
 func centresOf(c labelled.Content, n int) labelled.Content {
 	from := func(start int) nd.Array { return nd.Pick(c.Array, store.Selection{store.Range(start, n)}) }
 	if c.File = nil; c.Elem == labelled.TimeType {
-		c.Array = nd.Apply(labelled.TimeType, func(out []time.Time, edges [][]time.Time) error {
+		c.Array = nd.Apply(labelled.TimeType, func(out []calendar.Time, edges [][]calendar.Time) error {
 			for i := range out {
-				first, next := edges[0][i], edges[1][i]
-				if out[i] = (time.Time{}); !first.IsZero() && !next.IsZero() {
-					out[i] = time.UnixMicro((first.UnixMicro() + next.UnixMicro()) / 2).UTC()
-				}
+				out[i] = edges[0][i].Middle(edges[1][i])
 			}
 			return nil
 		}, from(0), from(1))

@@ -8,7 +8,6 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/array/labelled"
@@ -80,7 +79,7 @@ func textTimes(x *dialect.Decoder) {
 		return
 	}
 	if parse := calendar.Parser(format); parse != nil {
-		x.Set(nd.Apply(labelled.TimeType, func(out []time.Time, in [][]string) (err error) {
+		x.Set(nd.Apply(labelled.TimeType, func(out []calendar.Time, in [][]string) (err error) {
 			for i := 0; i < len(out) && err == nil; i++ {
 				out[i], err = parse(in[0][i])
 			}

@@ -4,7 +4,6 @@ import (
 	"io"
 	"math"
 	"reflect"
-	"time"
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/flat"
@@ -36,14 +35,18 @@ func Append(w io.Writer, values any) error {
 	return err
 }
 
+// Micros is a datetime64[us], and NaT a missing one.
+type Micros int64
+
+// NaT is not a time.
+const NaT Micros = math.MinInt64
+
 func encodePlain(values any) ([]byte, *Type, error) {
 	switch list := values.(type) {
-	case []time.Time:
+	case []Micros:
 		micros := make([]int64, len(list))
 		for i, t := range list {
-			if micros[i] = t.UnixMicro(); t.IsZero() {
-				micros[i] = math.MinInt64 // NaT
-			}
+			micros[i] = int64(t)
 		}
 		return (&Type{kind: datetime, Size: 8, unit: "[us]"}).Encode(micros)
 	case []string:

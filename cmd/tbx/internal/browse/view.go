@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/base/outline"
@@ -106,7 +105,7 @@ func (c *cut) labels(dim string, start, stop int) (labels []string, units string
 	if coord, err = coord.Isel(tbx.Slice(dim, start, stop)); err != nil {
 		return nil, "", err
 	}
-	values, err := tbx.Values[any](coord)
+	values, err := anyValues(coord)
 	if err != nil {
 		return nil, "", err
 	}
@@ -119,6 +118,18 @@ func (c *cut) labels(dim string, start, stop int) (labels []string, units string
 	return labels, unitsOf(coord), nil
 }
 
+// anyValues gives times in the form that tells a gap from the start of the year 1.
+func anyValues(a *tbx.DataArray) (values []any, err error) {
+	if a.Type() != "datetime64" {
+		return tbx.Values[any](a)
+	}
+	times, err := tbx.Values[calendar.Time](a)
+	for _, t := range times {
+		values = append(values, t)
+	}
+	return values, err
+}
+
 func unitsOf(a *tbx.DataArray) string {
 	attrs, _ := a.Attrs() // the object's own description has the error
 	units, _ := attrs["units"].(string)
@@ -129,8 +140,8 @@ func unitsOf(a *tbx.DataArray) string {
 }
 
 func spell(value any) outline.Text {
-	if t, isTime := value.(time.Time); isTime {
-		return outline.Text{Text: calendar.Format(t), IsLiteral: true}
+	if t, isTime := value.(calendar.Time); isTime {
+		return outline.Text{Text: t.String(), IsLiteral: true}
 	}
 	return outline.Spell(value)
 }
@@ -155,7 +166,7 @@ func (v *view) tabulate(r *http.Request, c *cut) error {
 			return err
 		}
 	}
-	values, err := tbx.Values[any](a)
+	values, err := anyValues(a)
 	if err != nil {
 		v.Rows = nil
 		return err
