@@ -13,7 +13,8 @@ import (
 //
 // Selecting and computing only note what is to be done. [Values] and the methods
 // that write then read what they need, a few chunks at a time, for which the file
-// must still be open. [DataArray.Load] cuts that tie.
+// must still be open. [DataArray.Load] cuts that tie, and [ByName] lets it
+// span any number of files.
 //
 // Packed numbers, missing values and times are decoded, unless the array is
 // [DataArray.Raw].

@@ -28,7 +28,7 @@ var (
 	ErrOutside = errkind.ErrOutside
 	// ErrReadOnly: the object belongs to a file that was not opened for changes.
 	ErrReadOnly = errkind.ErrReadOnly
-	// ErrLocked: another program has the file open.
+	// ErrLocked: another program has the file open, or has changed one that had to stay as it was.
 	ErrLocked = errkind.ErrLocked
 	// ErrLeftOut: a copy into another format has been made, but lacks something
 	// that the target cannot hold or that cannot be read. There is one such error

@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 )
 
@@ -149,6 +150,9 @@ func (f *File) locked(l sync.Locker, work func() error) error {
 	defer l.Unlock()
 	if err := f.usable(); err != nil {
 		return err
+	}
+	if named, byName := f.closer.(*medium.Named); byName {
+		return named.While(work)
 	}
 	return work()
 }

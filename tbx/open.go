@@ -33,7 +33,7 @@ func isFolder(name string) bool {
 }
 
 func (s *settings) treeConfig() exdir.Config {
-	return exdir.Config{MaxValueBytes: s.config.MaxValueBytes, Context: s.config.Context}
+	return exdir.Config{MaxValueBytes: s.config.MaxValueBytes, Context: s.config.Context, ByName: s.byName}
 }
 
 func openTree(name string, options []Option) (*File, error) {
@@ -55,7 +55,12 @@ func NewReader(r io.ReaderAt, size int64, options ...Option) (*File, error) {
 	if named, ok := r.(interface{ Name() string }); ok {
 		name = named.Name()
 	}
-	f, err := open(name, options, func(*settings) (medium.Source, error) { return medium.FromReader(r, max(size, 0)), nil })
+	f, err := open(name, options, func(s *settings) (medium.Source, error) {
+		if s.byName {
+			return nil, errors.New("option ByName does not apply to this call")
+		}
+		return medium.FromReader(r, max(size, 0)), nil
+	})
 	return f, fileError("open", name, err)
 }
 
@@ -97,6 +102,9 @@ func (s *settings) openSingle(src medium.Source) (store.File, error) {
 func (s *settings) place(name string) medium.Place {
 	if medium.IsURL(name) {
 		return medium.Remote{URL: name, Client: s.client, Context: s.config.Context, Anywhere: s.anywhere}
+	}
+	if s.byName {
+		return medium.ByName(medium.Local{Path: durable.Absolute(name), Anywhere: s.anywhere})
 	}
 	return medium.Local{Path: name, Anywhere: s.anywhere}
 }

@@ -41,6 +41,8 @@ type settings struct {
 	config                      hdf5.Config
 	client                      *http.Client
 
+	byName bool
+
 	flushEvery int
 	onFlush    []func(*File)
 	notice     func(message string)

@@ -15,6 +15,18 @@ func AllowOutside() Option {
 	return newOption("AllowOutside", callsOnFile, func(s *settings) { s.anywhere = true })
 }
 
+// ByName has [Open] hold a local file by its name: it is open in the system only
+// during a call that reads it, and so are the files that it leads to. An array can
+// then be joined from more files than a process may have open. Such a File need
+// not be closed; if it is, its arrays give [ErrClosed] as any do.
+//
+// The file must stay as it is. Once it has been changed, replaced or removed, reading
+// fails with [ErrLocked], as does Open while libhdf5 writes it. It keeps no writer
+// out, and has no [File.Refresh]. For a URL, all this but the kind of error holds anyway.
+func ByName() Option {
+	return newOption("ByName", callOpen, func(s *settings) { s.byName = true })
+}
+
 // MaxValueBytes sets how much memory the values of one read may take. The
 // default is 8 GiB. A small file can declare a dataset of any size.
 func MaxValueBytes(n int) Option {

@@ -32,12 +32,14 @@ func stampOf(f *os.File, info fs.FileInfo) stamp {
 func differ(a, b fs.FileInfo) bool { return a.Size() != b.Size() || !a.ModTime().Equal(b.ModTime()) }
 
 // vague reports whether a later write could have left the same time on the file.
-func (s stamp) vague() bool {
-	tick := 20 * time.Millisecond
-	if s.info.ModTime().Nanosecond() == 0 {
-		tick = 2 * time.Second
+func (s stamp) vague() bool { return s.taken.Sub(s.info.ModTime()).Abs() < tickOf(s.info.ModTime()) }
+
+// tickOf returns how coarse the clock may be that gave a file a time.
+func tickOf(t time.Time) time.Duration {
+	if t.Nanosecond() == 0 {
+		return 2 * time.Second
 	}
-	return s.taken.Sub(s.info.ModTime()).Abs() < tick
+	return 20 * time.Millisecond
 }
 
 // Hold keeps new writers out of a file that is being copied.

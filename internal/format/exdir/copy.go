@@ -154,7 +154,7 @@ func (f *File) copyOptional(folder string, from *node, name string) error {
 
 // copyLink copies a symbolic link as it is spelled, and does not follow it.
 func (f *File) copyLink(target string, from *node, name string) error {
-	spelled, err := from.f.dir().Readlink(from.locate(name))
+	spelled, err := from.f.look().Readlink(from.locate(name))
 	if err == nil {
 		err = f.dir().Symlink(spelled, target)
 	}

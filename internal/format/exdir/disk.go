@@ -1,6 +1,7 @@
 package exdir
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -45,11 +46,14 @@ func (r file) ReadAt(p []byte, at int64) (int, error) {
 // with runs work on a regular file. Files are open only while they are used, as
 // a tree can have more of them than a process may hold.
 func (f *File) with(name string, flag int, work func(file) error) error {
-	opened, info, err := medium.OpenRegularWith(f.dir().OpenFile, name, flag)
+	opened, info, err := medium.OpenRegularWith(f.look().OpenFile, name, flag)
 	if err != nil {
 		return err
 	}
-	if err = work(file{opened, info, f}); err != nil {
+	if err = work(file{opened, info, f}); f.named != nil {
+		err = cmp.Or(f.named.check(name, opened, nil), err)
+	}
+	if err != nil {
 		_ = opened.Close() // the first failure is the one to report
 		return err
 	}
@@ -83,7 +87,7 @@ func (f *File) writeFile(name string, content io.Reader) error {
 
 // list returns a folder's entries in byte order, without those that are unfinished.
 func (f *File) list(folder string) ([]fs.DirEntry, error) {
-	dir, err := f.dir().Open(folder + "/.") // the dot refuses a pipe, which would block
+	dir, err := f.look().OpenFile(folder+"/.", os.O_RDONLY, 0) // the dot refuses a pipe, which would block
 	if err != nil {
 		return nil, err
 	}

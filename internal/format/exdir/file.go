@@ -39,14 +39,17 @@ type Config struct {
 	MaxValueBytes int
 	// Context ends long work that takes no context of its own.
 	Context context.Context
+	// ByName keeps a tree that is only read open no longer than each read takes.
+	ByName bool
 }
 
 // File is an open tree.
 type File struct {
-	cfg  Config
-	path string // absolute; only a reader has it
-	disk *os.Root
-	root *node
+	cfg   Config
+	path  string // absolute; only a reader has it
+	disk  *os.Root
+	root  *node
+	named *namedTree // which then stands for disk
 
 	lastID, reads, bytesRead, retries atomic.Int64
 
@@ -86,6 +89,9 @@ func Open(path string, cfg Config) (_ *File, err error) {
 	}
 	if err := f.openRoot(); err != nil {
 		return nil, errors.Join(err, f.Close())
+	}
+	if cfg.ByName {
+		return f, f.holdByName()
 	}
 	return f, nil
 }
@@ -195,7 +201,7 @@ func (f *File) Stats() store.Stats {
 
 // Refresh implements [store.File]. It follows a tree that has been replaced.
 func (f *File) Refresh(bool) error {
-	if f.tree != nil {
+	if f.tree != nil || f.named != nil {
 		return errkind.Unsupportedf("refreshing anything but a local file that is open for reading")
 	}
 	disk, err := os.OpenRoot(f.path)
@@ -213,6 +219,9 @@ func (f *File) Refresh(bool) error {
 func (f *File) Close() error {
 	if f.tree != nil {
 		return f.removeWork()
+	}
+	if f.named != nil {
+		return nil
 	}
 	return f.disk.Close()
 }

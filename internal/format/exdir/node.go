@@ -102,7 +102,7 @@ func (n *node) readOptional(name string) ([]byte, error) {
 	if !errors.Is(err, fs.ErrNotExist) {
 		return content, inFile(name, err)
 	}
-	if _, err := n.f.dir().Lstat(n.locate(name)); err == nil {
+	if _, err := n.f.look().Lstat(n.locate(name)); err == nil {
 		return nil, inFile(name, errkind.Corruptf("it is a symbolic link to nothing"))
 	}
 	return nil, n.stillThere()
@@ -113,7 +113,7 @@ func (n *node) stillThere() error {
 	if n.meta.kind == "" || n.IsRaw() {
 		proof = n.folder()
 	}
-	_, err := n.f.dir().Stat(proof)
+	_, err := n.f.look().Stat(proof)
 	if errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%w: it has been moved or deleted", errkind.ErrNotFound)
 	}
@@ -177,11 +177,11 @@ func (n *node) children() (map[string]*node, error) {
 // linkTarget takes a symbolic link to a folder as a soft link, so that no walk
 // can loop. One that leads outside is a member that cannot be opened.
 func (n *node) linkTarget(name string) (target string, isMember bool) {
-	info, err := n.f.dir().Stat(n.locate(name))
+	info, err := n.f.look().Stat(n.locate(name))
 	if err != nil || !info.IsDir() {
 		return "", errors.Is(inFile(name, err), errkind.ErrOutside)
 	}
-	target, err = n.f.dir().Readlink(n.locate(name))
+	target, err = n.f.look().Readlink(n.locate(name))
 	return path.Join(n.path(), filepath.ToSlash(target)), err == nil
 }
 

@@ -64,7 +64,7 @@ func (n *node) OpenRaw(name string) (fs.File, error) {
 	if !fs.ValidPath(strings.ToValidUTF8(name, "_")) || n.isOwn(first) {
 		return nil, fmt.Errorf("raw file %q %w", name, errkind.ErrNotFound)
 	}
-	opened, _, err := medium.OpenRegularWith(n.f.dir().OpenFile, n.locate(name), os.O_RDONLY)
+	opened, _, err := medium.OpenRegularWith(n.f.look().OpenFile, n.locate(name), os.O_RDONLY)
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, errkind.ErrFormat) {
 		return nil, fmt.Errorf("raw file %q %w", name, errkind.ErrNotFound)
 	} else if err != nil {
