@@ -61,7 +61,7 @@ func (a *Array) reduce(op string, statistic nd.Statistic, dims []string, adjust 
 		}
 		axes, kept = append(axes, axis), slices.DeleteFunc(kept, func(name string) bool { return name == a.Dims[axis] })
 	}
-	if values, err = statistic(values, axes); err != nil {
+	if values, err = statistic(values, nd.Over{Axes: axes}); err != nil {
 		return nil, a.Fail(op, err)
 	}
 	if adjust != nil {

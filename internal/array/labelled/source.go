@@ -41,7 +41,7 @@ func (f *Source) Content() Content {
 	values := nd.Array{Shape: f.Info.Shape, Elem: f.Type.Elem, Read: f.read, Varied: f.varied}
 	if len(f.Info.Chunks) == len(f.Info.Shape) {
 		for _, size := range f.Info.Chunks {
-			values.Chunks = append(values.Chunks, nd.Chunking{Size: max(size, 1)})
+			values.Grid.Chunks = append(values.Grid.Chunks, nd.Chunking{Size: max(size, 1)})
 		}
 	}
 	if len(f.Info.Filters) > 0 {

@@ -7,7 +7,6 @@ import (
 	"context"
 	"reflect"
 	"slices"
-	"sync"
 
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -20,23 +19,15 @@ type Array struct {
 	// Read fills dst, a slice of Elem as long as the selection. It may be
 	// called from many goroutines.
 	Read func(ctx context.Context, sel store.Selection, dst any) error
-	// Chunks says, for each axis, what is best read together. It can be nil.
-	Chunks []Chunking
+	// Grid says what is best read together.
+	Grid Grid
 	// Varied spares reading what was never written. It can be nil. Whoever
 	// replaces Read by anything but a function of each value must replace it too.
 	Varied Varied
 	// reduced is set if each value takes many others to compute.
 	reduced bool
-}
-
-// Chunking cuts an axis before every position p for which Size divides p+Shift.
-type Chunking struct{ Size, Shift int }
-
-func (a Array) chunking(axis int) Chunking {
-	if a.Chunks == nil || axis < 0 {
-		return Chunking{Size: 1}
-	}
-	return a.Chunks[axis]
+	// prepare tells the memos below the array what is about to be read piece by piece. It is nil if there are none.
+	prepare func(ctx context.Context, sel store.Selection) error
 }
 
 // Size returns the number of values.
@@ -58,28 +49,23 @@ func (a Array) Part(ctx context.Context, sel store.Selection) (any, error) {
 func Memory(shape []int, data any) Array {
 	strides := store.Strides(shape)
 	return Array{Shape: shape, Elem: reflect.TypeOf(data).Elem(), Read: func(_ context.Context, sel store.Selection, dst any) error {
-		transfer(place{dst, store.All(sel.Shape()), store.Strides(sel.Shape())}, place{data, sel, strides})
+		transfer(packed(dst, sel), place{data, sel, strides})
 		return nil
 	}}
 }
 
 // Pick returns the selected part of an array.
 func Pick(a Array, outer store.Selection) Array {
-	b := a
-	b.Shape, b.Chunks, b.Varied = outer.Shape(), slices.Clone(a.Chunks), variedInPick(a, outer)
-	for i, c := range b.Chunks {
-		if picked := outer[i]; picked.List == nil && picked.Step > 0 {
-			size := max(c.Size/picked.Step, 1)
-			b.Chunks[i] = Chunking{size, (c.Shift + picked.Start) % c.Size / picked.Step % size}
-		}
-	}
-	b.Read = func(ctx context.Context, sel store.Selection, dst any) error {
-		inner := make(store.Selection, len(sel))
+	inner := func(sel store.Selection) store.Selection {
+		picked := make(store.Selection, len(sel))
 		for i := range sel {
-			inner[i] = outer[i].Pick(sel[i])
+			picked[i] = outer[i].Pick(sel[i])
 		}
-		return a.Read(ctx, inner, dst)
+		return picked
 	}
+	b := a
+	b.Shape, b.Grid, b.Varied, b.prepare = outer.Shape(), a.Grid.pick(outer), variedInPick(a, outer), prepareAll(inner, a)
+	b.Read = func(ctx context.Context, sel store.Selection, dst any) error { return a.Read(ctx, inner(sel), dst) }
 	return b
 }
 
@@ -87,21 +73,22 @@ func Pick(a Array, outer store.Selection) Array {
 // the values repeat shape[i] times. Axes that are left out must have length 1.
 func Arrange(a Array, axes, shape []int) Array {
 	if slices.Contains(axes, -1) && a.reduced {
-		a = cached(a) // or else every repeat would compute it again
+		a = memo(a) // or else every repeat would compute it again
 	}
-	b := a
-	if b.Shape, b.Varied = shape, variedAlong(a, axes, shape); a.Chunks != nil {
-		b.Chunks = make([]Chunking, len(axes))
-		for i, axis := range axes {
-			b.Chunks[i] = a.chunking(axis)
-		}
-	}
-	b.Read = func(ctx context.Context, sel store.Selection, dst any) error {
-		inner, last, inOrder := store.All(a.Shape), -1, true
+	unarranged := func(sel store.Selection) store.Selection {
+		inner := store.All(a.Shape)
 		for i, axis := range axes {
 			if axis >= 0 {
 				inner[axis] = sel[i]
 			}
+		}
+		return inner
+	}
+	b := a
+	b.Shape, b.Grid, b.Varied, b.prepare = shape, a.Grid.along(axes), variedAlong(a, axes, shape), prepareAll(unarranged, a)
+	b.Read = func(ctx context.Context, sel store.Selection, dst any) error {
+		inner, last, inOrder := unarranged(sel), -1, true
+		for i, axis := range axes {
 			if sel[i].Count != 1 {
 				inOrder, last = inOrder && axis > last, axis
 			}
@@ -131,29 +118,6 @@ func stridesAlong(axes, shape []int) []int {
 		}
 	}
 	return strides
-}
-
-// cached computes all of an array when any of it is first read, unless it is huge.
-func cached(a Array) Array {
-	const most = 1 << 27
-	if a.Size() > most {
-		return a
-	}
-	var mu sync.Mutex
-	var whole *Array
-	return Array{Shape: a.Shape, Elem: a.Elem, Varied: a.Varied, Read: func(ctx context.Context, sel store.Selection, dst any) (err error) {
-		mu.Lock()
-		if whole == nil {
-			var data any
-			if data, err = a.Part(ctx, store.All(a.Shape)); err == nil {
-				whole = new(Memory(a.Shape, data))
-			}
-		}
-		if mu.Unlock(); err != nil {
-			return err
-		}
-		return whole.Read(ctx, sel, dst)
-	}}
 }
 
 // View is a selection with its axes in any order. It does not depend on the
@@ -194,35 +158,3 @@ func (v View) Narrow(i int, positions store.Axis, hide bool) View {
 
 // Of applies the view.
 func (v View) Of(a Array) Array { return Arrange(Pick(a, v.Positions), v.Axes, v.Shape()) }
-
-// Concat joins arrays of one type along an axis. They agree on the others.
-func Concat(axis int, parts []Array) Array {
-	joined := parts[0]
-	joined.Shape = slices.Clone(joined.Shape)
-	starts := make([]int, len(parts)+1)
-	for i, p := range parts {
-		starts[i+1], joined.reduced = starts[i]+p.Shape[axis], joined.reduced || p.reduced
-	}
-	joined.Shape[axis], joined.Varied = starts[len(parts)], variedInConcat(axis, parts, starts)
-	joined.Read = func(ctx context.Context, sel store.Selection, dst any) error {
-		from, to := make([][]int, len(parts)), make([][]int, len(parts))
-		for i := range sel[axis].Count {
-			next, _ := slices.BinarySearch(starts, sel[axis].At(i)+1)
-			from[next-1], to[next-1] = append(from[next-1], sel[axis].At(i)-starts[next-1]), append(to[next-1], i)
-		}
-		for i, p := range parts {
-			if from[i] == nil {
-				continue
-			}
-			inner, target := slices.Clone(sel), store.All(sel.Shape())
-			inner[axis], target[axis] = store.Compact(from[i]), store.Compact(to[i])
-			data, err := p.Part(ctx, inner)
-			if err != nil {
-				return err
-			}
-			put(dst, sel.Shape(), target, data)
-		}
-		return nil
-	}
-	return tiled(joined)
-}

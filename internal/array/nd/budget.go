@@ -52,10 +52,7 @@ var sweepSize = 1 << 24
 // would decode them on every core and keep each in its cache.
 func Encoded(a Array) Array {
 	const smallest = 1 << 14
-	size := 1
-	for _, c := range a.Chunks {
-		size, _ = flat.Mul(size, c.Size)
-	}
+	size := a.Grid.chunkSize()
 	if !flat.IsNumber(a.Elem) || size < smallest || size > largestTile {
 		return a
 	}
@@ -67,7 +64,7 @@ func Encoded(a Array) Array {
 		}
 		cuts, counts := make([][]cut, len(sel)), make([]int, len(sel))
 		for axis := range sel {
-			cuts[axis] = cutAxis(sel[axis], a.Chunks[axis].Size, a.Shape[axis])
+			cuts[axis] = cutAxis(sel[axis], a.Grid.Chunks[axis].Size, a.Shape[axis])
 			counts[axis] = len(cuts[axis])
 		}
 		return parallel.Each(ctx, count(counts), func(i int) error {
@@ -97,7 +94,7 @@ func Encoded(a Array) Array {
 func mostChunks(a Array, sel store.Selection) int {
 	counts := sel.Shape()
 	for axis, positions := range sel {
-		if size := a.Chunks[axis].Size; positions.List != nil {
+		if size := a.Grid.Chunks[axis].Size; positions.List != nil {
 			counts[axis] = len(cutAxis(positions, size, a.Shape[axis]))
 		} else if positions.Count > 0 {
 			distance := positions.At(positions.Count-1)/size - positions.Start/size

@@ -15,16 +15,11 @@ import (
 // a slice of each, and may change those.
 func Map(elem reflect.Type, compute func(dst any, in []any) error, inputs ...Array) Array {
 	a := Array{Shape: inputs[0].Shape, Elem: elem, Varied: variedInAny(inputs)}
-	largest := 0
-	for _, in := range inputs {
-		size := 1
-		for _, c := range in.Chunks {
-			size *= c.Size
-		}
-		if a.reduced = a.reduced || in.reduced; size > largest {
-			a.Chunks, largest = in.Chunks, size
-		}
+	grids := make([]Grid, len(inputs))
+	for i, in := range inputs {
+		grids[i], a.reduced = in.Grid, a.reduced || in.reduced
 	}
+	a.Grid, a.prepare = leadingGrid(a.Shape, grids), prepareAll(func(sel store.Selection) store.Selection { return sel }, inputs...)
 	a.Read = func(ctx context.Context, sel store.Selection, dst any) (err error) {
 		in := make([]any, len(inputs))
 		for i := range inputs {

@@ -12,7 +12,7 @@ import (
 	. "github.com/go-rdm/toolbox/internal/testenv"
 )
 
-func init() { tileSize = 12 }
+func init() { tileSize, statesAtOnce = 12, 6 }
 
 func whole[T any](a Array) []T {
 	return Must(a.Part(context.Background(), store.All(a.Shape))).([]T)
@@ -34,7 +34,7 @@ func randomArray(r *rand.Rand) (Array, model) {
 		}
 	}
 	a := Memory(shape, data)
-	a.Chunks = chunks
+	a.Grid.Chunks = chunks
 	return a, func(at []int) float64 {
 		i := 0
 		for axis, stride := range store.Strides(shape) {
@@ -72,7 +72,7 @@ func randomStep(r *rand.Rand, a Array, m model) (Array, model) {
 	case 3:
 		return Arithmetic('+', a, a), func(at []int) float64 { return 2 * m(at) }
 	}
-	sum := Must(Sum(a, []int{axis}))
+	sum := Must(Sum(a, Over{Axes: []int{axis}}))
 	return Arrange(sum, slices.Insert(Whole(sum.Shape).Axes, axis, -1), a.Shape), func(at []int) (total float64) {
 		for i := range n {
 			if x := m(with(at, axis, i)); !math.IsNaN(x) {
@@ -105,14 +105,14 @@ func TestRandomRecipesEqualAModel(t *testing.T) {
 
 func TestAReductionReadsEachChunkOnce(t *testing.T) {
 	var reads atomic.Int64
-	a := Array{Shape: []int{40, 9}, Elem: Float64, Chunks: []Chunking{{Size: 4}, {Size: 3}}, Read: func(_ context.Context, sel store.Selection, _ any) error {
+	a := Array{Shape: []int{40, 9}, Elem: Float64, Grid: Grid{Chunks: []Chunking{{Size: 4}, {Size: 3}}}, Read: func(_ context.Context, sel store.Selection, _ any) error {
 		if sel[0].Start/4 != sel[0].At(sel[0].Count-1)/4 {
 			t.Errorf("%v spans chunks", sel)
 		}
 		reads.Add(1)
 		return nil
 	}}
-	mean := Must(Mean(Pick(a, store.Selection{store.Range(3, 35), store.Range(0, 9)}), []int{0}))
+	mean := Must(Mean(Pick(a, store.Selection{store.Range(3, 35), store.Range(0, 9)}), Over{Axes: []int{0}}))
 	repeated := Arrange(mean, []int{-1, 0}, []int{100, 9})
 	if whole[float64](Arithmetic('-', repeated, repeated)); reads.Load() != 30 {
 		t.Errorf("30 chunks took %d reads", reads.Load())
@@ -121,14 +121,14 @@ func TestAReductionReadsEachChunkOnce(t *testing.T) {
 
 func TestWholeNumbersAreExactOrRefused(t *testing.T) {
 	list := func(xs ...int64) Array { return Memory([]int{len(xs)}, xs) }
-	if got := whole[int64](Must(Sum(list(math.MaxInt64, 5, -6), []int{0}))); got[0] != math.MaxInt64-1 {
+	if got := whole[int64](Must(Sum(list(math.MaxInt64, 5, -6), Over{Axes: []int{0}}))); got[0] != math.MaxInt64-1 {
 		t.Errorf("the sum is %d", got)
 	}
 	if got := whole[int64](Arithmetic('-', list(math.MaxInt64), list(1))); got[0] != math.MaxInt64-1 {
 		t.Errorf("the difference is %d", got)
 	}
 	for _, a := range []Array{
-		Must(Sum(list(math.MaxInt64, 1), []int{0})), Arithmetic('+', list(math.MaxInt64), list(1)), Arithmetic('*', list(1<<32), list(1<<32)),
+		Must(Sum(list(math.MaxInt64, 1), Over{Axes: []int{0}})), Arithmetic('+', list(math.MaxInt64), list(1)), Arithmetic('*', list(1<<32), list(1<<32)),
 		Arithmetic('+', Memory([]int{1}, []uint64{1 << 63}), list(0)),
 	} {
 		_, err := a.Part(context.Background(), store.All(a.Shape))

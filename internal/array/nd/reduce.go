@@ -10,159 +10,248 @@ import (
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
-// reducer folds values of type T into states of type S, which start at zero.
-type reducer[T, S, R any] struct {
-	// add takes xs[i] into states[i*step].
-	add    func(states []S, step int, xs []T)
-	merge  func(into *S, next S)
-	result func(S) (R, error)
-}
-
-// over returns the array without the given axes, with results as type elem.
-func (r reducer[T, S, R]) over(a Array, axes []int, elem reflect.Type) Array {
-	out := Array{Shape: []int{}, Elem: elem, reduced: true}
-	var kept []int
-	for axis, n := range a.Shape {
-		if !slices.Contains(axes, axis) {
-			kept, out.Shape, out.Chunks = append(kept, axis), append(out.Shape, n), append(out.Chunks, a.chunking(axis))
-		}
-	}
-	axes, out.Varied = slices.Sorted(slices.Values(axes)), variedAlong(a, kept, out.Shape)
-	out.Read = func(ctx context.Context, sel store.Selection, dst any) error {
-		inner := store.All(a.Shape)
-		for i, axis := range kept {
-			inner[axis] = sel[i]
-		}
-		job := reduction[T, S, R]{reducer: r, in: Pick(a, inner), kept: kept, folded: axes}
-		if s, isSparse := Survey(ctx, job.in); isSparse {
-			return job.runSparse(ctx, s, elem, dst)
-		}
-		return job.run(ctx, elem, dst)
-	}
-	return out
-}
-
-// reduction is one reading of a reduced array. A column is the tiles that fold
-// into one tile of the result. Few columns are cut into shares so that all
-// cores have work. The cuts do not depend on the number of cores, and shares
-// merge in order, so every machine gets the same digits.
+// reduction is a kernel on an array.
 type reduction[T, S, R any] struct {
-	reducer[T, S, R]
-	in            Array
-	kept, folded  []int
-	columns, rows tiling
-	meter         progress.Meter
+	kernel[T, S, R]
+	Over
+	in     Array
+	elem   reflect.Type
+	grid   Grid // of the result
+	expect func(context.Context, store.Selection) error
+	// The input's axes: kept are those of the result, and plain are those but for the groups'. That one is also folded.
+	kept, plain, folded []int
+	grouped             int // the groups' axis in the result
+	lengths             []int
 }
 
-func (j *reduction[T, S, R]) run(ctx context.Context, elem reflect.Type, dst any) error {
-	const leastJobs = 32
-	t := tile(j.in)
-	j.columns, j.rows = t.only(j.kept), t.only(j.folded)
-	columns, rows := count(j.columns.counts()), count(j.rows.counts())
-	perShare := max(rows/(leastJobs/max(columns, 1)+1), 1)
-	shares := max((rows+perShare-1)/perShare, 1)
-	ctx, j.meter = progress.Start(ctx, "computing", int64(columns*rows))
-	defer j.meter.Done()
+// statesAtOnce bounds the results that are worked on together where several regions feed each.
+var statesAtOnce = 1 << 21
 
-	type share struct {
-		i      int
-		states []S
-		err    error
+func (r *reduction[T, S, R]) read(ctx context.Context, sel store.Selection, dst any) error {
+	shape := sel.Shape()
+	if count(shape) == 0 {
+		return nil
 	}
-	var states []S
-	width := atOnce(j.in, t.largest(), j.columns.largest()*int(reflect.TypeFor[S]().Size()))
-	for s := range inTurns(reducing(ctx), columns*shares, width, func(ctx context.Context, i int) share {
-		first := i % shares * perShare
-		states, err := j.fold(ctx, j.columns.box(i/shares), first, min(first+perShare, rows))
-		return share{i, states, err}
-	}) {
-		if s.err != nil {
-			return s.err
+	if err := r.expect(ctx, sel); err != nil {
+		return err
+	}
+	whole := r.pass(sel)
+	var sparse *Sparse
+	if r.Groups == nil && r.Weights == nil && !r.places {
+		if s, isSparse := Survey(ctx, whole.in); isSparse {
+			sparse = &s
+		} else if whole.apart = !whole.in.Grid.isCutAlong(r.folded); whole.apart {
+			return whole.run(ctx, nil, dst)
 		}
-		if s.i%shares == 0 {
-			states = s.states
-		} else {
-			for k := range states {
-				j.merge(&states[k], s.states[k])
-			}
+	}
+	columns := r.columns(sel)
+	if columns.count() == 1 {
+		return whole.run(ctx, sparse, dst)
+	}
+	ctx, meter := progress.Start(ctx, "computing", int64(columns.count()))
+	defer meter.Done()
+	for i := range columns.count() {
+		box, inner := columns.box(i), make(store.Selection, len(sel))
+		for axis := range sel {
+			inner[axis] = sel[axis].Pick(box[axis])
 		}
-		if s.i%shares < shares-1 {
-			continue
-		}
-		results, err := j.results(states, elem)
-		if err != nil {
+		results := flat.MakeSlice(r.elem, count(box.Shape()))
+		if err := r.pass(inner).run(ctx, sparse.within(r.kept, box), results); err != nil {
 			return err
 		}
-		put(dst, j.columns.shape, j.columns.box(s.i/shares), results)
+		put(dst, shape, box, results)
+		meter.Add(1)
 	}
 	return nil
 }
 
-// fold takes in the tiles from first up to end of one column.
-func (j *reduction[T, S, R]) fold(ctx context.Context, column store.Selection, first, end int) ([]S, error) {
-	states := make([]S, count(column.Shape()))
-	sel, strides := make(store.Selection, len(j.in.Shape)), make([]int, len(j.in.Shape))
-	for i, stride := range store.Strides(column.Shape()) {
-		sel[j.kept[i]], strides[j.kept[i]] = column[i], stride
+// columns cuts the selected results into boxes that share no chunk, and have as many groups as there is room for.
+func (r *reduction[T, S, R]) columns(sel store.Selection) tiling {
+	g, shape := r.grid.pick(sel).even(), sel.Shape()
+	if r.Groups != nil {
+		one := g.tile(nil, shape, 1)
+		one.cuts[r.grouped] = Chunking{Size: max(statesAtOnce/one.largest(), 1)}
+		g = Grid{Chunks: one.cuts}
 	}
-	var data any
-	var wide []T
-	for row := first; row < end; row++ {
-		for i, positions := range j.rows.box(row) {
-			sel[j.folded[i]] = positions
-		}
-		shape := sel.Shape()
-		if data == nil || reflect.ValueOf(data).Len() != count(shape) {
-			data = flat.MakeSlice(j.in.Elem, count(shape))
-		}
-		err := ctx.Err()
-		if err == nil {
-			err = j.in.Read(ctx, sel, data)
-		}
-		if err == nil {
-			wide, err = j.take(states, place{data, store.All(shape), strides}, wide)
-		}
-		if err != nil {
-			return nil, err
-		}
-		j.meter.Add(1)
-	}
-	return states, nil
+	return g.tile(make([]int, len(shape)), shape, statesAtOnce)
 }
 
-// take adds a tile to the states at its place. Values of another type than T
-// pass through a small buffer, which is returned for the next call.
-func (j *reduction[T, S, R]) take(states []S, tile place, buffer []T) (_ []T, err error) {
-	const bufferSize = 1 << 12
-	values := reflect.ValueOf(tile.data)
-	ready, same := tile.data.([]T)
-	if !same && len(buffer) < min(bufferSize, values.Len()) {
-		buffer = make([]T, min(bufferSize, values.Len()))
+// pass is one sweep over the input, which gives some results.
+type pass[T, S, R any] struct {
+	*reduction[T, S, R]
+	picked  store.Selection // of the input
+	in      Array
+	weights *Array
+	shape   []int // of the results
+	members []member
+	// apart is set if no two regions feed one result, so that each footprint is finished by itself.
+	apart bool
+}
+
+// member is neighbouring positions, among those picked, that belong to one of the selected groups.
+type member struct{ start, stop, group int }
+
+func (r *reduction[T, S, R]) pass(sel store.Selection) *pass[T, S, R] {
+	p := &pass[T, S, R]{reduction: r, picked: store.All(r.in.Shape), shape: sel.Shape()}
+	for i, axis := range r.kept {
+		p.picked[axis] = sel[i]
 	}
-	eachRun(tile, place{nil, tile.sel, store.Strides(tile.sel.Shape())}, func(to, from run, n int) {
-		for done := 0; done < n && err == nil; {
-			if at := from.at + done; len(ready) == 0 {
-				ready = buffer[:min(len(buffer), values.Len()-at)]
-				err = Cast(ready, values.Slice(at, at+len(ready)).Interface())
+	if r.Groups != nil {
+		p.picked[r.Groups.Axis], p.members = r.Groups.gather(sel[r.grouped])
+	}
+	if p.in = Pick(r.in, p.picked); r.Weights != nil {
+		p.weights = new(Pick(*r.Weights, p.picked))
+	}
+	return p
+}
+
+// gather returns the positions that some groups have, each once, and where each group lies among them.
+func (g *Groups) gather(groups store.Axis) (store.Axis, []member) {
+	var members []member
+	for i := range groups.Count {
+		own := g.Members(groups.At(i))
+		if own.List == nil && own.Step == 1 && own.Count > 0 {
+			members = append(members, member{own.Start, own.Start + own.Count, i})
+			continue
+		}
+		for k := range own.Count {
+			if at := own.At(k); k > 0 && members[len(members)-1].stop == at {
+				members[len(members)-1].stop++
+			} else {
+				members = append(members, member{at, at + 1, i})
 			}
-			k := min(n-done, len(ready))
-			j.add(states[to.at+done*to.step:], to.step, ready[:k])
-			done, ready = done+k, ready[k:]
 		}
-	})
-	return buffer, err
+	}
+	slices.SortStableFunc(members, func(a, b member) int { return a.start - b.start })
+	var positions []int
+	end := 0
+	for i, m := range members {
+		for at := max(m.start, end); at < m.stop; at++ {
+			positions = append(positions, at)
+		}
+		end = max(end, m.stop)
+		skipped := end - len(positions)
+		members[i].start, members[i].stop = m.start-skipped, m.stop-skipped
+	}
+	return store.Compact(positions), members
 }
 
-func (r reducer[T, S, R]) results(states []S, elem reflect.Type) (_ any, err error) {
-	results := make([]R, len(states))
-	for i, s := range states {
-		if results[i], err = r.result(s); err != nil {
-			return nil, err
+// share is a job: some of the tiles of one region that have one footprint on the kept axes.
+type share struct {
+	footprint  store.Selection
+	rows       tiling
+	first, end int
+}
+
+// shares cuts few footprints into several jobs each, so that all cores have work. The cuts do not
+// depend on the number of cores, and shares merge in order, so every machine gets the same digits.
+func (p *pass[T, S, R]) shares(regions []tiling) (all []share, tiles, width int) {
+	const leastJobs = 32
+	footprints, values, states := 0, 1, 1
+	for _, t := range regions {
+		columns := t.only(p.plain)
+		footprints, values, states = footprints+columns.count(), max(values, t.largest()), max(states, columns.largest())
+	}
+	for _, t := range regions {
+		columns, rows := t.only(p.plain), t.only(p.folded)
+		n := rows.count()
+		perShare := max(n/(leastJobs/max(footprints, 1)+1), 1)
+		for i := range columns.count() {
+			for first := 0; first < max(n, 1); first += perShare {
+				all = append(all, share{columns.box(i), rows, first, min(first+perShare, n)})
+			}
+			tiles += n
 		}
 	}
-	if elem == reflect.TypeFor[R]() {
-		return results, nil
+	if p.Groups != nil {
+		states *= p.shape[p.grouped]
 	}
-	narrow := flat.MakeSlice(elem, len(results))
-	return narrow, Cast(narrow, results)
+	return all, tiles, atOnce(p.in, values, states*int(reflect.TypeFor[S]().Size()))
+}
+
+// run fills dst. Given a survey it reads only the boxes of that.
+func (p *pass[T, S, R]) run(ctx context.Context, sparse *Sparse, dst any) error {
+	boxes := []flat.Block{store.WholeBlock(p.in.Shape)}
+	if sparse != nil {
+		boxes = sparse.Boxes
+	}
+	var regions []tiling
+	for _, b := range boxes {
+		regions = append(regions, regionsOf(p.in, b)...)
+	}
+	shares, tiles, width := p.shares(regions)
+	ctx, meter := progress.Start(ctx, "computing", int64(tiles))
+	defer meter.Done()
+
+	var sum sheet[S]
+	if !p.apart {
+		sum = newSheet[S](store.All(p.shape), sparse != nil)
+	}
+	for f := range inTurns(reducing(ctx), len(shares), width, func(ctx context.Context, i int) folded[S] { return p.fold(ctx, shares[i], meter) }) {
+		if f.err != nil {
+			return f.err
+		}
+		if p.apart && f.first == 0 {
+			sum = f.sheet
+		} else {
+			sum.absorb(f.sheet, f.each, p.merge)
+		}
+		if p.apart && f.end == f.rows.count() {
+			if err := p.finish(sum, dst); err != nil {
+				return err
+			}
+		}
+	}
+	if p.apart {
+		return nil
+	}
+	if sparse != nil {
+		if err := p.addRest(sum, sparse.Rest[0]); err != nil {
+			return err
+		}
+	}
+	return p.finish(sum, dst)
+}
+
+// addRest has each result take in the value outside a survey's boxes as often as they leave it out.
+func (p *pass[T, S, R]) addRest(sum sheet[S], value any) error {
+	rest, err := Widen[T](value)
+	once, perResult := make([]S, 1), p.in.Size()/len(sum.states)
+	p.add(once, batch[T]{values: rest})
+	var repeated S
+	for k, times := 0, 0; k < len(sum.states); k++ {
+		if perResult-sum.taken[k] != times {
+			times = perResult - sum.taken[k]
+			repeated = p.repeat(once[0], times)
+		}
+		p.merge(&sum.states[k], repeated)
+	}
+	return err
+}
+
+// repeat returns the state of n values, given that of one, by doubling.
+func (k kernel[T, S, R]) repeat(power S, n int) (all S) {
+	for ; n > 0; n /= 2 {
+		if n%2 == 1 {
+			k.merge(&all, power)
+		}
+		k.merge(&power, power)
+	}
+	return all
+}
+
+func (p *pass[T, S, R]) finish(sum sheet[S], dst any) (err error) {
+	results := make([]R, len(sum.states))
+	for i, s := range sum.states {
+		if results[i], err = p.result(s); err != nil {
+			return err
+		}
+	}
+	var data any = results
+	if p.elem != reflect.TypeFor[R]() {
+		data = flat.MakeSlice(p.elem, len(results))
+		err = Cast(data, results)
+	}
+	put(dst, p.shape, sum.box, data)
+	return err
 }

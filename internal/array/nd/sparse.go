@@ -34,6 +34,26 @@ type Sparse struct {
 	Rest []any
 }
 
+// within returns the survey of a box on some axes, or nil for nil.
+func (s *Sparse) within(axes []int, box store.Selection) *Sparse {
+	if s == nil {
+		return nil
+	}
+	part := &Sparse{Rest: s.Rest}
+	for _, b := range s.Boxes {
+		b = flat.Block{Start: slices.Clone(b.Start), Stop: slices.Clone(b.Stop)}
+		some := true
+		for i, axis := range axes {
+			b.Start[axis], b.Stop[axis] = max(b.Start[axis]-box[i].Start, 0), min(b.Stop[axis]-box[i].Start, box[i].Count)
+			some = some && b.Start[axis] < b.Stop[axis]
+		}
+		if some {
+			part.Boxes = append(part.Boxes, b)
+		}
+	}
+	return part
+}
+
 // Reading everything is as good as a survey where there are few values, or where
 // more than a small share is stored. The share bounds what dense data pays for
 // the attempt: a walk of that much of its index.

@@ -62,7 +62,7 @@ func twins(r *rand.Rand, shape []int) [2]Array {
 	}
 	plain := Memory(shape, data)
 	for range shape {
-		plain.Chunks = append(plain.Chunks, Chunking{Size: 1 + r.IntN(4)})
+		plain.Grid.Chunks = append(plain.Grid.Chunks, Chunking{Size: 1 + r.IntN(4)})
 	}
 	sparse := plain
 	sparse.Varied = func(context.Context, int) ([]flat.Block, bool) { return slices.Clone(boxes), true }
@@ -121,7 +121,7 @@ func TestSparseReductionsEqualThePlainWay(t *testing.T) {
 		}
 		axes := r.Perm(len(pair[0].Shape))[:1+r.IntN(len(pair[0].Shape))]
 		for k, statistic := range []Statistic{Sum, Mean, Min, Max, Std, Count} {
-			want, got := whole[float64](As(Must(statistic(pair[0], axes)), Float64)), whole[float64](As(Must(statistic(pair[1], axes)), Float64))
+			want, got := whole[float64](As(Must(statistic(pair[0], Over{Axes: axes})), Float64)), whole[float64](As(Must(statistic(pair[1], Over{Axes: axes})), Float64))
 			if !slices.EqualFunc(got, want, func(x, y float64) bool {
 				return x == y || isNaN(x) && isNaN(y) || (k == 1 || k == 4) && math.Abs(x-y) < 1e-12*(1+math.Abs(y))
 			}) {
@@ -150,10 +150,10 @@ func TestWholeResultsOfUnwrittenValuesAreExact(t *testing.T) {
 	const n = 1<<60 + 1
 	var read atomic.Int64
 	a := constant(-3, n, &read)
-	if sum, count := whole[int64](Must(Sum(a, []int{0})))[0], whole[int64](Must(Count(a, []int{0})))[0]; sum != -3*n || count != n || read.Load() != 2 {
+	if sum, count := whole[int64](Must(Sum(a, Over{Axes: []int{0}})))[0], whole[int64](Must(Count(a, Over{Axes: []int{0}})))[0]; sum != -3*n || count != n || read.Load() != 2 {
 		t.Errorf("the sum is %d and the count %d, from %d values read", sum, count, read.Load())
 	}
-	_, err := Must(Sum(constant(8, n, &read), []int{0})).Part(context.Background(), nil)
+	_, err := Must(Sum(constant(8, n, &read), Over{Axes: []int{0}})).Part(context.Background(), nil)
 	WantError(t, err, "64 bits")
 }
 
@@ -168,7 +168,7 @@ func TestAValueWrittenDuringASurveyIsNotTakenForTheRest(t *testing.T) {
 		}
 		return []flat.Block{store.WholeBlock([]int{1})}, true
 	}
-	if sum := whole[int64](Must(Sum(a, []int{0})))[0]; sum != 7 {
+	if sum := whole[int64](Must(Sum(a, Over{Axes: []int{0}})))[0]; sum != 7 {
 		t.Errorf("the sum is %d", sum)
 	}
 }

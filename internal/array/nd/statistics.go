@@ -1,7 +1,6 @@
 package nd
 
 import (
-	"cmp"
 	"errors"
 	"math"
 	"math/bits"
@@ -11,37 +10,41 @@ import (
 	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
-// Statistic reduces an array over some axes. All of them skip NaN.
-type Statistic func(a Array, axes []int) (Array, error)
+// Statistic reduces an array. All of them skip NaN.
+type Statistic func(a Array, o Over) (Array, error)
 
 var errNotNumbers = errors.New("its values are not numbers")
 
 func isUnsigned(t reflect.Type) bool { return t.Kind() >= reflect.Uint && t.Kind() <= reflect.Uint64 }
 
 // Sum adds floats in double precision, and whole numbers exactly.
-func Sum(a Array, axes []int) (Array, error) {
+func Sum(a Array, o Over) (Array, error) {
 	switch {
 	case !flat.IsNumber(a.Elem):
 		return a, errNotNumbers
+	case o.Weights != nil && !IsComplex(a.Elem):
+		return weigher(func(s weighed) float64 { return s.sum }).over(a, o, FloatFor(a.Elem))
 	case IsComplex(a.Elem):
-		return adder(func(s total[complex128]) complex128 { return s.sum }).over(a, axes, a.Elem), nil
+		return adder(func(s total[complex128]) complex128 { return s.sum }).over(a, o, a.Elem)
 	case !IsWhole(a.Elem):
-		return adder(func(s total[float64]) float64 { return s.sum }).over(a, axes, a.Elem), nil
+		return adder(func(s total[float64]) float64 { return s.sum }).over(a, o, a.Elem)
 	case isUnsigned(a.Elem):
-		return wholeAdder[uint64]().over(a, axes, Uint64), nil
+		return wholeAdder[uint64]().over(a, o, Uint64)
 	}
-	return wholeAdder[int64]().over(a, axes, Int64), nil
+	return wholeAdder[int64]().over(a, o, Int64)
 }
 
 // Mean is NaN where there are no values.
-func Mean(a Array, axes []int) (Array, error) {
+func Mean(a Array, o Over) (Array, error) {
 	switch {
 	case !flat.IsNumber(a.Elem):
 		return a, errNotNumbers
+	case o.Weights != nil && !IsComplex(a.Elem):
+		return weigher(weighed.mean).over(a, o, FloatFor(a.Elem))
 	case IsComplex(a.Elem):
-		return adder(func(s total[complex128]) complex128 { return s.sum / complex(float64(s.n), 0) }).over(a, axes, a.Elem), nil
+		return adder(func(s total[complex128]) complex128 { return s.sum / complex(float64(s.n), 0) }).over(a, o, a.Elem)
 	}
-	return adder(func(s total[float64]) float64 { return s.sum / float64(s.n) }).over(a, axes, FloatFor(a.Elem)), nil
+	return adder(func(s total[float64]) float64 { return s.sum / float64(s.n) }).over(a, o, FloatFor(a.Elem))
 }
 
 // FloatFor returns the type of a result that is not whole: float64, unless the
@@ -60,17 +63,17 @@ type total[T any] struct {
 
 func isNaN[T comparable](x T) bool { return x != x } //nolint:staticcheck,gocritic // true of NaN alone
 
-func adder[T float64 | complex128, R any](result func(total[T]) R) reducer[T, total[T], R] {
-	return reducer[T, total[T], R]{
-		add: func(states []total[T], step int, xs []T) {
+func adder[T float64 | complex128, R any](result func(total[T]) R) kernel[T, total[T], R] {
+	return kernel[T, total[T], R]{
+		add: func(states []total[T], b batch[T]) {
 			var run total[T] // summed apart, which is faster and loses fewer digits
-			for i, x := range xs {
+			for i, x := range b.values {
 				switch {
 				case isNaN(x):
-				case step == 0:
+				case b.step == 0:
 					run.sum, run.n = run.sum+x, run.n+1
 				default:
-					s := &states[i*step]
+					s := &states[i*b.step]
 					s.sum, s.n = s.sum+x, s.n+1
 				}
 			}
@@ -79,6 +82,31 @@ func adder[T float64 | complex128, R any](result func(total[T]) R) reducer[T, to
 		},
 		merge:  func(s *total[T], next total[T]) { s.sum, s.n = s.sum+next.sum, s.n+next.n },
 		result: func(s total[T]) (R, error) { return result(s), nil },
+	}
+}
+
+// weighed has the weights of the values that are there.
+type weighed struct{ sum, weight float64 }
+
+func (s weighed) mean() float64 {
+	if s.weight == 0 {
+		return math.NaN()
+	}
+	return s.sum / s.weight
+}
+
+func weigher(result func(weighed) float64) kernel[float64, weighed, float64] {
+	return kernel[float64, weighed, float64]{
+		add: func(states []weighed, b batch[float64]) {
+			for i, x := range b.values {
+				if s := &states[i*b.step]; !isNaN(x) {
+					s.sum, s.weight = s.sum+float64(x*b.weights[i]), s.weight+b.weights[i]
+				}
+			}
+		},
+		merge:  func(s *weighed, next weighed) { s.sum, s.weight = s.sum+next.sum, s.weight+next.weight },
+		result: func(s weighed) (float64, error) { return result(s), nil },
+		weighs: true,
 	}
 }
 
@@ -98,11 +126,11 @@ func extend[T int64 | uint64](x T) int128 {
 	return int128{0, uint64(x)}
 }
 
-func wholeAdder[T int64 | uint64]() reducer[T, int128, T] {
-	return reducer[T, int128, T]{
-		add: func(states []int128, step int, xs []T) {
-			for i, x := range xs {
-				states[i*step].add(extend(x))
+func wholeAdder[T int64 | uint64]() kernel[T, int128, T] {
+	return kernel[T, int128, T]{
+		add: func(states []int128, b batch[T]) {
+			for i, x := range b.values {
+				states[i*b.step].add(extend(x))
 			}
 		},
 		merge: (*int128).add,
@@ -119,14 +147,14 @@ func wholeAdder[T int64 | uint64]() reducer[T, int128, T] {
 type spread struct{ n, mean, squares float64 }
 
 // Std is the standard deviation of the population.
-func Std(a Array, axes []int) (Array, error) {
+func Std(a Array, o Over) (Array, error) {
 	if !flat.IsNumber(a.Elem) || IsComplex(a.Elem) {
 		return a, errors.New("its values are not real numbers")
 	}
-	return reducer[float64, spread, float64]{
-		add: func(states []spread, step int, xs []float64) {
-			for i, x := range xs {
-				if s := &states[i*step]; !isNaN(x) {
+	return kernel[float64, spread, float64]{
+		add: func(states []spread, b batch[float64]) {
+			for i, x := range b.values {
+				if s := &states[i*b.step]; !isNaN(x) {
 					d := x - s.mean
 					s.n++
 					s.mean += d / s.n
@@ -140,11 +168,11 @@ func Std(a Array, axes []int) (Array, error) {
 			}
 		},
 		result: func(s spread) (float64, error) { return math.Sqrt(s.squares / s.n), nil },
-	}.over(a, axes, FloatFor(a.Elem)), nil
+	}.over(a, o, FloatFor(a.Elem))
 }
 
 // Count counts the values that are neither NaN nor a missing time.
-func Count(a Array, axes []int) (Array, error) {
+func Count(a Array, o Over) (Array, error) {
 	present := Map(Bool, func(dst any, _ []any) error {
 		for i := range dst.([]bool) {
 			dst.([]bool)[i] = true
@@ -157,9 +185,9 @@ func Count(a Array, axes []int) (Array, error) {
 	case IsComplex(a.Elem):
 		present = presentIf(a, func(x complex128) bool { return !isNaN(x) })
 	case flat.IsNumber(a.Elem):
-		return adder(func(s total[float64]) int64 { return s.n }).over(a, axes, Int64), nil
+		return adder(func(s total[float64]) int64 { return s.n }).over(a, o, Int64)
 	}
-	return Sum(present, axes)
+	return Sum(present, o)
 }
 
 func presentIf[T any](a Array, test func(T) bool) Array {
@@ -169,77 +197,4 @@ func presentIf[T any](a Array, test func(T) bool) Array {
 		}
 		return nil
 	}, a)
-}
-
-// Min keeps the type of the values.
-func Min(a Array, axes []int) (Array, error) { return extreme(a, axes, -1) }
-
-// Max keeps the type of the values.
-func Max(a Array, axes []int) (Array, error) { return extreme(a, axes, +1) }
-
-func extreme(a Array, axes []int, sign int) (Array, error) {
-	for _, axis := range axes {
-		if a.Shape[axis] == 0 {
-			return a, errors.New("an empty dimension has no least or greatest value")
-		}
-	}
-	switch {
-	case a.Elem == reflect.TypeFor[calendar.Time]():
-		return timeFinder(sign).over(a, axes, a.Elem), nil
-	case a.Elem.Kind() == reflect.String:
-		return finder(sign, "").over(a, axes, a.Elem), nil
-	case !flat.IsNumber(a.Elem) || IsComplex(a.Elem):
-		return a, errors.New("its values have no order")
-	case a.Elem == Uint64:
-		return finder[uint64](sign, 0).over(a, axes, a.Elem), nil
-	case IsWhole(a.Elem):
-		return finder[int64](sign, 0).over(a, axes, a.Elem), nil
-	}
-	return finder(sign, math.NaN()).over(a, axes, a.Elem), nil
-}
-
-type best[T any] struct {
-	value T
-	found bool
-}
-
-func finder[T cmp.Ordered](sign int, none T) reducer[T, best[T], T] {
-	add := func(states []best[T], step int, xs []T) {
-		for i, x := range xs {
-			if s := &states[i*step]; !isNaN(x) && (!s.found || sign < 0 && x < s.value || sign > 0 && x > s.value) {
-				*s = best[T]{x, true}
-			}
-		}
-	}
-	return reducer[T, best[T], T]{
-		add: add,
-		merge: func(s *best[T], next best[T]) {
-			if next.found && (!s.found || cmp.Compare(next.value, s.value) == sign) {
-				*s = next
-			}
-		},
-		result: func(s best[T]) (T, error) {
-			if !s.found {
-				return none, nil
-			}
-			return s.value, nil
-		},
-	}
-}
-
-func timeFinder(sign int) reducer[calendar.Time, calendar.Time, calendar.Time] {
-	merge := func(s *calendar.Time, t calendar.Time) {
-		if order, ordered := t.Compare(*s); s.IsGap() || ordered && order == sign {
-			*s = t
-		}
-	}
-	return reducer[calendar.Time, calendar.Time, calendar.Time]{
-		add: func(states []calendar.Time, step int, ts []calendar.Time) {
-			for i, t := range ts {
-				merge(&states[i*step], t)
-			}
-		},
-		merge:  merge,
-		result: func(t calendar.Time) (calendar.Time, error) { return t, nil },
-	}
 }

@@ -13,34 +13,40 @@ type place struct {
 	strides []int
 }
 
+// packed returns all of a slice that has the values of a selection.
+func packed(data any, sel store.Selection) place {
+	shape := sel.Shape()
+	return place{data, store.All(shape), store.Strides(shape)}
+}
+
 // put copies data to the selected part of dst, which has the given shape.
 func put(dst any, shape []int, sel store.Selection, data any) {
-	transfer(place{dst, sel, store.Strides(shape)}, place{data, store.All(sel.Shape()), store.Strides(sel.Shape())})
+	transfer(place{dst, sel, store.Strides(shape)}, packed(data, sel))
 }
 
 // run is elements of a slice that lie a step apart.
 type run struct{ at, step int }
 
 // transfer copies between places of one shape and type.
-func transfer(to, from place) {
-	var move func(to, from run, n int)
-	switch dst := to.data.(type) {
+func transfer(to, from place) { eachRun(to, from, moverFor(to.data, from.data)) }
+
+// moverFor returns what copies runs between two slices of one type.
+func moverFor(dst, src any) func(to, from run, n int) {
+	switch dst := dst.(type) {
 	case []float64:
-		move = mover(dst, from.data)
+		return mover(dst, src)
 	case []float32:
-		move = mover(dst, from.data)
+		return mover(dst, src)
 	case []int64:
-		move = mover(dst, from.data)
+		return mover(dst, src)
 	case []int32:
-		move = mover(dst, from.data)
+		return mover(dst, src)
 	case []uint16:
-		move = mover(dst, from.data)
+		return mover(dst, src)
 	case []bool:
-		move = mover(dst, from.data)
-	default:
-		move = anyMover(reflect.ValueOf(dst), reflect.ValueOf(from.data))
+		return mover(dst, src)
 	}
-	eachRun(to, from, move)
+	return anyMover(reflect.ValueOf(dst), reflect.ValueOf(src))
 }
 
 func mover[T any](dst []T, source any) func(to, from run, n int) {
