@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/dialect"
@@ -49,7 +50,7 @@ func suitTimes(n *store.NewNode, times []time.Time) error {
 		data.Data, data.Hints.Size = texts, 0
 		return nil
 	}
-	counts, attrs, err := CountTimes(times)
+	counts, attrs, err := CountTimes(calendar.OfAll(times))
 	if err != nil {
 		return err
 	}
