@@ -25,6 +25,7 @@ type loader struct {
 }
 
 // Load reads a convention from a YAML or JSON file, or with [Resolver] from a DOI or a URL.
+// [LoadContext] is the form for downloads that can be cancelled.
 func Load(name string, options ...Option) (*Convention, error) {
 	return (&loader{options: options}).load(name, folder{})
 }

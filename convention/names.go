@@ -129,6 +129,16 @@ func validTable(value any, s *Subject) (any, error) {
 	return t.adopt(table)
 }
 
+// defaultTable returns what stands for the table of a file that names none, or nil.
+func (c *Convention) defaultTable() (value any) {
+	for _, r := range c.rules[OnFile] {
+		if r.Name == attrTable {
+			value = r.Default
+		}
+	}
+	return value
+}
+
 func (s *Subject) table() (*standardname.Table, error) {
 	if s.fileTable != nil {
 		return s.fileTable()
@@ -137,12 +147,7 @@ func (s *Subject) table() (*standardname.Table, error) {
 	if t.supplied != nil {
 		return t.supplied, nil
 	}
-	var byDefault any
-	for _, r := range s.convention.rules[OnFile] {
-		if r.Name == attrTable {
-			byDefault = r.Default
-		}
-	}
+	byDefault := s.convention.defaultTable()
 	named := s.AttrOf("/", attrTable)
 	if named == nil {
 		named = byDefault

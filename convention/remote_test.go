@@ -1,6 +1,8 @@
 package convention_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -53,4 +55,43 @@ func TestResolver(t *testing.T) {
 	}
 	_, err := convention.Load("10.1234/lab")
 	WantError(t, err, "Resolver")
+}
+
+func TestLoadContextMakesAllRequestsItself(t *testing.T) {
+	folder := t.TempDir()
+	Check(os.WriteFile(filepath.Join(folder, "names"), []byte("version: 1.0.0\nstandard_names: {speed: {units: m/s}}"), 0o666))
+	Check(os.WriteFile(filepath.Join(folder, "lab"), []byte(`
+__name__: lab
+__contact__: lab@example.org
+standard_name: {target_method: create_dataset, validator: $standard_name, description: A name}
+standard_name_table: {target_method: __init__, validator: $standard_name_table, description: Names, default_value: 10.1234/names}
+`), 0o666))
+	var asked []string
+	load := func(cancelAt string) (*convention.Convention, error) {
+		ctx, cancel := context.WithCancel(t.Context())
+		defer cancel()
+		asked = nil
+		return convention.LoadContext(ctx, "10.1234/lab", func(ctx context.Context, name string, download bool) (string, error) {
+			if asked = append(asked, fmt.Sprint(name, " ", download)); name == cancelAt {
+				cancel()
+			}
+			return filepath.Join(folder, filepath.Base(name)), ctx.Err()
+		})
+	}
+	for _, name := range []string{"10.1234/lab", "10.1234/names"} {
+		if _, err := load(name); !errors.Is(err, context.Canceled) {
+			t.Errorf("cancelled at %s: got %v", name, err)
+		}
+	}
+
+	cv := Must(load("")) // whose context has ended by now
+	for _, cv := range []*convention.Convention{cv, Must(cv.Extend("more", nil))} {
+		f := Must(tbx.CreateImage(tbx.Use(cv)))
+		_, err := f.CreateDataset("v", 1.0, tbx.Attrs{"standard_name": "sped", "units": "m/s"})
+		WantError(t, err, `did you mean "speed"`)
+		Check(f.Close())
+	}
+	if want := []string{"10.1234/lab true", "10.1234/names true", "10.1234/names false"}; !slices.Equal(asked, want) {
+		t.Errorf("asked for %q, want %q", asked, want)
+	}
 }

@@ -1,6 +1,7 @@
 package jsonld
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -17,6 +18,7 @@ import (
 type exporter struct {
 	rdf.Graph
 	settings
+	ctx       context.Context
 	expander  rdf.Expander
 	file      *tbx.File
 	name      string // of the file, without its folder
@@ -40,7 +42,13 @@ var fileTree = rdf.Frame{
 // Export writes a file's metadata. It leaves out what cannot be read, and
 // returns those errors joined.
 func Export(w io.Writer, f *tbx.File, options ...Option) error {
-	e := &exporter{settings: newSettings(options), file: f, replaced: map[string]string{}, name: filepath.Base(medium.Redact(f.Name()))}
+	return ExportContext(context.Background(), w, f, options...)
+}
+
+// ExportContext is [Export] that gives up when ctx is done, also within a request
+// for one of the [RemoteContexts]. If it has not begun to write, it then writes nothing.
+func ExportContext(ctx context.Context, w io.Writer, f *tbx.File, options ...Option) error {
+	e := &exporter{ctx: ctx, settings: newSettings(options), file: f, replaced: map[string]string{}, name: filepath.Base(medium.Redact(f.Name()))}
 	write := map[Format]func(io.Writer) error{
 		Compacted: func(w io.Writer) error { return e.WriteJSONLD(w, nil) },
 		Framed:    func(w io.Writer) error { return e.WriteJSONLD(w, &fileTree) },
@@ -60,6 +68,9 @@ func Export(w io.Writer, f *tbx.File, options ...Option) error {
 	var parents []place
 	for entry := range f.Walk() {
 		parents = append(parents[:entry.Depth], e.describe(entry, parents[:entry.Depth]))
+		if err := ctx.Err(); err != nil {
+			return &tbx.PathError{Op: "export", File: f.Name(), Err: err}
+		}
 	}
 	if err := write(w); err != nil {
 		e.fail(&tbx.PathError{Op: "export", File: f.Name(), Err: err})

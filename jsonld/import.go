@@ -1,6 +1,8 @@
 package jsonld
 
 import (
+	"cmp"
+	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -24,6 +26,12 @@ const maxImportBytes = 64 << 20
 //
 // The document can have up to 64 MiB and 500,000 values.
 func Import(g *tbx.Group, r io.Reader, options ...Option) error {
+	return ImportContext(context.Background(), g, r, options...)
+}
+
+// ImportContext is [Import] that gives up when ctx is done, also within a request
+// for one of the [RemoteContexts]. Once it has begun to write, it finishes.
+func ImportContext(ctx context.Context, g *tbx.Group, r io.Reader, options ...Option) error {
 	s := newSettings(options)
 	data, err := io.ReadAll(io.LimitReader(r, maxImportBytes+1))
 	if err != nil {
@@ -36,8 +44,8 @@ func Import(g *tbx.Group, r io.Reader, options ...Option) error {
 	if len(roots) > 1 {
 		return roots[1].Errorf("a second document starts here; there must be only one")
 	}
-	expanded, err := (&rdf.Expander{Client: s.client, Base: s.base}).Expand(roots[0])
-	if err != nil {
+	expanded, err := (&rdf.Expander{Client: s.client, Base: s.base}).Expand(ctx, roots[0])
+	if err = cmp.Or(ctx.Err(), err); err != nil {
 		return err
 	}
 	nodes := objectsIn(expanded)

@@ -21,7 +21,7 @@ func (e *exporter) merge(o tbx.Object, raw json.RawMessage) (rdf.Term, error) {
 	if err != nil {
 		return rdf.Term{}, err
 	}
-	nodes, err := e.expander.Expand(root)
+	nodes, err := e.expander.Expand(e.ctx, root)
 	if err != nil {
 		return rdf.Term{}, err
 	}

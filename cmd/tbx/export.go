@@ -37,7 +37,7 @@ func (a *app) exportCommand() *cobra.Command {
 				}
 				options = append(options, loaded)
 			}
-			return a.withFile(args[0], func(f *tbx.File) error { return jsonld.Export(a.stdout, f, options...) })
+			return a.withFile(args[0], func(f *tbx.File) error { return jsonld.ExportContext(a.ctx, a.stdout, f, options...) })
 		},
 	}
 	flags := cmd.Flags()

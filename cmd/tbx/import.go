@@ -95,7 +95,7 @@ func (s linkedSource) Write(ctx context.Context, parent *tbx.Group, group string
 	// Reading and expanding a document heed no context, so Ctrl-C does not wait for
 	// them. The file is then discarded, and refuses whatever they would write.
 	done := make(chan error, 1)
-	go func() { done <- s.read(g) }()
+	go func() { done <- s.read(ctx, g) }()
 	select {
 	case err := <-done:
 		return err
@@ -104,12 +104,12 @@ func (s linkedSource) Write(ctx context.Context, parent *tbx.Group, group string
 	}
 }
 
-func (s linkedSource) read(g *tbx.Group) error {
+func (s linkedSource) read(ctx context.Context, g *tbx.Group) error {
 	r, err := os.Open(s.name)
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(jsonld.Import(g, r, s.options...), r.Close()); err != nil {
+	if err := errors.Join(jsonld.ImportContext(ctx, g, r, s.options...), r.Close()); err != nil {
 		return fmt.Errorf("import %s: %w", s.name, err)
 	}
 	return nil

@@ -2,6 +2,7 @@ package rdf
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -37,8 +38,8 @@ type Expander struct {
 }
 
 // Expand returns the nodes of a document in expanded form. The known prefixes
-// need no context.
-func (x *Expander) Expand(root *document.Node) (nodes []any, err error) {
+// need no context. ctx ends the requests for those that are remote.
+func (x *Expander) Expand(ctx context.Context, root *document.Node) (nodes []any, err error) {
 	defer func() {
 		if cause := recover(); cause != nil { // json-gold asserts the types of some keywords' values
 			err = fmt.Errorf("it is not sound JSON-LD: %v", cause)
@@ -47,22 +48,28 @@ func (x *Expander) Expand(root *document.Node) (nodes []any, err error) {
 	if root.Kind == document.Scalar { // json-gold would take a string for an address
 		return nil, errors.New("it is not JSON-LD, which is an object or a list of objects")
 	}
-	context := map[string]any{"@vocab": Undefined}
+	known := map[string]any{"@vocab": Undefined}
 	for _, prefix := range iri.PrefixNames() {
-		context[prefix] = iri.Expand(prefix + ":")
+		known[prefix] = iri.Expand(prefix + ":")
 	}
 	options := ld.NewJsonLdOptions(x.Base)
-	options.DocumentLoader, options.ExpandContext, x.failure = x, context, nil
+	options.DocumentLoader, options.ExpandContext, x.failure = loader{ctx, x}, known, nil
 	nodes, err = ld.NewJsonLdProcessor().Expand(root.Any(), options)
 	return nodes, cmp.Or(x.failure, err)
 }
 
+// loader serves one expansion.
+type loader struct {
+	ctx context.Context
+	*Expander
+}
+
 // LoadDocument fetches a context for json-gold, whose own loader also opens local files.
-func (x *Expander) LoadDocument(address string) (*ld.RemoteDocument, error) {
+func (x loader) LoadDocument(address string) (*ld.RemoteDocument, error) {
 	if x.fetched[address] != nil {
 		return x.fetched[address], nil
 	}
-	context, err := x.fetch(address, true)
+	remote, err := x.fetch(address, true)
 	if err != nil {
 		x.failure = fmt.Errorf("the context %s is not fetched: %w", medium.Redact(address), err)
 		return nil, x.failure
@@ -70,11 +77,11 @@ func (x *Expander) LoadDocument(address string) (*ld.RemoteDocument, error) {
 	if x.fetched == nil {
 		x.fetched = map[string]*ld.RemoteDocument{}
 	}
-	x.fetched[address] = context
-	return context, nil
+	x.fetched[address] = remote
+	return remote, nil
 }
 
-func (x *Expander) fetch(address string, followLink bool) (*ld.RemoteDocument, error) {
+func (x loader) fetch(address string, followLink bool) (*ld.RemoteDocument, error) {
 	const maxContexts = 100
 	switch {
 	case !iri.IsWeb(address):
@@ -84,7 +91,7 @@ func (x *Expander) fetch(address string, followLink bool) (*ld.RemoteDocument, e
 	case len(x.fetched) >= maxContexts:
 		return nil, fmt.Errorf("more than %d are needed", maxContexts)
 	}
-	request, err := http.NewRequest(http.MethodGet, address, nil)
+	request, err := http.NewRequestWithContext(x.ctx, http.MethodGet, address, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -36,7 +36,7 @@ func JSONLD(options ...tbx.Option) Mapper {
 		if err != nil {
 			return err
 		}
-		return errors.Join(jsonld.Export(w, f), f.Close())
+		return errors.Join(jsonld.ExportContext(ctx, w, f), f.Close())
 	}
 }
 

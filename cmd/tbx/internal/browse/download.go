@@ -30,8 +30,8 @@ func downloadCSV(w http.ResponseWriter, r *http.Request, o tbx.Object) error {
 	return download(w, stem(o.File())+"-"+o.BaseName()+".csv", "text/csv; charset=utf-8", func(w io.Writer) error { return table.WriteCSV(r.Context(), w, a) })
 }
 
-func downloadJSONLD(w http.ResponseWriter, _ *http.Request, o tbx.Object) error {
-	return download(w, stem(o.File())+".jsonld", "application/ld+json", func(w io.Writer) error { return jsonld.Export(w, o.File()) })
+func downloadJSONLD(w http.ResponseWriter, r *http.Request, o tbx.Object) error {
+	return download(w, stem(o.File())+".jsonld", "application/ld+json", func(w io.Writer) error { return jsonld.ExportContext(r.Context(), w, o.File()) })
 }
 
 func stem(f *tbx.File) string {
