@@ -70,13 +70,15 @@ func newDataArray(name string, data any, dims []string, options []Option) (*labe
 
 // With returns the array with further [Attrs], of which nil removes one, with
 // other names for its [Dims], or with another [Coord].
-func (a *DataArray) With(options ...Option) (*DataArray, error) {
+func (a *DataArray) With(options ...Option) (*DataArray, error) { return wrap(a.with(options)) }
+
+func (a *DataArray) with(options []Option) (*labelled.Array, error) {
 	s, err := newSettings(callArray, options)
 	var b *labelled.Array
 	if err == nil {
 		b, err = s.change(a.core)
 	}
-	return wrap(b, a.core.Fail("change", err))
+	return b, a.core.Fail("change", err)
 }
 
 func (s *settings) change(a *labelled.Array) (*labelled.Array, error) {
@@ -90,8 +92,7 @@ func (s *settings) labelledCoords() (coords []labelled.NewCoord) {
 	for _, given := range s.coords {
 		coords = append(coords, labelled.NewCoord{Name: given.name, Make: func() (*labelled.Array, error) {
 			if c, isArray := given.values.(*DataArray); isArray && c != nil {
-				c, err := c.With(given.options...)
-				return c.unwrap(), err
+				return c.with(given.options)
 			}
 			return newDataArray(given.name, given.values, []string{given.name}, given.options)
 		}})

@@ -34,6 +34,9 @@ type Attrs map[string]any
 // an error. A single value and a list of one stand for each other.
 func AttrAs[T any](o Object, name string) (T, error) {
 	var out, zero T
+	if govalue.IsNil(o) {
+		return zero, nilError("read", "object")
+	}
 	value, err := o.base().attrAs(name, reflect.TypeFor[T]())
 	if err != nil {
 		return zero, err

@@ -14,6 +14,7 @@ import (
 	"github.com/go-rdm/toolbox/internal/format/hdf5"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/format/transfer"
+	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 )
 
@@ -44,7 +45,7 @@ func (f *File) SaveAs(name string, options ...Option) error {
 		})
 	}
 	if err != nil {
-		return fileError("copy "+f.name+" to", name, err)
+		return fileError("copy "+medium.Redact(f.name)+" to", name, err)
 	}
 	s.tellOf(target)
 	return f.leftOut(losses)

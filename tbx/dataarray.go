@@ -22,7 +22,7 @@ type DataArray struct{ core *labelled.Array }
 
 func wrap(core *labelled.Array, err error) (*DataArray, error) {
 	if err != nil {
-		return nil, err
+		return nil, arrayError("compute", err)
 	}
 	return &DataArray{core}, nil
 }

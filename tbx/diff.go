@@ -5,6 +5,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/array/diff"
 	"github.com/go-rdm/toolbox/internal/array/labelled"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -25,6 +26,10 @@ type Difference struct {
 // JSON text, and the attributes that mark scales count by their effect.
 func Diff(a, b Object) iter.Seq2[Difference, error] {
 	return func(yield func(Difference, error) bool) {
+		if govalue.IsNil(a) || govalue.IsNil(b) {
+			yield(Difference{}, nilError("compare", "object"))
+			return
+		}
 		diff.Trees(treeOf(a), treeOf(b), !sameFormat(a.File(), b.File()), func(path, message string, err error) bool {
 			return yield(Difference{path, message}, err)
 		})

@@ -21,9 +21,20 @@
 // returned without an error, so check that error. A [Plugin], such as a
 // convention, can refuse a change.
 //
-// # Errors and goroutines
+// # Errors
 //
-// Errors are of type [*PathError] and wrap the Err variables of this package.
+// [errors.As] finds a [*PathError] in every error. It names the file and the object,
+// unless there is none, as for an array in memory. A call that goes on after a failure,
+// such as [Dump] or [Verify], joins one for each. Only the error of an [io.Writer] that
+// a call was given may be passed on without.
+//
+// [errors.Is] finds the kind: an Err variable of this package, the error of a context
+// that is done, or that of the system, a server or a plugin. A mistake in the call, such
+// as a bad option, units that do not match or a nil object, need have no kind.
+// A nil receiver, context or writer panics.
+//
+// # Goroutines
+//
 // All types are safe for use by several goroutines. Reads run in parallel; a
 // change waits for them. The option [Context] ends all work on a file.
 //

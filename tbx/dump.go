@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/array/printing"
 	"github.com/go-rdm/toolbox/internal/base/flat"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/jsonout"
 	"github.com/go-rdm/toolbox/internal/base/outline"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -17,6 +18,9 @@ import (
 // dimensions, annotations and the values of scalars. It marks what cannot be
 // read, goes on, and returns those errors joined.
 func Dump(w io.Writer, start Object) error {
+	if govalue.IsNil(start) {
+		return nilError("dump", "object")
+	}
 	tree := outline.NewTree(w)
 	var failures []error
 	for e := range start.Walk() {
@@ -41,6 +45,9 @@ func cause(err error) string {
 // them. What cannot be read gives its entry an "error"; the dump goes on, and
 // those errors are returned joined.
 func DumpJSON(w io.Writer, start Object, maxData int) error {
+	if govalue.IsNil(start) {
+		return nilError("dump", "object")
+	}
 	out := jsonout.NewWriter(w)
 	out.Raw(`{"objects":[`)
 	separator := "\n"

@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/array/printing"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/outline"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -18,6 +19,9 @@ import (
 // http(s) IRIs become links. It marks what cannot be read, goes on, and returns
 // those errors joined.
 func DumpHTML(w io.Writer, start Object) error {
+	if govalue.IsNil(start) {
+		return nilError("dump", "object")
+	}
 	page := outline.NewPage(w, text.Line(medium.Redact(start.File().Name())))
 	var failures []error
 	for e := range start.Walk() {

@@ -41,15 +41,19 @@ var (
 // PathError says what failed, in which file and on which object.
 type PathError struct {
 	Op   string
-	File string
-	Path string // empty if the error concerns the whole file
+	File string // empty for an array in memory, and for an argument that is nil
+	Path string // empty if the error concerns the whole file, or none
 	Err  error
 	located
+	fileless bool // Err is the whole message
 }
 
 type located = errkind.Located
 
 func (e *PathError) Error() string {
+	if e.fileless {
+		return e.Err.Error()
+	}
 	where := medium.Redact(e.File)
 	if e.Path != "" {
 		where += ":" + e.Path
@@ -64,6 +68,19 @@ func pathError(op, file string, at *store.Trail, err error) error {
 		return nil
 	}
 	return &PathError{Op: op, File: file, Path: at.String(), Err: err}
+}
+
+// arrayError makes a PathError of a failure that no file has been named in.
+func arrayError(op string, err error) error {
+	if err == nil || errkind.IsLocated(err) {
+		return err
+	}
+	return &PathError{Op: op, Err: err, fileless: true}
+}
+
+// nilError is for an object or an array that is nil, and so leads to no file.
+func nilError(op, what string) error {
+	return arrayError(op, errors.New(op+": the "+what+" is nil"))
 }
 
 func fileError(op, file string, err error) error {

@@ -56,6 +56,9 @@ func NewReader(r io.ReaderAt, size int64, options ...Option) (*File, error) {
 		name = named.Name()
 	}
 	f, err := open(name, options, func(s *settings) (medium.Source, error) {
+		if r == nil {
+			return nil, errors.New("the reader is nil")
+		}
 		if s.byName {
 			return nil, errors.New("option ByName does not apply to this call")
 		}

@@ -20,6 +20,9 @@ type PacketTable[T any] struct{ dataset *Dataset }
 
 // CreatePacketTable makes an empty table. It takes the options of a dataset.
 func CreatePacketTable[T any](g *Group, path string, options ...Option) (*PacketTable[T], error) {
+	if g == nil {
+		return nil, nilError("create", "group")
+	}
 	d, err := g.CreateDataset(path, Blank[T](0), append([]Option{Unlimited(0)}, options...)...)
 	if err != nil {
 		return nil, err
@@ -29,6 +32,9 @@ func CreatePacketTable[T any](g *Group, path string, options ...Option) (*Packet
 
 // OpenPacketTable takes any one-dimensional dataset as a table.
 func OpenPacketTable[T any](g *Group, path string) (*PacketTable[T], error) {
+	if g == nil {
+		return nil, nilError("open", "group")
+	}
 	d, err := g.Dataset(path)
 	if err != nil {
 		return nil, err

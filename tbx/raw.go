@@ -1,6 +1,7 @@
 package tbx
 
 import (
+	"errors"
 	"io"
 	"io/fs"
 
@@ -68,6 +69,9 @@ func (o *object) WriteRaw(name string, content io.Reader) error {
 		holder, holdsRaw := o.node.(store.RawHolder)
 		if !holdsRaw {
 			return errNoRaw
+		}
+		if content == nil {
+			return errors.New("the content is nil")
 		}
 		return holder.WriteRaw(name, content)
 	})

@@ -13,17 +13,29 @@ import (
 // Compounds go into a struct. Each exported field takes the stored field that
 // its tag names, as in `tbx:"p_in"`, or else the one with its own name, in any
 // case. The tag "-" skips a field. Stored fields without a place are not decoded.
-func Values[T any](a *DataArray) ([]T, error) { return labelled.Values[T](a.core) }
+func Values[T any](a *DataArray) ([]T, error) {
+	if a == nil {
+		return nil, nilError("read", "array")
+	}
+	values, err := labelled.Values[T](a.core)
+	return values, arrayError("read", err)
+}
 
 // ValuesInto is [Values] into dst, which must have the array's Size. If T is the
 // stored type, the values are decoded straight into it.
 func ValuesInto[T any](ctx context.Context, a *DataArray, dst []T) error {
-	return labelled.ValuesInto(ctx, a.core, dst)
+	if a == nil {
+		return nilError("read", "array")
+	}
+	return arrayError("read", labelled.ValuesInto(ctx, a.core, dst))
 }
 
 // Read returns all of a dataset's values in row-major order. Nothing is decoded,
 // unless by a [Transformer].
 func Read[T any](d *Dataset) ([]T, error) {
+	if d == nil {
+		return nil, nilError("read", "dataset")
+	}
 	a, err := d.bare()
 	if err != nil {
 		return nil, err

@@ -1,6 +1,7 @@
 package tbx
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -25,9 +26,10 @@ import (
 func Verify(ctx context.Context, o Object) error {
 	const batchSize = 256
 	if govalue.IsNil(o) {
-		return errors.New("verify: the object is nil")
+		return nilError("verify", "object")
 	}
 	f := o.File()
+	given := ctx
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	defer context.AfterFunc(f.ctx, cancel)()
@@ -51,9 +53,18 @@ func Verify(ctx context.Context, o Object) error {
 	}
 	if finish(); ctx.Err() != nil {
 		all = slices.DeleteFunc(all, func(err error) bool { return errors.Is(err, ctx.Err()) })
-		all = append(all, fileError("verify", f.name, context.Cause(ctx)))
+		all = append(all, fileError("verify", f.name, cmp.Or(endOf(given), endOf(f.ctx))))
 	}
 	return errors.Join(all...)
+}
+
+// endOf returns a context's error, with its cause if that is another.
+func endOf(ctx context.Context) error {
+	cause := context.Cause(ctx)
+	if err := ctx.Err(); cause != nil && !errors.Is(cause, err) {
+		return fmt.Errorf("%w: %w", err, cause)
+	}
+	return cause
 }
 
 type verifier struct {
