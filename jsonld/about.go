@@ -6,8 +6,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"time"
 
+	"github.com/go-rdm/toolbox/internal/base/dates"
 	"github.com/go-rdm/toolbox/internal/base/iri"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/rdf"
@@ -37,10 +37,8 @@ func (a About) check() error {
 
 // isoDate returns nothing for a text that is no date.
 func isoDate(s string) string {
-	for _, partial := range []string{"2006", "2006-01"} {
-		if _, err := time.Parse(partial, s); err == nil {
-			return s
-		}
+	if d, ok := dates.Parse(s); ok && (d.Form == "6666" || d.Form == "6666-11") && 1 <= d.Parts[1] && d.Parts[1] <= 12 {
+		return s
 	}
 	date, _ := parseDate(s)
 	return date.Value

@@ -5,11 +5,12 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
-	"time"
 	"unicode"
 
+	"github.com/go-rdm/toolbox/internal/base/dates"
 	"github.com/go-rdm/toolbox/internal/base/iri"
 	"github.com/go-rdm/toolbox/internal/base/jsonout"
+	"github.com/go-rdm/toolbox/internal/base/lazy"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/rdf"
 	"github.com/go-rdm/toolbox/tbx"
@@ -129,30 +130,21 @@ func interpret(value any) rdf.Term {
 	return literal(value, xsdFloat)
 }
 
-// parseDate reads the spellings that have a year, a month and a day beyond doubt.
+// dateForms have a year, a month and a day beyond doubt. Eight digits alone could be a serial number.
+var dateForms = lazy.Regexp(strings.ReplaceAll(`^((6666-11-22|6666/11/22|22? +(Jan|January|May) +6666)((T| +)33?:44(:55([.,]0+)?)?ZONE)?|`+
+	`66661122T3344(55([.,]0+)?)?ZONE)$`, "ZONE", `(Z|[-+]77(:?88)?)?`))
+
 func parseDate(s string) (rdf.Term, bool) {
 	if s == "" || s[0] < '0' || s[0] > '9' {
 		return rdf.Term{}, false
 	}
-	if _, err := time.Parse(time.DateOnly, s); err == nil {
+	d, ok := dates.Parse(s)
+	t, exists := d.Time(dates.YMD)
+	switch {
+	case !ok || !exists || !dateForms().MatchString(d.Form):
+		return rdf.Term{}, false
+	case d.Form == "6666-11-22":
 		return rdf.Term{Value: s, Datatype: iri.XSD + "date"}, true
 	}
-	const local = "2006-01-02T15:04:05.999999999"
-	for _, day := range []string{time.DateOnly, "2006/01/02", "2 January 2006", "2 Jan 2006", "20060102"} {
-		clocks := []string{"T15:04:05", " 15:04:05", "T15:04", " 15:04", ""}
-		if day == "20060102" { // eight digits alone could be a serial number
-			clocks = []string{"T150405", "T1504"}
-		}
-		for _, clock := range clocks {
-			if t, err := time.Parse(day+clock, s); err == nil {
-				return rdf.Term{Value: t.Format(local), Datatype: iri.XSD + "dateTime"}, true
-			}
-			for _, zone := range []string{"Z07:00", "Z0700", "Z07"} {
-				if t, err := time.Parse(day+clock+zone, s); err == nil && clock != "" {
-					return rdf.Term{Value: t.Format(local + "Z07:00"), Datatype: iri.XSD + "dateTime"}, true
-				}
-			}
-		}
-	}
-	return rdf.Term{}, false
+	return rdf.Term{Value: d.ISO(t), Datatype: iri.XSD + "dateTime"}, true
 }

@@ -6,7 +6,9 @@ import (
 	"reflect"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/base/dates"
 	"github.com/go-rdm/toolbox/internal/base/flat"
+	"github.com/go-rdm/toolbox/internal/base/lazy"
 	"github.com/go-rdm/toolbox/internal/base/number"
 	"github.com/go-rdm/toolbox/internal/base/text"
 )
@@ -197,12 +199,17 @@ func assignRecord(dst reflect.Value, record map[string]any) error {
 // TimeLayout is how times are stored: in UTC, to the microsecond, as h5RDMtoolbox reads them.
 const TimeLayout = "2006-01-02T15:04:05.000000"
 
-// ParseTime reads ISO 8601. A time without a zone is in UTC.
+var timeForms = lazy.Regexp(`^6666-11-22(T33?:44:55([.,]0+)?(Z|[-+]77:88)?| +33?:44:55([.,]0+)?)?$`)
+
+// ParseTime reads ISO 8601. A time without a zone is in UTC, and one at the local offset is local.
 func ParseTime(s string) (time.Time, bool) {
-	for _, layout := range []string{"2006-01-02T15:04:05", time.RFC3339, time.DateTime, time.DateOnly} {
-		if t, err := time.Parse(layout, s); err == nil {
-			return t, true
-		}
+	if t, err := time.Parse("2006-01-02T15:04:05", s); err == nil { // several times faster for whole datasets in TimeLayout
+		return t, true
 	}
-	return time.Time{}, false
+	d, ok := dates.Parse(s)
+	t, exists := d.Time(dates.YMD)
+	if _, local := t.Local().Zone(); t.Location() != time.UTC && d.Offset == local {
+		t = t.Local()
+	}
+	return t, ok && exists && timeForms().MatchString(d.Form)
 }
