@@ -4,55 +4,47 @@ import (
 	"fmt"
 	"strings"
 	"time"
+
+	"github.com/go-rdm/toolbox/internal/base/dates"
+	"github.com/go-rdm/toolbox/internal/base/lazy"
+)
+
+const (
+	secondsForm = `55([.,]0+)?`
+	weekdayForm = `\b(?i:mon|tue|wed|thu|fri|sat|sun)`
+	clockForm   = `(((T|,? +)33?:44(:` + secondsForm + `)?|T?3344` + secondsForm + `|T33?|T3344| +33?:44([AP]M|(:` + secondsForm + `)? +([AP]M|[ap]m)))` +
+		`(Z|[-+]77(:?88)?| +(Z|UTC|GMT|[-+]77:?88))?)?`
 )
 
 var (
-	// exactDays are spellings that can mean only one day. They are stored as ISO 8601.
-	exactDays = []string{
-		"2006-1-2", "2006/1/2", "2006.1.2", "20060102", "2 January 2006", "2 Jan 2006", "2-Jan-2006", "January 2, 2006", "Jan 2, 2006",
-		"January 2 2006", "Jan 2 2006", "Mon, 2 Jan 2006", "Monday, January 2, 2006",
-		"Monday, 2 January 2006", "2. January 2006", "2006-Jan-2",
-	}
-	// vagueDays lack the day, or can be read in two ways. They are stored as they are, since that takes no guess.
-	vagueDays = []string{
-		"2006", "2006-01", "January 2006", "Jan 2006", "2.1.2006", "1.2.2006", "2/1/2006", "1/2/2006", "2-1-2006", "1-2-2006",
-		"2.1.06", "2/1/06", "1/2/06", "2-Jan-06", time.ANSIC, time.UnixDate,
-	}
-	clocks = []string{"", "T15:04:05", " 15:04:05", "T15:04", " 15:04", "T150405", "150405", "T15", "T1504", ", 15:04:05", ", 15:04", " 3:04 PM", " 3:04:05 PM", " 3:04PM", " 3:04 pm", " 3:04:05 pm"}
-	zones  = []string{"", "Z07:00", "Z0700", "Z07", " Z07:00", " Z0700", " UTC", " GMT"}
+	// exactDates can mean only one day. They are stored as ISO 8601.
+	exactDates = lazy.Regexp(`^(6666(-11?-|/11?/|\.11?\.|-(Jan|May)-)22?|66661122|22?-(Jan|May)-6666|` +
+		`(22? +(Jan|January|May)|(Jan|January|May) +22?,?|22?\. +(January|May)|` + weekdayForm + `, +22? +(Jan|May)|` +
+		`\b(?i:mon|tues|wednes|thurs|fri|satur|sun)(?i:day), +(22? +(January|May)|(January|May) +22?,)) +6666)` + clockForm + `$`)
+	// vagueDates lack the day, can be read in two ways, or are as Unix's date prints them.
+	// They are stored as they are, since that takes no guess.
+	vagueDates = lazy.Regexp(`^((6666(-11)?|(Jan|January|May) +6666|99?(\.99?\.|/99?/)(99|9999)|99?-99?-9999|22?-(Jan|May)-66)` + clockForm + `|` +
+		weekdayForm + ` +(Jan|May) +22? +33?:44:` + secondsForm + `( +([A-Z]{3}|[A-Z]{3,4}T|WITA|ChST|MeST|(GMT)?[-+](77?|7788)))? +6666)$`)
 )
 
-// maxDate is longer than any date. Each spelling that fails copies the text.
-const maxDate = 100
+const maxDate = 100 // longer than any date
 
 func validDate(value any, _ *Subject) (any, error) {
 	if _, isTime := value.(time.Time); isTime {
 		return value, nil
 	}
 	s, _ := asText(value)
-	if t, zoned, ok := parseDate(strings.TrimSpace(s), exactDays); ok && zoned {
-		return t.Format(time.RFC3339Nano), nil
-	} else if ok {
-		return t.Format("2006-01-02T15:04:05.999999999"), nil
+	s = strings.TrimSpace(s)
+	d, ok := dates.Parse(s)
+	t, exists := d.Time(dates.DMY)
+	if !exists && (len(d.Orders) == 2 || strings.Contains(d.Form, "/")) { // 1.13.24 is rather a version
+		_, exists = d.Time(dates.MDY)
 	}
-	if _, _, ok := parseDate(strings.TrimSpace(s), vagueDays); ok {
+	switch ok = ok && exists && len(s) <= maxDate; {
+	case ok && exactDates().MatchString(d.Form):
+		return d.ISO(t), nil
+	case ok && vagueDates().MatchString(d.Form) && (d.Offset == 0 || !strings.Contains(d.Form, "88 ")): // Unix's +0000 alone has minutes
 		return value, nil
 	}
 	return nil, fmt.Errorf("%s is not a date such as 2024-05-16 or 2024-05-16T14:10:48", show(value))
-}
-
-func parseDate(s string, days []string) (t time.Time, zoned, ok bool) {
-	if len(s) > maxDate {
-		return t, false, false
-	}
-	for _, day := range days {
-		for _, clock := range clocks {
-			for _, zone := range zones {
-				if t, err := time.Parse(day+clock+zone, s); err == nil && (clock != "" || zone == "") {
-					return t, zone != "", true
-				}
-			}
-		}
-	}
-	return t, false, false
 }
