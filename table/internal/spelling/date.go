@@ -1,53 +1,34 @@
 package spelling
 
 import (
-	"cmp"
-	"regexp"
-	"strconv"
 	"strings"
-	"time"
 
+	"github.com/go-rdm/toolbox/internal/base/dates"
 	"github.com/go-rdm/toolbox/internal/base/lazy"
 )
 
-// Order is the order of day, month and year in a date that is all digits.
-type Order string
-
-// The orders in use.
-const (
-	DMY Order = "dmy"
-	MDY Order = "mdy"
-	YMD Order = "ymd"
+type (
+	// Date is a date as it was written, whose order may still be open.
+	Date = dates.Date
+	// Order is the order of day, month and year in a date that is all digits.
+	Order = dates.Order
 )
 
-// Date is a date as it was written, whose order may still be open.
-type Date struct {
-	// Orders lists how the date is commonly read. It is nil if the spelling
-	// leaves no choice.
-	Orders []Order
-	// Zoned is set if the time names its offset from UTC.
-	Zoned bool
-
-	parts [3]string     // year, month and day if Orders is nil, and else as written
-	clock time.Duration // since midnight in UTC
-}
+// The orders in use.
+const DMY, MDY, YMD = dates.DMY, dates.MDY, dates.YMD
 
 const (
-	weekday = `(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?`
-	day     = `(\d\d?)(?:st|nd|rd|th|\.)?`
+	inDigits = `6666(- ?11?-|/ ?11?/|\. ?11?\.) ?22?|99?(- ?99?-|/ ?99?/|\. ?99?\.) ?9999|(99?/ ?99?/|99- ?99-|99\. ?99\.) ?99` // 1.2.10 is a version
+	day      = `22?(st|nd|rd|th|\.)?`
+	month    = `(Jan|Janu|January|May)`
+	inWords  = `((mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?(` + day + `[-/ ]?` + month + `\.?,?[-/ ]?(6666|66\b)|` +
+		month + `\.?[-/ ]` + day + `,?[-/ ]6666)|6666[-/ ]` + month + `[-/ ]22?`
+	ending = ` ?([ap]\.?m\.?)? ?(z|utc|gmt)? ?([-+]\d\d:?(\d\d)?)?$`
 )
 
 var (
-	inDigits   = lazy.Regexp(`^(\d{1,4})([-/.]) ?(\d\d?)([-/.]) ?(\d{1,4})`)
-	compact    = lazy.Regexp(`^(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)`)
-	dayFirst   = lazy.Regexp(`^` + weekday + day + `[-/ ]?(\pL{3,9})\.?,?[-/ ]?(\d{4}|\d\d\b)`)
-	monthFirst = lazy.Regexp(`^` + weekday + `(\pL{3,9})\.?[-/ ]` + day + `,?[-/ ](\d{4})`)
-	yearFirst  = lazy.Regexp(`^(\d{4})[-/ ](\pL{3,9})[-/ ](\d\d?)`)
-	clock      = lazy.Regexp(`^(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(?:([ap])\.?m\.?)? ?(z|utc|gmt)? ?(?:([-+])(\d\d):?(\d\d)?)?$`)
-
-	monthNames = [12]string{"january januar", "february februar", "march märz mrz", "april", "may mai", "june juni",
-		"july juli", "august", "september", "october oktober", "november", "december dezember"}
-	plainSpaces = strings.NewReplacer("\u00a0", " ", "\u202f", " ")
+	dateForms = lazy.Regexp(`^(` + inDigits + `|` + inWords + `)($|[t_, ]+33?:44(:55([.,]0{1,9})?)?` + ending + `)|^66661122t334455([.,]0{1,9})?` + ending)
+	clock     = lazy.Regexp(`^\d\d?:\d\d(:\d\d([.,]\d{1,9})?)?` + ending)
 )
 
 // IsDate reports whether s is a date in some order.
@@ -56,115 +37,16 @@ func IsDate(s string) bool {
 	return ok
 }
 
-// ParseDate reads a date with an optional time of day. [Date.In] says whether there is such a day.
+// ParseDate reads a date with an optional time of day, and leaves open the orders in which it is commonly read.
 func ParseDate(s string) (d Date, ok bool) {
 	if len(s) < len("1/1/24") || len(s) > 64 || !strings.ContainsAny(s, "0123456789") {
 		return d, false
 	}
-	rest, ok := d.cutDay(strings.ToLower(plainSpaces.Replace(s)))
-	if !ok || rest == "" {
-		return d, ok
-	}
-	timeOfDay := strings.TrimLeft(rest, "t_, ")
-	return d, timeOfDay != rest && d.setClock(timeOfDay)
-}
-
-func (d *Date) cutDay(s string) (rest string, ok bool) {
-	if m := inDigits().FindStringSubmatch(s); m != nil {
-		d.parts = [3]string{m[1], m[3], m[5]}
-		return s[len(m[0]):], m[2] == m[4] && d.setOrders(m[2])
-	}
-	if m := compact().FindStringSubmatch(s); m != nil {
-		d.parts = [3]string(m[1:4])
-		return "t" + strings.Join(m[4:], ":") + s[len(m[0]):], true
-	}
-	for _, form := range []struct {
-		pattern          *regexp.Regexp
-		year, month, day int
-	}{{dayFirst(), 3, 2, 1}, {monthFirst(), 3, 1, 2}, {yearFirst(), 1, 2, 3}} {
-		if m := form.pattern.FindStringSubmatch(s); m != nil {
-			d.parts = [3]string{m[form.year], monthNumber(m[form.month]), m[form.day]}
-			return s[len(m[0]):], d.parts[1] != ""
-		}
-	}
-	return "", false
-}
-
-func (d *Date) setOrders(separator string) bool {
-	first, last := len(d.parts[0]), len(d.parts[2])
-	switch short := last == 2; {
-	case first == 4:
-		return last <= 2
-	case first > 2 || last != 4 && !short:
-		return false
-	case short && separator != "/" && first+len(d.parts[1]) < 4: // a version, such as 1.2.10
-		return false
-	case separator == ".":
+	s = strings.ReplaceAll(strings.ReplaceAll(s, "\u00a0", " "), "\u202f", " ")
+	if d, ok = dates.Parse(strings.ToLower(s)); strings.Contains(d.Form, "9.") {
 		d.Orders = []Order{DMY}
-	case short && separator == "-":
-		d.Orders = []Order{DMY, MDY, YMD}
-	default:
+	} else if strings.Contains(d.Form, "9/") {
 		d.Orders = []Order{DMY, MDY}
 	}
-	return true
-}
-
-func monthNumber(word string) string {
-	for i, names := range monthNames {
-		for name := range strings.FieldsSeq(names) {
-			if strings.HasPrefix(name, word) {
-				return strconv.Itoa(i + 1)
-			}
-		}
-	}
-	return ""
-}
-
-func (d *Date) setClock(s string) bool {
-	m := clock().FindStringSubmatch(s)
-	if m == nil {
-		return false
-	}
-	hour, minute, second, half := atoi(m[1]), atoi(m[2]), atoi(m[3]), m[5]
-	if hour > 24 || hour == 24 && minute+second > 0 || minute > 59 || second > 59 || half != "" && hour > 12 {
-		return false
-	}
-	if half != "" {
-		hour %= 12
-	}
-	if half == "p" {
-		hour += 12
-	}
-	offset := atoi(m[7]+m[8])*60 + atoi(m[7]+m[9])
-	d.Zoned = cmp.Or(m[6], m[7]) != ""
-	d.clock = time.Duration((hour*60+minute-offset)*60+second)*time.Second + time.Duration(atoi((m[4] + "000000000")[:9]))
-	return true
-}
-
-// In returns the time in UTC, reading the date in an order unless it has one of
-// its own. A year of two digits lies from 1969 to 2068.
-func (d Date) In(order Order) (t time.Time, ok bool) {
-	y, m, dd := d.parts[0], d.parts[1], d.parts[2]
-	switch {
-	case d.Orders == nil:
-	case order == DMY:
-		y, dd = dd, y
-	case order == MDY:
-		y, m, dd = dd, y, m
-	}
-	year := atoi(y)
-	if len(y) <= 2 {
-		year = 1969 + (year+31)%100
-	}
-	t = time.Date(year, time.Month(atoi(m)), atoi(dd), 0, 0, 0, 0, time.UTC)
-	return t.Add(d.clock), int(t.Month()) == atoi(m) && t.Day() == atoi(dd)
-}
-
-// atoi gives 0 for a part that is absent.
-func atoi(digits string) int {
-	if digits == "" {
-		return 0
-	}
-	n, _ := strconv.Atoi(digits) // the patterns admit only digits and a sign
-	return n
+	return d, ok && dateForms().MatchString(d.Form)
 }
