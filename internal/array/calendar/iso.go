@@ -1,10 +1,10 @@
 package calendar
 
 import (
-	"cmp"
 	"strconv"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/base/dates"
 	"github.com/go-rdm/toolbox/internal/base/lazy"
 )
 
@@ -39,8 +39,8 @@ type Period struct {
 	Precision   Precision
 }
 
-var isoPattern = lazy.Regexp(`^(\d{1,4})(?:-(\d\d?)(?:-(\d\d?)(?:(?:T|\s+)(\d\d?)(?::(\d\d?)(?::(\d\d?)([.,]\d*)?)?)?)?)?)?` +
-	`(?:\s*(?:Z|UTC|GMT)|(?:\s*([-+])|\s+)(\d\d?)(?::?(\d\d))?)?$`)
+var isoForms = lazy.Regexp(`^[69]{1,4}((-[19]{1,2})?(\s*(Z|UTC|GMT))?|-[19]{1,2}-[29]{1,2}((T|\s+)33?(:44?(:55?([.,]0*)?)?)?)?` +
+	`(\s*(Z|UTC|GMT)|(\s*[-+]|\s+)77?(:?88)?)?)$`)
 
 // spelling is a time as it was written, whose calendar is still open.
 type spelling struct {
@@ -53,20 +53,8 @@ type spelling struct {
 // spelled reads ISO 8601 as loosely as UDUNITS does: "2024-03", "2024-03-01 12:30",
 // "1970-1-1 0:00:00 0:00".
 func spelled(s string) (spelling, bool) {
-	m := isoPattern().FindStringSubmatch(strings.TrimSpace(s))
-	if m == nil || m[9] != "" && m[3] == "" {
-		return spelling{}, false
-	}
-	w := spelling{parts: Parts{0, 1, 1}, offset: atoi(cmp.Or(m[8], "+")+"1") * (atoi(m[9])*3600 + atoi(m[10])*60)}
-	for i := range w.parts {
-		if m[i+1] != "" {
-			w.parts[i], w.precision = atoi(m[i+1]), Precision(i)
-		}
-	}
-	if len(m[7]) > 1 {
-		w.nanos, w.precision = atoi((m[7][1:] + "000000000")[:9]), Fraction
-	}
-	return w, true
+	d, ok := dates.Parse(strings.TrimSpace(s))
+	return spelling{d.Parts, d.Nanos, d.Offset, Precision(d.Last)}, ok && isoForms().MatchString(d.Form)
 }
 
 // Parse reads a time of the calendar in ISO 8601.
