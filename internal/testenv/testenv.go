@@ -7,7 +7,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -21,10 +20,25 @@ func missing(t testing.TB, what string) {
 	t.Skipf("needs %s", what)
 }
 
+// startedIn is the folder of the package under test, whatever a test changes to.
+var startedIn, _ = os.Getwd()
+
 // Root returns a path within the checkout.
 func Root(path string) string {
-	_, here, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(here), "..", "..", path)
+	for dir := startedIn; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "internal", "testenv")); err == nil {
+			return filepath.Join(dir, path)
+		}
+	}
+	panic("the test runs outside the checkout")
+}
+
+// Slow skips a test that takes seconds, unless TBX_SLOW or TBX_REQUIRE_ALL is set.
+func Slow(t testing.TB) {
+	t.Helper()
+	if os.Getenv("TBX_SLOW") == "" && os.Getenv("TBX_REQUIRE_ALL") == "" {
+		t.Skip("it is slow; TBX_SLOW=1 runs it")
+	}
 }
 
 // Shared returns a path within the folder "shared" beside the checkout, which
