@@ -25,7 +25,7 @@ var corpora = map[string][]string{
 
 func conform(t *testing.T, mode, folder string) (summary string) {
 	t.Helper()
-	summary = Run(t, Python(t), Shared(t, "tools/conform.py"), mode, program(t, "tbx"), folder)
+	summary = Run(t, Python(t), filepath.Join("python", "check_conform.py"), Shared(t, "tools/conform.py"), mode, program(t, "tbx"), folder)
 	t.Log(summary)
 	return summary
 }
