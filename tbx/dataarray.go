@@ -81,6 +81,9 @@ func (a *DataArray) Transpose(dims ...string) (*DataArray, error) {
 // Load reads and computes the values and coordinates, and returns an array that
 // holds them. That needs no file, and does no work twice.
 func (a *DataArray) Load(ctx context.Context) (*DataArray, error) {
+	if far := a.distant(); far != nil {
+		return wrap(await(ctx, a, far, func() (*labelled.Array, error) { return a.core.Load(ctx) }))
+	}
 	return wrap(a.core.Load(ctx))
 }
 

@@ -104,6 +104,9 @@ func (f *File) Discard() error {
 }
 
 func (f *File) end(last func() error) (wasOpen bool, err error) {
+	if far, isDistant := f.closer.(*medium.Distant); isDistant {
+		far.Dismiss()
+	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.closed {

@@ -104,7 +104,7 @@ func (s *settings) openSingle(src medium.Source) (store.File, error) {
 
 func (s *settings) place(name string) medium.Place {
 	if medium.IsURL(name) {
-		return medium.Remote{URL: name, Client: s.client, Context: s.config.Context, Anywhere: s.anywhere}
+		return medium.Remote{URL: name, Getter: medium.Web{Client: s.client}, Context: s.config.Context, Anywhere: s.anywhere}
 	}
 	if s.byName {
 		return medium.ByName(medium.Local{Path: durable.Absolute(name), Anywhere: s.anywhere})

@@ -27,6 +27,11 @@ func ValuesInto[T any](ctx context.Context, a *DataArray, dst []T) error {
 	if a == nil {
 		return nilError("read", "array")
 	}
+	if far := a.distant(); far != nil {
+		if _, err := await(ctx, a, far, a.core.Decoded); err != nil { // which reads attributes, once
+			return arrayError("read", err)
+		}
+	}
 	return arrayError("read", labelled.ValuesInto(ctx, a.core, dst))
 }
 

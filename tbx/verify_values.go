@@ -84,7 +84,7 @@ func (s *valueScan) run(ctx context.Context) []error {
 	var batch []scannedPiece
 	var failure error
 	cost, limit := s.pieceSize()
-	listErr := store.EachStored(store.WithAnyFill(ctx), s.node, func(b flat.Block) bool {
+	listErr := store.EachWritten(ctx, s.node, func(b flat.Block) bool {
 		s.boxes++
 		box := &scannedBox{Block: b}
 		for sel := range slab.Cut(b, cost, limit) {

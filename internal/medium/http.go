@@ -8,7 +8,6 @@ import (
 	"io/fs"
 	"net/http"
 	"net/url"
-	"path"
 	"strconv"
 	"strings"
 	"time"
@@ -34,56 +33,8 @@ func Redact(name string) string {
 	return scheme + "://" + rest[strings.LastIndex(host, "@")+1:]
 }
 
-// Remote is a file on a web server that answers range requests.
-type Remote struct {
-	URL     string
-	Client  *http.Client
-	Context context.Context
-	// Anywhere lets the file refer to any other on the same server.
-	Anywhere bool
-	folder   string
-}
-
-func (r Remote) String() string { return r.URL }
-
-// Locate resolves a name on the file's own server. It never leads to another
-// server or to a local file.
-func (r Remote) Locate(name string) (Place, error) {
-	u, err := url.Parse(r.URL)
-	if err != nil {
-		return nil, err
-	}
-	dir, relative := path.Dir(path.Join("/", u.Path)), name
-	if isAbsolute(name) || strings.Contains(name, "://") {
-		relative = lastPart(name)
-	}
-	r.folder = cmp.Or(r.folder, strings.TrimSuffix(dir, "/")+"/")
-	target := path.Join(dir, strings.ReplaceAll(relative, `\`, "/"))
-	if !r.Anywhere && !strings.HasPrefix(target, r.folder) {
-		return nil, fmt.Errorf("file %q %w", name, errkind.ErrOutside)
-	}
-	r.URL = (&url.URL{Scheme: u.Scheme, User: u.User, Host: u.Host, Path: target}).String()
-	return r, nil
-}
-
-// Open asks for the first byte, which tells the size and that ranges work.
-func (r Remote) Open() (Source, error) {
-	f := &remoteFile{Remote: r, size: -1}
-	if _, err := f.ReadAt(make([]byte, 1), 0); err != nil {
-		return nil, err
-	}
-	return f, nil
-}
-
-type remoteFile struct {
-	Remote
-	size    int64
-	version string // the server's ETag or time of last change
-}
-
-func (f *remoteFile) Size() int64  { return f.size }
-func (f *remoteFile) Place() Place { return f.Remote }
-func (f *remoteFile) Close() error { return nil }
+// Web is the [Getter] of servers that answer range requests.
+type Web struct{ Client *http.Client }
 
 const (
 	attempts = 4
@@ -101,85 +52,75 @@ type transient struct {
 
 func (t transient) Unwrap() error { return t.error }
 
-func (f *remoteFile) ReadAt(p []byte, offset int64) (int, error) {
-	if len(p) == 0 {
-		return 0, nil
-	}
+// Get implements [Getter]. It tries again after a failure that may pass.
+func (w Web) Get(ctx context.Context, name string, p []byte, offset int64) (Entry, error) {
 	for attempt := 1; ; attempt++ {
-		err := f.fetch(p, offset)
-		if err == nil {
-			return len(p), nil
-		}
+		entry, err := w.fetch(ctx, name, p, offset)
 		t, again := errors.AsType[transient](err)
 		if !again || attempt == attempts {
-			return 0, cmp.Or(f.Context.Err(), err)
+			return entry, err
 		}
 		select {
 		case <-time.After(min(cmp.Or(t.pause, firstPause<<(attempt-1)), longestPause)):
-		case <-f.Context.Done():
-			return 0, f.Context.Err()
+		case <-ctx.Done():
+			return entry, ctx.Err()
 		}
 	}
 }
 
-func (f *remoteFile) fetch(p []byte, offset int64) error {
-	ctx, cancel := context.WithCancelCause(f.Context)
+func (w Web) fetch(ctx context.Context, name string, p []byte, offset int64) (Entry, error) {
+	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	watchdog := time.AfterFunc(stall, func() { cancel(fmt.Errorf("the server sent nothing for %v", stall)) })
 	defer watchdog.Stop()
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, f.URL, nil)
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, name, nil)
 	if err != nil {
-		return errors.New("the address is not valid")
+		return Entry{}, errors.New("the address is not valid")
 	}
 	last := offset + int64(len(p)) - 1
 	request.Header.Set("Range", fmt.Sprintf("bytes=%d-%d", offset, last))
 	request.Header.Set("Accept-Encoding", "identity")
-	response, err := f.Client.Do(request)
+	response, err := w.Client.Do(request)
 	if withURL, ok := errors.AsType[*url.Error](err); ok {
-		return transient{error: withURL.Err}
+		return Entry{}, transient{error: withURL.Err}
 	}
 	defer func() { _ = response.Body.Close() }() // it was only read
-	if err := f.check(response, offset, last); err != nil {
-		return err
+	entry, err := describe(response, offset, last)
+	if entry.Name = name; err != nil {
+		return entry, err
 	}
-	for len(p) > 0 {
+	for p = p[:min(int64(len(p)), max(entry.Size-offset, 0))]; len(p) > 0; {
 		n, err := response.Body.Read(p)
 		if p = p[n:]; err != nil && len(p) > 0 {
-			return transient{error: fmt.Errorf("the answer broke off: %w", err)}
+			return entry, transient{error: fmt.Errorf("the answer broke off: %w", err)}
 		}
 		watchdog.Reset(stall)
 	}
-	return nil
+	return entry, nil
 }
 
-// check makes sure that an answer holds the bytes asked for, of the same file as before.
-func (f *remoteFile) check(response *http.Response, first, last int64) error {
+// describe makes sure that an answer holds the bytes asked for, as far as the file
+// reaches. One that ends before them is given the size 0.
+func describe(response *http.Response, first, last int64) (Entry, error) {
 	refusal := fmt.Errorf("the server answers %d %s", response.StatusCode, http.StatusText(response.StatusCode))
 	switch code := response.StatusCode; {
-	case f.size < 0 && (code == http.StatusRequestedRangeNotSatisfiable || code == http.StatusOK && response.ContentLength == 0):
-		return fmt.Errorf("%w: it is empty", errkind.ErrFormat)
+	case code == http.StatusRequestedRangeNotSatisfiable || code == http.StatusOK && response.ContentLength == 0:
+		return Entry{}, nil
 	case code == http.StatusOK:
-		return errkind.Unsupportedf("the server does not answer range requests; download the file and open the copy")
+		return Entry{}, errkind.Unsupportedf("the server does not answer range requests; download the file and open the copy")
 	case code == http.StatusNotFound || code == http.StatusGone:
-		return fmt.Errorf("%w: %w", fs.ErrNotExist, refusal)
+		return Entry{}, fmt.Errorf("%w: %w", fs.ErrNotExist, refusal)
 	case code == http.StatusTooManyRequests || code >= http.StatusInternalServerError:
 		seconds, _ := strconv.ParseUint(response.Header.Get("Retry-After"), 10, 16)
-		return transient{refusal, time.Duration(seconds) * time.Second}
+		return Entry{}, transient{refusal, time.Duration(seconds) * time.Second}
 	case code != http.StatusPartialContent:
-		return refusal
+		return Entry{}, refusal
 	}
 	var from, to, size int64
-	answered := response.Header.Get("Content-Range")
-	version := cmp.Or(response.Header.Get("ETag"), response.Header.Get("Last-Modified"))
+	answered, encoding := response.Header.Get("Content-Range"), response.Header.Get("Content-Encoding")
 	_, err := fmt.Sscanf(answered, "bytes %d-%d/%d", &from, &to, &size)
-	if err == nil && f.size < 0 {
-		f.size, f.version = size, version
+	if err != nil || from != first || to < min(last, size-1) || size <= max(from, to) || encoding != "" && encoding != "identity" {
+		return Entry{}, fmt.Errorf("the server answers a request for bytes %d-%d with %q %s", first, last, answered, encoding)
 	}
-	switch encoding := response.Header.Get("Content-Encoding"); {
-	case err == nil && (size != f.size || version != f.version):
-		return errors.New("the file changed on the server while it was open")
-	case err != nil || from != first || to < last || size <= to || encoding != "" && encoding != "identity":
-		return fmt.Errorf("the server answers a request for bytes %d-%d with %q %s", first, last, answered, encoding)
-	}
-	return nil
+	return Entry{Size: size, Version: cmp.Or(response.Header.Get("ETag"), response.Header.Get("Last-Modified"))}, nil
 }

@@ -34,7 +34,8 @@ func (u *unequal) add(n int, at []int, values [2]any, k int) {
 // values compares two raw views of whole datasets that have one shape.
 func (d *differ) values(a, b *labelled.Array) {
 	const blockBytes = 16 << 20
-	ctx := store.WithWholeText(context.Background())
+	ctx := context.Background()
+	a, b = wholeText(a), wholeText(b)
 	first, _ := a.Stored()
 	second, _ := b.Stored()
 	elemSize := max(first.File.Type.Size, second.File.Type.Size, int(first.Elem.Size()))
@@ -58,6 +59,15 @@ func (d *differ) values(a, b *labelled.Array) {
 	if found.count > 0 {
 		d.report("%d of %s differ; %s", found.count, text.Count(a.Size(), "value"), found.example)
 	}
+}
+
+// wholeText returns a raw view that also shows what follows a NUL in padded text.
+func wholeText(a *labelled.Array) *labelled.Array {
+	stored, _ := a.Stored()
+	whole := *a
+	whole.Stored = stored.File.WholeText().Content().Constant()
+	whole.Decoded = whole.Stored
+	return &whole
 }
 
 func (u *unequal) compare(ctx context.Context, sides [2]*labelled.Array, sel store.Selection) error {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/flat"
+	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -34,6 +35,15 @@ type Source struct {
 	Info   *store.Info
 	Type   *store.Type // the dataset's, or that of the field
 	field  []int       // leads to a field of a compound
+
+	wholeText bool
+}
+
+// WholeText returns the source as [store.ReadWhole] reads it.
+func (f *Source) WholeText() *Source {
+	whole := *f
+	whole.wholeText = true
+	return &whole
 }
 
 // Content returns the values as they are stored.
@@ -82,15 +92,14 @@ func (f *Source) read(ctx context.Context, sel store.Selection, dst any) error {
 	if _, isColumns := dst.([]store.Column); f.field != nil && !isColumns {
 		dst = []store.Column{{Field: f.field, Data: dst}}
 	}
-	if fileCtx := f.Origin.Context(); fileCtx.Done() != nil {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithCancel(ctx)
-		defer cancel()
-		defer context.AfterFunc(fileCtx, cancel)()
-	}
+	ctx, stop := parallel.Within(ctx, f.Origin.Context())
+	defer stop()
 	return f.Origin.Read(func(node store.Node) error {
 		if info, err := node.Info(); err == nil && info != f.Info && info.Type.Name != f.Info.Type.Name {
 			return fmt.Errorf("it has been replaced by a dataset of type %s; select again", info.Type.Name)
+		}
+		if f.wholeText {
+			return store.ReadWhole(ctx, node, sel, dst)
 		}
 		return node.Read(ctx, sel, dst)
 	})

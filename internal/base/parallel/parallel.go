@@ -16,6 +16,11 @@ func Workers() int { return runtime.GOMAXPROCS(0) }
 
 // Each runs job(0) to job(n-1) in any order and stops at the first error.
 func Each(ctx context.Context, n int, job func(i int) error) error {
+	return EachOn(ctx, Workers(), n, job)
+}
+
+// EachOn is Each with a number of jobs at once, for those that mostly wait.
+func EachOn(ctx context.Context, workers, n int, job func(i int) error) error {
 	var next atomic.Int64
 	work := func(ctx context.Context) error {
 		for i := int(next.Add(1) - 1); i < n; i = int(next.Add(1) - 1) {
@@ -32,7 +37,7 @@ func Each(ctx context.Context, n int, job func(i int) error) error {
 		return work(ctx)
 	}
 	group, ctx := errgroup.WithContext(ctx)
-	for range min(n, Workers()) {
+	for range min(n, workers) {
 		group.Go(func() error { return work(ctx) })
 	}
 	return group.Wait()

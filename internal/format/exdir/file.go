@@ -176,6 +176,9 @@ func (f *File) dir() *os.Root {
 	return f.disk
 }
 
+// Format implements [store.File].
+func (f *File) Format() string { return Format }
+
 // Root implements [store.File].
 func (f *File) Root() store.Node { return f.root }
 

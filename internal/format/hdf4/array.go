@@ -7,7 +7,6 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/flat"
-	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/format/slab"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -94,7 +93,13 @@ func (a *array) fillValue() (any, error) {
 	return one.Nested(), nil
 }
 
-func (a *array) read(ctx context.Context, sel store.Selection, dst any) error {
+func (a *array) in(view *File) values {
+	same := *a
+	same.f = view
+	return &same
+}
+
+func (a *array) read(ctx context.Context, sel store.Selection, dst any, _ bool) error {
 	if err := cmp.Or(a.refusal, a.typ.refusal); err != nil {
 		return err
 	}
@@ -149,7 +154,7 @@ func (f *File) readSelection(ctx context.Context, e *element, start int, shape [
 	const blockBytes = 1 << 20
 	block, strides := slab.Rows(shape, unit, blockBytes), store.Strides(shape)
 	plan := slab.NewPlan(sel, block, unit)
-	return parallel.Each(ctx, plan.Len(), func(i int) error {
+	return f.r.Each(ctx, plan.Len(), func(i int) error {
 		piece, at := plan.Piece(i), start
 		for axis, position := range piece.Block {
 			at += position * block[axis] * strides[axis] * unit

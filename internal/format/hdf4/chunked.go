@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
-	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/format/slab"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
@@ -101,7 +100,7 @@ func (g *chunked) read(ctx context.Context, sel store.Selection, buf []byte) err
 		return fmt.Errorf("table of chunks: %w", err)
 	}
 	plan := slab.NewPlan(sel, g.chunk, g.unit)
-	return parallel.Each(ctx, plan.Len(), func(i int) error {
+	return g.f.r.Each(ctx, plan.Len(), func(i int) error {
 		piece := plan.Piece(i)
 		k, written := table[g.place(piece.Block)]
 		if !written || k.tag == tagNull {

@@ -106,7 +106,7 @@ func (f *File) openExternal(e *element, c *cursor) {
 	offset, name := c.count(), string(text.UntilNUL(c.take(c.count())))
 	e.fetch = func(dst []byte, at int) error {
 		start := int64(offset) + int64(at)
-		src, err := f.externalFile(name)
+		src, err := f.externalFor(name)
 		switch {
 		case errors.Is(err, errkind.ErrNotFound):
 			return &store.Fault{Kind: store.BadRawFile, Err: fmt.Errorf("external element: %w", err)}
@@ -117,6 +117,15 @@ func (f *File) openExternal(e *element, c *cursor) {
 		}
 		return pagecache.ReadFull(src, dst, start)
 	}
+}
+
+// externalFor is externalFile for the call that f is a view of, if any.
+func (f *File) externalFor(name string) (medium.Source, error) {
+	if f.call == nil {
+		return f.externalFile(name)
+	}
+	src, err := medium.Await(f.call, func() (medium.Source, error) { return f.externalFile(name) }, f.r.Distant())
+	return medium.Under(f.call, src), err
 }
 
 func (f *File) externalFile(name string) (medium.Source, error) {

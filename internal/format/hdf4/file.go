@@ -52,7 +52,12 @@ type File struct {
 	index   map[key]descriptor
 	nodes   []*node // by ID; the first is the root
 	decoded *lru.Cache[key, []byte]
+	call    context.Context // nil unless it comes from under
+	*shared
+}
 
+// shared is the state of all views of a File.
+type shared struct {
 	// large is the latest decoded element that the cache cannot hold. Without it,
 	// reading a compressed dataset tile by tile would decode all of it for each tile.
 	large struct {
@@ -69,7 +74,7 @@ type File struct {
 func Open(src medium.Source, cfg Config) (*File, error) {
 	f := &File{
 		cfg: cfg, r: pagecache.New(src, cfg.Config), place: src.Place(),
-		decoded: lru.New[key, []byte](cfg.ChunkCache), external: map[string]medium.Source{},
+		decoded: lru.New[key, []byte](cfg.ChunkCache), shared: &shared{external: map[string]medium.Source{}},
 	}
 	keys, err := f.readDescriptors()
 	if err == nil {
@@ -81,12 +86,28 @@ func Open(src medium.Source, cfg Config) (*File, error) {
 	return f, nil
 }
 
+// under returns the file as a call reads it, whose requests end when ctx does.
+func (f *File) under(ctx context.Context) *File {
+	if f.r.Distant() == nil {
+		return f
+	}
+	view := *f
+	view.r, view.call = f.r.Under(ctx), ctx
+	return &view
+}
+
+// Format is the name in [store.FileInfo].
+const Format = "HDF4"
+
+// Format implements [store.File].
+func (f *File) Format() string { return Format }
+
 // Root returns the root group.
 func (f *File) Root() store.Node { return f.nodes[0] }
 
 // Info describes the file.
 func (f *File) Info() (store.FileInfo, error) {
-	return store.FileInfo{Format: "HDF4", Size: int64(f.r.End()), OffsetSize: 4, LengthSize: 4}, nil
+	return store.FileInfo{Format: Format, Size: int64(f.r.End()), OffsetSize: 4, LengthSize: 4}, nil
 }
 
 // UserBlock returns nothing: the format has none.

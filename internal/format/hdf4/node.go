@@ -40,7 +40,10 @@ type node struct {
 type values interface {
 	info() (*store.Info, error)
 	fillValue() (any, error)
-	read(ctx context.Context, sel store.Selection, dst any) error
+	// read takes only the padding off text if wholeText is set.
+	read(ctx context.Context, sel store.Selection, dst any, wholeText bool) error
+	// in returns the same values in a view of their file.
+	in(view *File) values
 }
 
 func (n *node) File() store.File { return n.f }
@@ -115,6 +118,24 @@ func (n *node) FillValue() (any, error) {
 }
 
 func (n *node) Read(ctx context.Context, sel store.Selection, dst any) error {
+	return n.under(ctx).read(ctx, sel, dst, false)
+}
+
+// ReadWhole is what store.ReadWhole calls.
+func (n *node) ReadWhole(ctx context.Context, sel store.Selection, dst any) error {
+	return n.under(ctx).read(ctx, sel, dst, true)
+}
+
+// under returns a dataset as a call reads its values.
+func (n *node) under(ctx context.Context) *node {
+	f := n.f.under(ctx)
+	if f == n.f || n.values == nil {
+		return n
+	}
+	return &node{f: f, kind: n.kind, err: n.err, values: n.values.in(f)}
+}
+
+func (n *node) read(ctx context.Context, sel store.Selection, dst any, wholeText bool) error {
 	info, err := n.Info()
 	if err != nil {
 		return err
@@ -125,7 +146,7 @@ func (n *node) Read(ctx context.Context, sel store.Selection, dst any) error {
 	if count, _ := flat.Count(sel.Shape()); count == 0 || info.Shape == nil {
 		return nil
 	}
-	return n.values.read(ctx, sel, dst)
+	return n.values.read(ctx, sel, dst, wholeText)
 }
 
 func (n *node) Axes(*store.Trail) ([]store.AxisInfo, error) {

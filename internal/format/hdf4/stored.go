@@ -12,7 +12,8 @@ import (
 )
 
 // EachStored implements store.Sparse.
-func (n *node) EachStored(_ context.Context, visit func(flat.Block) bool) error {
+func (n *node) EachStored(ctx context.Context, _ bool, visit func(flat.Block) bool) error {
+	n = n.under(ctx)
 	info, err := n.Info()
 	if err != nil {
 		return err

@@ -79,9 +79,15 @@ func (t *table) fillValue() (any, error) {
 	return record, nil
 }
 
-func (t *table) read(ctx context.Context, sel store.Selection, dst any) error {
+func (t *table) in(view *File) values {
+	same := *t
+	same.f = view
+	return &same
+}
+
+func (t *table) read(ctx context.Context, sel store.Selection, dst any, wholeText bool) error {
 	if columns, ok := dst.([]store.Column); ok {
-		return t.readColumns(ctx, sel, columns)
+		return t.readColumns(ctx, sel, columns, wholeText)
 	}
 	const perValue = 48 // bytes that an entry of a map takes
 	records, columns := dst.([]map[string]any), make([]store.Column, len(t.fields))
@@ -91,7 +97,7 @@ func (t *table) read(ctx context.Context, sel store.Selection, dst any) error {
 	for i, f := range t.typ.Fields {
 		columns[i] = store.Column{Field: []int{i}, Data: flat.MakeSlice(f.Type.Elem, len(records))}
 	}
-	if err := t.readColumns(ctx, sel, columns); err != nil {
+	if err := t.readColumns(ctx, sel, columns, wholeText); err != nil {
 		return err
 	}
 	for row := range records {
@@ -103,7 +109,7 @@ func (t *table) read(ctx context.Context, sel store.Selection, dst any) error {
 	return nil
 }
 
-func (t *table) readColumns(ctx context.Context, sel store.Selection, columns []store.Column) error {
+func (t *table) readColumns(ctx context.Context, sel store.Selection, columns []store.Column, wholeText bool) error {
 	n, shape := sel[0].Count, []int{t.records}
 	if err := t.f.afford("reading the records", n, t.recordSize); err != nil {
 		return err
@@ -131,7 +137,7 @@ func (t *table) readColumns(ctx context.Context, sel store.Selection, columns []
 		for row := 0; row < n && !t.byField; row++ {
 			copy(raw[row*f.size:][:f.size], records[row*t.recordSize+f.offset:])
 		}
-		if texts, isText := column.Data.([]string); isText && store.WholeText(ctx) {
+		if texts, isText := column.Data.([]string); isText && wholeText {
 			for row := range texts {
 				texts[row] = string(bytes.TrimRight(raw[row*f.size:][:f.size], "\x00"))
 			}

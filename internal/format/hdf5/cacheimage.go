@@ -25,6 +25,12 @@ type imageOverlay struct {
 	entries []imageEntry // in order of position
 }
 
+func (o imageOverlay) Below() pagecache.Source { return o.Source }
+
+func (o imageOverlay) Over(src pagecache.Source) pagecache.Source {
+	return imageOverlay{src, o.entries}
+}
+
 func (o imageOverlay) ReadAt(p []byte, pos int64) (int, error) {
 	n, err := o.Source.ReadAt(p, pos)
 	first := sort.Search(len(o.entries), func(i int) bool { return o.entries[i].pos+int64(len(o.entries[i].data)) > pos })

@@ -62,13 +62,16 @@ func (d *dataset) readChunked(ctx context.Context, sel store.Selection, buf []by
 	if err := d.checkChunks(); err != nil {
 		return err
 	}
-	fill, fillErr := d.fillValue()
 	if d.grid().Bytes() == math.MaxInt {
 		return errkind.Limitf("chunks of shape %v", d.layout.Chunk)
 	}
 	plan := slab.NewPlan(sel, d.layout.Chunk, d.typ.Size)
 	// Many programs read once. Keeping a row of chunks for them would take a third of their time.
 	keep := plan.Len() < 8 || d.f.hasReadMany.Swap(true)
+	if d.f.r.Distant() != nil {
+		return d.fetchChunks(ctx, plan, buf, keep)
+	}
+	fill, fillErr := d.fillValue()
 	return parallel.Each(ctx, plan.Len(), func(i int) error {
 		piece := plan.Piece(i)
 		if d.edits != nil {
@@ -86,11 +89,15 @@ func (d *dataset) readChunked(ctx context.Context, sel store.Selection, buf []by
 		default:
 			err = d.readChunk(piece, entry, buf, keep)
 		}
-		if err != nil {
-			return fmt.Errorf("chunk %v: %w", piece.Block, err)
-		}
-		return nil
+		return inChunk(piece, err)
 	})
+}
+
+func inChunk(piece slab.Piece, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("chunk %v: %w", piece.Block, err)
 }
 
 // skipAll returns the mask of a chunk that no filter was applied to.
@@ -121,38 +128,61 @@ func (d *dataset) readChunk(piece slab.Piece, entry chunk.Entry, buf []byte, kee
 			return r.ReadInto("chunk", entry.Addr+uint64(offset), part)
 		})
 	}
-	cache, key := d.f.neighbours.chunks, chunkKey{d.f, d.addr, d.version(), entry}
-	if d.edits == nil {
-		if data, cached := cache.Get(key); cached {
-			piece.Gather(buf, data, 0)
-			return nil
-		}
+	if d.gatherCached(piece, entry, buf) {
+		return nil
 	}
 	scratch := codec.NewScratch()
 	defer scratch.Release()
 	data, err := d.decodeChunk(scratch, entry)
-	if err != nil {
-		return err
+	if err == nil {
+		d.gatherDecoded(piece, entry, buf, data, keep)
 	}
+	return err
+}
+
+// gatherCached copies a piece from the chunk cache, and reports whether it was there.
+func (d *dataset) gatherCached(piece slab.Piece, entry chunk.Entry, buf []byte) bool {
+	if d.edits != nil {
+		return false
+	}
+	data, cached := d.f.neighbours.chunks.Get(chunkKey{d.f, d.addr, d.version(), entry})
+	if cached {
+		piece.Gather(buf, data, 0)
+	}
+	return cached
+}
+
+// gatherDecoded copies a piece from its chunk, and with keep may cache that.
+func (d *dataset) gatherDecoded(piece slab.Piece, entry chunk.Entry, buf, data []byte, keep bool) {
+	cache, size := d.f.neighbours.chunks, d.grid().Bytes()
 	// A chunk that was wanted whole is unlikely to be wanted again.
 	if piece.Gather(buf, data, 0); keep && d.edits == nil && piece.Bytes() < size && cache.Fits(size) {
-		cache.Put(key, bytes.Clone(data), size)
+		cache.Put(chunkKey{d.f, d.addr, d.version(), entry}, bytes.Clone(data), size)
 	}
-	return nil
+}
+
+// checkChunk refuses a chunk that cannot be decoded for its size or its place.
+func (d *dataset) checkChunk(entry chunk.Entry) error {
+	if size := d.grid().Bytes(); size > d.f.maxChunkBytes() {
+		return errkind.Limitf("chunks of %d bytes, more than %d", size, d.f.maxChunkBytes())
+	}
+	return d.f.r.Check("the chunk", entry.Addr, entry.Size)
 }
 
 func (d *dataset) decodeChunk(scratch *codec.Scratch, entry chunk.Entry) ([]byte, error) {
+	return d.decodeChunkFrom(d.f.r, scratch, entry)
+}
+
+// decodeChunkFrom reads through r, which is a view of the dataset's file.
+func (d *dataset) decodeChunkFrom(r *disk.Reader, scratch *codec.Scratch, entry chunk.Entry) ([]byte, error) {
 	size := d.grid().Bytes()
-	if size > d.f.maxChunkBytes() {
-		return nil, errkind.Limitf("chunks of %d bytes, more than %d", size, d.f.maxChunkBytes())
-	}
 	if d.isPlain(entry) {
 		entry.Size = size
 	}
-	if err := d.f.r.Check("the chunk", entry.Addr, entry.Size); err != nil {
+	if err := d.checkChunk(entry); err != nil {
 		return nil, err
 	}
-	if err := d.f.r.ReadInto("chunk", entry.Addr, scratch.Input(entry.Size)); err != nil {
+	if err := r.ReadInto("chunk", entry.Addr, scratch.Input(entry.Size)); err != nil {
 		return nil, err
 	}
 	return scratch.Decode(d.f.cfg.Filters, d.pipeline, entry.Mask, size)

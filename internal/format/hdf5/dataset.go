@@ -10,7 +10,6 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/flat"
-	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/codec"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/chunk"
@@ -106,7 +105,16 @@ func (o *object) BriefInfo() (*store.Info, error) {
 }
 
 func (o *object) Read(ctx context.Context, sel store.Selection, dst any) error {
-	d, err := o.dataset()
+	return o.readValues(ctx, sel, dst, descent{})
+}
+
+// ReadWhole is what store.ReadWhole calls.
+func (o *object) ReadWhole(ctx context.Context, sel store.Selection, dst any) error {
+	return o.readValues(ctx, sel, dst, descent{wholeText: true})
+}
+
+func (o *object) readValues(ctx context.Context, sel store.Selection, dst any, at descent) error {
+	d, err := o.datasetFor(ctx)
 	if err = cmp.Or(o.exists(), err); err == nil {
 		err = d.checkSelection(sel)
 	}
@@ -115,9 +123,9 @@ func (o *object) Read(ctx context.Context, sel store.Selection, dst any) error {
 	}
 	_, err = retry(o.f, func() (any, error) {
 		if columns, ok := dst.([]store.Column); ok {
-			return nil, d.readColumns(ctx, sel, columns)
+			return nil, d.readColumns(ctx, sel, columns, at)
 		}
-		return nil, d.read(ctx, sel, dst, descent{})
+		return nil, d.read(ctx, sel, dst, at)
 	})
 	return err
 }
@@ -143,7 +151,7 @@ func (d *dataset) read(ctx context.Context, sel store.Selection, dst any, at des
 		value.FixOrder(d.typ, memory)
 		return err
 	}
-	raw, decoder, err := d.readElements(ctx, sel, n)
+	raw, decoder, err := d.readElements(ctx, sel, n, at)
 	if err != nil {
 		return err
 	}
@@ -151,9 +159,8 @@ func (d *dataset) read(ctx context.Context, sel store.Selection, dst any, at des
 }
 
 // readElements returns n stored elements, and a decoder that has been charged for them.
-func (d *dataset) readElements(ctx context.Context, sel store.Selection, n int) ([]byte, *value.Decoder, error) {
-	decoder := d.f.decoder()
-	decoder.WholeText = store.WholeText(ctx)
+func (d *dataset) readElements(ctx context.Context, sel store.Selection, n int, at descent) ([]byte, *value.Decoder, error) {
+	decoder := d.f.decoderFor(ctx, at)
 	if err := decoder.Spend(n, d.typ.Size); err != nil {
 		return nil, nil, err
 	}
@@ -162,15 +169,15 @@ func (d *dataset) readElements(ctx context.Context, sel store.Selection, n int) 
 }
 
 // readColumns decodes only the fields of a compound that are asked for.
-func (d *dataset) readColumns(ctx context.Context, sel store.Selection, columns []store.Column) error {
+func (d *dataset) readColumns(ctx context.Context, sel store.Selection, columns []store.Column, at descent) error {
 	n, _ := flat.Count(sel.Shape())
 	if n == 0 || d.space.Dims == nil {
 		return nil
 	}
 	if d.layout.Class == message.Virtual {
-		return d.readVirtualColumns(ctx, sel, n, columns)
+		return d.readVirtualColumns(ctx, sel, n, columns, at)
 	}
-	raw, decoder, err := d.readElements(ctx, sel, n)
+	raw, decoder, err := d.readElements(ctx, sel, n, at)
 	for i := 0; i < len(columns) && err == nil; i++ {
 		t, stored := d.typ, raw
 		for _, field := range columns[i].Field {
@@ -233,9 +240,11 @@ func (d *dataset) readRaw(ctx context.Context, sel store.Selection, buf []byte) 
 		slab.NewPlan(sel, d.space.Dims, d.typ.Size).Piece(0).Gather(buf, d.layout.Data, 0)
 		return nil
 	case d.layout.Addr == disk.Undefined:
-		fill, err := d.fillValue()
+		fill, err := d.fillFor(ctx)
 		slab.Fill(buf, fill)
 		return err
+	case d.f.r.Distant() != nil:
+		return d.fetchFlat(ctx, sel, buf)
 	}
 	return d.readFlat(ctx, sel, buf, func(part []byte, offset int) error {
 		return d.f.r.ReadInto("values", d.layout.Addr+uint64(offset), part)
@@ -274,7 +283,7 @@ func (d *dataset) flatPlan(sel store.Selection) (plan *slab.Plan, startOf func(s
 
 func (d *dataset) readFlat(ctx context.Context, sel store.Selection, buf []byte, read func(part []byte, offset int) error) error {
 	plan, startOf := d.flatPlan(sel)
-	return parallel.Each(ctx, plan.Len(), func(i int) error {
+	return d.f.r.Each(ctx, plan.Len(), func(i int) error {
 		piece := plan.Piece(i)
 		return readPiece(piece, buf, func(part []byte, offset int) error { return read(part, startOf(piece)+offset) })
 	})

@@ -18,7 +18,7 @@ func (d *dataset) readExternal(ctx context.Context, list []byte, sel store.Selec
 	if err != nil {
 		return err
 	}
-	names, err := heap.OpenLocal(d.f.r, files.Heap)
+	names, err := heap.OpenLocal(d.f.r.Under(ctx), files.Heap)
 	if err != nil {
 		return err
 	}
@@ -34,7 +34,7 @@ func (d *dataset) readExternal(ctx context.Context, list []byte, sel store.Selec
 				return err
 			}
 			n := min(len(part), size-offset)
-			if err := d.f.readPlain(string(name), part[:n], uint64(slot.Offset)+uint64(offset)); err != nil {
+			if err := d.f.readPlain(ctx, string(name), part[:n], uint64(slot.Offset)+uint64(offset)); err != nil {
 				return fmt.Errorf("external data: %w", err)
 			}
 			if part, offset = part[n:], 0; len(part) == 0 {
@@ -47,8 +47,8 @@ func (d *dataset) readExternal(ctx context.Context, list []byte, sel store.Selec
 
 // readPlain reads from a plain file. libhdf5 extends such a file only as far as
 // it writes, so what lies past the end is zeros.
-func (f *File) readPlain(name string, part []byte, offset uint64) error {
-	src, err := f.neighbourSource(name)
+func (f *File) readPlain(ctx context.Context, name string, part []byte, offset uint64) error {
+	src, err := f.plainFor(ctx, name)
 	if err != nil {
 		return err
 	}

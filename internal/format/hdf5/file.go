@@ -150,6 +150,12 @@ func (f *File) readChunkTreeRank() error {
 	return nil
 }
 
+// Format is the name in [store.FileInfo].
+const Format = "HDF5"
+
+// Format implements [store.File].
+func (f *File) Format() string { return Format }
+
 // Root returns the root group.
 func (f *File) Root() store.Node { return f.root }
 

@@ -10,7 +10,7 @@ import (
 // Info describes the file as a whole.
 func (f *File) Info() (store.FileInfo, error) {
 	info := store.FileInfo{
-		Format: "HDF5", Size: f.r.Base + int64(f.r.End()), UserBlock: f.super.Base,
+		Format: Format, Size: f.r.Base + int64(f.r.End()), UserBlock: f.super.Base,
 		Superblock: f.super.Version, RootHeader: f.root.header.Version(), OffsetSize: f.r.Offset, LengthSize: f.r.Length,
 	}
 	space, err := f.fileSpace()

@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/chunk"
 	"github.com/go-rdm/toolbox/internal/format/hdf5/internal/disk"
@@ -16,19 +17,19 @@ import (
 )
 
 // EachStored implements store.Sparse.
-func (o *object) EachStored(ctx context.Context, visit func(flat.Block) bool) error {
-	d, err := o.dataset()
+func (o *object) EachStored(ctx context.Context, anyFill bool, visit func(flat.Block) bool) error {
+	d, err := o.datasetFor(ctx)
 	if err = cmp.Or(o.exists(), err); err != nil {
 		return err
 	}
-	_, err = retry(o.f, func() (any, error) { return nil, d.eachStored(ctx, descent{}, visit) })
+	_, err = retry(o.f, func() (any, error) { return nil, d.eachStored(ctx, descent{anyFill: anyFill}, visit) })
 	return err
 }
 
 func (d *dataset) eachStored(ctx context.Context, at descent, visit func(flat.Block) bool) error {
 	switch {
 	case d.layout.Class == message.Chunked:
-		return d.eachStoredChunk(func(position []int) bool { return visit(store.ChunkBlock(position, d.layout.Chunk)) })
+		return d.eachStoredChunk(ctx, func(position []int) bool { return visit(store.ChunkBlock(position, d.layout.Chunk)) })
 	case d.layout.Class == message.Virtual:
 		return d.eachMapped(ctx, at, visit)
 	case d.layout.Class == message.Compact || d.layout.Addr != disk.Undefined || d.header.Find(header.ExternalFiles) != nil:
@@ -38,7 +39,7 @@ func (d *dataset) eachStored(ctx context.Context, at descent, visit func(flat.Bl
 }
 
 // eachStoredChunk includes the chunks that have not been flushed, and visits each once.
-func (d *dataset) eachStoredChunk(visit func(position []int) bool) error {
+func (d *dataset) eachStoredChunk(ctx context.Context, visit func(position []int) bool) error {
 	if err := d.checkChunks(); err != nil {
 		return err
 	}
@@ -56,7 +57,7 @@ func (d *dataset) eachStoredChunk(visit func(position []int) bool) error {
 			return nil
 		}
 	}
-	index, err := d.index()
+	index, err := d.indexFor(ctx)
 	if err != nil {
 		return err
 	}
@@ -69,6 +70,49 @@ func (d *dataset) eachStoredChunk(visit func(position []int) bool) error {
 		}
 		return visit(c.Position)
 	})
+}
+
+// EachExtent implements store.Locator.
+func (o *object) EachExtent(ctx context.Context, visit func(store.Extent) bool) error {
+	d, err := o.datasetFor(ctx)
+	if err = cmp.Or(o.exists(), err); err != nil {
+		return err
+	}
+	switch {
+	case o.f.editor != nil:
+		return errkind.Unsupportedf("locating the values of a file that is open for changes")
+	case d.typ.HasPointers():
+		return errkind.Unsupportedf("locating values that point elsewhere in their file")
+	case d.layout.Class == message.Chunked:
+		return d.eachChunkExtent(ctx, visit)
+	case d.layout.Class != message.Contiguous || d.header.Find(header.ExternalFiles) != nil:
+		return errkind.Unsupportedf("locating values that are compact, virtual or external")
+	}
+	size, err := d.checkFlatSize()
+	if err == nil && size > 0 && d.layout.Addr != disk.Undefined {
+		visit(store.Extent{Position: make([]int, len(d.space.Dims)), Offset: o.f.r.Base + int64(d.layout.Addr), Size: size})
+	}
+	return err
+}
+
+func (d *dataset) eachChunkExtent(ctx context.Context, visit func(store.Extent) bool) error {
+	if err := d.checkChunks(); err != nil {
+		return err
+	}
+	index, err := d.indexFor(ctx)
+	if err != nil {
+		return err
+	}
+	var failure error
+	err = chunk.Scan(index, func(c chunk.Chunk) bool {
+		if !d.within(c.Position, d.space.Dims) {
+			return true
+		}
+		e := d.withEdgeMask(c.Position, c.Entry)
+		failure = cmp.Or(ctx.Err(), d.f.r.Check("a chunk", e.Addr, e.Size))
+		return failure == nil && visit(store.Extent{Position: slices.Clone(c.Position), Offset: d.f.r.Base + int64(e.Addr), Size: e.Size, Skipped: e.Mask & d.skipAll()})
+	})
+	return cmp.Or(err, failure)
 }
 
 // largePart is the number of elements from which it pays to ask a virtual
@@ -101,15 +145,15 @@ func (d *dataset) eachMapped(ctx context.Context, at descent, visit func(flat.Bl
 // reports false if it cannot vouch that the rest of the part is the fill value.
 // Reading the part will then show what, if anything, is wrong with it.
 func (d *dataset) eachStoredInSource(ctx context.Context, p part, to *region.Set, at descent, visit func(flat.Block) bool) bool {
-	source, at, err := d.source(p, at)
+	source, at, err := d.sourceFor(ctx, p, at)
 	if source == nil {
-		if err == nil && !store.AnyFill(ctx) {
+		if err == nil && !at.anyFill {
 			d.noteMissing(p)
 		}
 		return err == nil
 	}
 	from, err := p.source.In(source.space.Dims)
-	if err != nil || !store.AnyFill(ctx) && !d.sharesFill(source) || from.Axes == nil || to.Axes == nil {
+	if err != nil || !at.anyFill && !d.sharesFill(source) || from.Axes == nil || to.Axes == nil {
 		return false
 	}
 	fromAxes, toAxes := longAxes(from), longAxes(to)

@@ -20,10 +20,14 @@ const (
 	maxVirtualSources = 1 << 20
 )
 
-// descent counts what one call has followed through virtual datasets.
+// descent is what one call takes along through virtual datasets: its wishes, and
+// the count of what it has followed.
 type descent struct {
 	depth   int
 	sources *int
+
+	wholeText bool // as for store.ReadWhole
+	anyFill   bool // as for store.EachWritten
 }
 
 func (at descent) deeper() (descent, error) {

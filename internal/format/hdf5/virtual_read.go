@@ -16,7 +16,7 @@ import (
 // readVirtual works on Go values, not stored elements: each source has its own
 // datatype, and its own heap behind strings and references.
 func (d *dataset) readVirtual(ctx context.Context, sel store.Selection, dst any, at descent) error {
-	if err := d.fillValues(ctx, dst); err != nil {
+	if err := d.fillValues(ctx, dst, at); err != nil {
 		return err
 	}
 	if at.sources == nil {
@@ -31,7 +31,7 @@ func (d *dataset) readVirtual(ctx context.Context, sel store.Selection, dst any,
 		if !t.clip() {
 			continue
 		}
-		if t.source, t.at, err = d.source(p, at); err != nil {
+		if t.source, t.at, err = d.sourceFor(ctx, p, at); err != nil {
 			return err
 		}
 		if t.source != nil {
@@ -51,9 +51,9 @@ func (d *dataset) noteMissing(p part) {
 	}
 }
 
-func (d *dataset) readVirtualColumns(ctx context.Context, sel store.Selection, n int, columns []store.Column) error {
+func (d *dataset) readVirtualColumns(ctx context.Context, sel store.Selection, n int, columns []store.Column, at descent) error {
 	records := make([]map[string]any, n)
-	if err := d.readVirtual(ctx, sel, records, descent{}); err != nil {
+	if err := d.readVirtual(ctx, sel, records, at); err != nil {
 		return err
 	}
 	for _, column := range columns {
@@ -74,10 +74,9 @@ func (d *dataset) readVirtualColumns(ctx context.Context, sel store.Selection, n
 }
 
 // fillValues sets every element of dst to the fill value.
-func (d *dataset) fillValues(ctx context.Context, dst any) error {
-	fill, err := d.fillValue()
-	decoder := d.f.decoder()
-	decoder.WholeText = store.WholeText(ctx)
+func (d *dataset) fillValues(ctx context.Context, dst any, at descent) error {
+	fill, err := d.fillFor(ctx)
+	decoder := d.f.decoderFor(ctx, at)
 	if err == nil {
 		err = decoder.Spend(1, d.typ.Size)
 	}

@@ -16,6 +16,8 @@ import (
 // File is an open container. Reads may run concurrently; the caller keeps
 // writes apart from each other and from reads.
 type File interface {
+	// Format is the name of its line in package format.
+	Format() string
 	Root() Node
 	Info() (FileInfo, error)
 	UserBlock() ([]byte, error)

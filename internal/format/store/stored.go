@@ -3,13 +3,15 @@ package store
 import (
 	"context"
 
+	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
 // Sparse is a Node whose format need not store all of a dataset's values.
 type Sparse interface {
-	// EachStored is the function of that name, except that a box may reach past the shape.
-	EachStored(ctx context.Context, visit func(flat.Block) bool) error
+	// EachStored is the function of that name, or with anyFill EachWritten,
+	// except that a box may reach past the shape.
+	EachStored(ctx context.Context, anyFill bool, visit func(flat.Block) bool) error
 }
 
 // EachStored visits boxes outside which all of a dataset's values are one and
@@ -17,6 +19,16 @@ type Sparse interface {
 // that was written, at a cost that does not depend on the others. Boxes come in
 // any order and can overlap. After an error some may be missing.
 func EachStored(ctx context.Context, n Node, visit func(flat.Block) bool) error {
+	return eachStored(ctx, n, false, visit)
+}
+
+// EachWritten is EachStored for a caller who does not mind if the rest has
+// several fill values, as that of a virtual dataset can.
+func EachWritten(ctx context.Context, n Node, visit func(flat.Block) bool) error {
+	return eachStored(ctx, n, true, visit)
+}
+
+func eachStored(ctx context.Context, n Node, anyFill bool, visit func(flat.Block) bool) error {
 	info, err := n.Info()
 	if err != nil || info.Shape == nil {
 		return err
@@ -28,23 +40,34 @@ func EachStored(ctx context.Context, n Node, visit func(flat.Block) bool) error 
 	}
 	if sparse, ok := n.(Sparse); !ok {
 		clipped(whole)
-	} else if err := sparse.EachStored(ctx, clipped); err != nil {
+	} else if err := sparse.EachStored(ctx, anyFill, clipped); err != nil {
 		return err
 	}
 	return ctx.Err()
 }
 
-type anyFillKey struct{}
-
-// WithAnyFill returns a context for a caller of EachStored who wants only what
-// was written, and does not mind if the rest has several fill values, as that of
-// a virtual dataset can.
-func WithAnyFill(ctx context.Context) context.Context {
-	return context.WithValue(ctx, anyFillKey{}, true)
+// Extent is where one chunk lies in its file. Values without chunks count as a single one.
+type Extent struct {
+	Position []int // in the grid of chunks
+	Offset   int64 // from the file's first byte
+	Size     int
+	Skipped  uint32 // bit i is set if Info.Filters[i] was not applied
 }
 
-// AnyFill reports whether a context comes from WithAnyFill.
-func AnyFill(ctx context.Context) bool { return ctx.Value(anyFillKey{}) != nil }
+// Locator is a Node that can tell another program where its values lie.
+type Locator interface {
+	EachExtent(ctx context.Context, visit func(Extent) bool) error
+}
+
+// EachExtent visits a dataset's stored chunks in any order, until visit returns false.
+// It fails with errkind.ErrUnsupported unless those bytes, with Info, are all that
+// a reader needs.
+func EachExtent(ctx context.Context, n Node, visit func(Extent) bool) error {
+	if locator, ok := n.(Locator); ok {
+		return locator.EachExtent(ctx, visit)
+	}
+	return errkind.Unsupportedf("locating the values in a file of format %s", n.File().Format())
+}
 
 // WholeBlock returns the box of all the elements of a shape.
 func WholeBlock(shape []int) flat.Block {

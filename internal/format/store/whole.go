@@ -10,15 +10,15 @@ import (
 // terminated, can go on after one, as binary ids written from NumPy do. Copying
 // and comparing must see all of it, and use the functions here.
 
-type wholeTextKey struct{}
-
-// WithWholeText returns a context under which Node.Read takes only the padding off text.
-func WithWholeText(ctx context.Context) context.Context {
-	return context.WithValue(ctx, wholeTextKey{}, true)
+// ReadWhole is Node.Read with only the padding taken off text.
+func ReadWhole(ctx context.Context, n Node, sel Selection, dst any) error {
+	if cutting, ok := n.(interface {
+		ReadWhole(context.Context, Selection, any) error
+	}); ok {
+		return cutting.ReadWhole(ctx, sel, dst)
+	}
+	return n.Read(ctx, sel, dst)
 }
-
-// WholeText reports whether a context comes from WithWholeText.
-func WholeText(ctx context.Context) bool { return ctx.Value(wholeTextKey{}) != nil }
 
 // WriteWhole is Node.Write that lets a NUL stand within a padded string.
 func WriteWhole(n Node, sel Selection, data any) error {

@@ -102,12 +102,12 @@ func (c *Copy) values(from store.Node, info *store.Info, elem reflect.Type, to s
 	if info.Shape == nil || size == 0 {
 		return nil
 	}
-	ctx, meter := progress.Start(store.WithWholeText(c.Context), "copying", int64(size))
+	ctx, meter := progress.Start(c.Context, "copying", int64(size))
 	defer meter.Done()
 	block, _ := slab.Stretches(info.Shape, max(append(slices.Clone(info.Chunks), 1)[0], 1), max(pieceBytes/max(info.Type.Size, int(elem.Size()), 1), 1))
 	for box := range slab.CutInto(store.WholeBlock(info.Shape), block) {
 		n, _ := flat.Count(box.Shape())
-		piece, err := read(func(dst any) error { return from.Read(ctx, box, dst) }, &info.Type, elem, n)
+		piece, err := read(func(dst any) error { return store.ReadWhole(ctx, from, box, dst) }, &info.Type, elem, n)
 		if err == nil {
 			err = store.WriteWhole(to, append(slices.Clone(box), store.All(shape[len(box):])...), piece)
 		}

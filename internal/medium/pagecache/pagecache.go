@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/lru"
+	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 // Undefined is the address of nothing.
@@ -42,6 +43,7 @@ type Config struct {
 type Reader struct {
 	Base     int64 // the position in the source of address 0
 	src      Source
+	far      *medium.Distant
 	pageSize int64
 	pages    *lru.Cache[int64, []byte]
 	decoded  *lru.Cache[Key, any]
@@ -65,6 +67,7 @@ func New(src Source, cfg Config) *Reader {
 	metadata := cfg.MetadataCache
 	return &Reader{
 		src:      src,
+		far:      distantOf(src),
 		pageSize: int64(cfg.PageSize),
 		pages:    lru.New[int64, []byte](cfg.PageBuffer),
 		decoded:  lru.New[Key, any](metadata.AtMost(metadata.Bytes - metadata.Bytes/passingShare)),

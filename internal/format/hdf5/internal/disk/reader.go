@@ -1,6 +1,10 @@
 package disk
 
-import "github.com/go-rdm/toolbox/internal/medium/pagecache"
+import (
+	"context"
+
+	"github.com/go-rdm/toolbox/internal/medium/pagecache"
+)
 
 // Reader reads the structures of a file by HDF5 addresses. It is safe for concurrent use.
 type Reader struct {
@@ -15,6 +19,14 @@ func NewReader(src pagecache.Source, cfg pagecache.Config) *Reader {
 
 // Fresh is that of [pagecache.Reader].
 func (r *Reader) Fresh(salt uint64) *Reader { return &Reader{r.Sizes, r.Reader.Fresh(salt)} }
+
+// Under is that of [pagecache.Reader].
+func (r *Reader) Under(ctx context.Context) *Reader {
+	if r.Distant() == nil {
+		return r
+	}
+	return &Reader{r.Sizes, r.Reader.Under(ctx)}
+}
 
 // At returns a cursor over n bytes of metadata. A failure to read them is
 // the cursor's first error.
