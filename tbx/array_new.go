@@ -38,6 +38,9 @@ func Coord(name string, values any, options ...Option) Option {
 // string or [time.Time], or slices of them nested to a rectangular shape. It takes
 // [Attrs], [Shape], [Dims] and [Coord]. Without Dims, the dimensions are named
 // after the lists among the coordinates, if there is one for each.
+//
+// An array has no annotations, so [RDF] has no meaning here or in [DataArray.With].
+// Give it to [Group.SaveArray].
 func NewDataArray(name string, data any, options ...Option) (*DataArray, error) {
 	a, err := newDataArray(name, data, nil, options)
 	return wrap(a, labelled.Variable{Name: name}.Fail("create", err))

@@ -4,14 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"path/filepath"
-	"reflect"
-	"slices"
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
-	"github.com/go-rdm/toolbox/internal/format/exdir"
-	"github.com/go-rdm/toolbox/internal/format/hdf5"
+	"github.com/go-rdm/toolbox/internal/base/parallel"
+	"github.com/go-rdm/toolbox/internal/format"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/format/transfer"
 	"github.com/go-rdm/toolbox/internal/medium"
@@ -19,9 +16,13 @@ import (
 )
 
 // SaveAs writes a compact copy of the file, as [Group.Copy] would: an Exdir tree
-// if the name ends in ".exdir", and otherwise an HDF5 file in today's format. It
-// takes the options of [Create] that concern the file on disk. The copy appears
-// under its name only once it is finished. With [ErrLeftOut] it does appear.
+// if the name ends in ".exdir", and otherwise an HDF5 file in today's format. The copy
+// appears under its name only once it is finished. With [ErrLeftOut] it does appear.
+// Readers of the file go on meanwhile, and changes wait.
+//
+// It takes [Overwrite], [Notice], [NoSync], [Mount] and [Context]; a copy that is ended by
+// that or by the file's own context leaves nothing. The other options of [Create] have no
+// meaning: the file is read as it was opened, and no [File] stands for the copy.
 //
 // It fails with [ErrLocked] while libhdf5 writes the file without SWMR, and keeps new
 // writers out meanwhile. If one has come and gone since the file was opened, or the
@@ -34,11 +35,14 @@ func (f *File) SaveAs(name string, options ...Option) error {
 	case err != nil:
 	case name == "":
 		err = errors.New("it needs a name")
-	case slices.Contains([]string{".h4", ".hdf4"}, strings.ToLower(filepath.Ext(name))):
-		err = errkind.Unsupportedf("writing HDF4")
+	case !format.Named(name).CanCreate():
+		err = errkind.Unsupportedf("writing %s", format.Named(name).Name)
 	case len(s.attrs) > 0 || s.rdf != nil || s.plugins != nil:
 		err = errors.New("a copy takes no attributes, annotations or plugins")
 	default:
+		var stop func()
+		s.config.Context, stop = parallel.Within(s.config.Context, f.ctx)
+		defer stop()
 		err = f.locked(&f.mu, func() (err error) {
 			target, losses, err = f.saveAs(name, s)
 			return err
@@ -53,18 +57,15 @@ func (f *File) SaveAs(name string, options ...Option) error {
 
 // saveAs takes the lock of what it replaces before it reads anything.
 func (f *File) saveAs(name string, s *settings) (target created, losses []transfer.Loss, err error) {
-	if s.overwrite && durable.Within(f.path, name) && !durable.Within(name, f.path) {
+	switch ctx := s.config.Context; {
+	case ctx.Err() != nil:
+		return target, nil, ctx.Err()
+	case s.overwrite && durable.Within(f.path, name) && !durable.Within(name, f.path):
 		return target, nil, errors.New("the source lies within it, and would be deleted with it")
+	case s.overwrite && name == f.name && s.mounted(name) != nil:
+		return target, nil, errkind.Unsupportedf("replacing a file on a medium by a copy of itself")
 	}
-	original, isHDF5 := f.backend.(*hdf5.File)
-	var single *durable.File
-	if isHDF5 && !exdir.Named(name) {
-		single, err = s.createStorage(name)
-		target = created{name: name, file: single}
-	} else {
-		target, err = s.createNamed(name)
-	}
-	if err != nil {
+	if target, err = s.reserve(name, format.Named(name)); err != nil {
 		return target, nil, err
 	}
 	defer func() {
@@ -85,36 +86,37 @@ func (f *File) saveAs(name string, s *settings) (target created, losses []transf
 		return target, nil, err
 	}
 	defer held.release()
-	if single == nil {
-		losses, err = f.transferTo(target.backend)
-	} else if backend, createErr := hdf5.Create(single, s.place(name), s.config, original); createErr == nil {
-		target.backend = backend
-	} else {
-		err = createErr
-	}
-	if err == nil && itself && losses != nil {
-		err = fmt.Errorf("a copy that lacks something cannot replace its source: %s: %w", losses[0].At, losses[0].Err)
-	}
-	if err == nil {
-		err = target.backend.Finish()
-	}
-	// A change explains any damage that the copy has met.
-	if err = cmp.Or(held.check(), err); err != nil {
-		return target, nil, err
-	}
-	if tree, isTree := target.file.(*durable.Tree); isTree {
-		tree.Finished = true
-	}
-	return target, losses, target.file.Publish()
+	err = f.lend(target.format.Name, func() (err error) {
+		if losses, err = f.copyInto(&target, s); err == nil && itself && losses != nil {
+			err = fmt.Errorf("a copy that lacks something cannot replace its source: %s: %w", losses[0].At, losses[0].Err)
+		}
+		if err == nil {
+			err = target.backend.Finish()
+		}
+		// A change explains any damage that the copy has met.
+		if err = cmp.Or(held.check(), err, s.config.Context.Err()); err != nil {
+			return err
+		}
+		if tree, isTree := target.file.(*durable.Tree); isTree {
+			tree.Finished = true
+		}
+		return target.file.Publish()
+	})
+	return target, losses, err
 }
 
-func (f *File) transferTo(target store.File) ([]transfer.Loss, error) {
-	tree, toTree := target.(*exdir.File)
-	if original, isTree := f.backend.(*exdir.File); isTree && toTree {
-		return nil, tree.CopyFrom(original)
+// copyInto starts a new file with all of f: as it is stored if the format is the same, and otherwise by its values.
+func (f *File) copyInto(target *created, s *settings) ([]transfer.Loss, error) {
+	if target.format == format.Of(f.backend) {
+		return nil, target.start(s, f.backend)
 	}
-	c := transfer.Copy{Context: f.ctx, Nested: toTree}
-	err := c.Root(f.backend.Root(), target.Root())
+	if err := target.start(s, nil); err != nil {
+		return nil, err
+	}
+	ctx, stop := parallel.Within(f.ctx, s.config.Context) // the file's says where to report progress
+	defer stop()
+	c := transfer.Copy{Context: ctx, Nested: target.format.Nested}
+	err := c.Root(f.backend.Root(), target.backend.Root())
 	return c.Losses, err
 }
 
@@ -126,7 +128,7 @@ func (f *File) leftOut(losses []transfer.Loss) error {
 	return errors.Join(errs...)
 }
 
-func sameFormat(a, b *File) bool { return reflect.TypeOf(a.backend) == reflect.TypeOf(b.backend) }
+func sameFormat(a, b *File) bool { return a.backend.Format() == b.backend.Format() }
 
 // convert copies an object from a file of another format.
 func (g *Group) convert(path string, from *object) (leftOut, err error) {
@@ -139,8 +141,7 @@ func (g *Group) convert(path string, from *object) (leftOut, err error) {
 	if err != nil {
 		return nil, err
 	}
-	_, isTree := g.file.backend.(*exdir.File)
-	c := transfer.Copy{Context: g.file.ctx, Nested: isTree}
+	c := transfer.Copy{Context: g.file.ctx, Nested: format.Of(g.file.backend).Nested}
 	err = lockBoth(g.file, from.file, func() error {
 		original, err := from.current()
 		if err != nil {

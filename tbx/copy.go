@@ -140,15 +140,19 @@ func (g *Group) copyOne(path string, from Object) error {
 }
 
 // lockBoth takes the locks of two files in the same order whichever comes
-// first, so that copies in opposite directions cannot block each other.
-func lockBoth(a, b *File, work func() error) error {
+// first, so that copies in opposite directions cannot block each other. The
+// readers of the source go on during work.
+func lockBoth(target, source *File, work func() error) error {
+	a, b := target, source
 	if a == b {
 		return a.locked(&a.mu, work)
 	}
 	if reflect.ValueOf(a).Pointer() > reflect.ValueOf(b).Pointer() {
 		a, b = b, a
 	}
-	return a.locked(&a.mu, func() error { return b.locked(&b.mu, work) })
+	return a.locked(&a.mu, func() error {
+		return b.locked(&b.mu, func() error { return source.lend(target.backend.Format(), work) })
+	})
 }
 
 // scaleUse is an axis among the copied objects whose scale does not come attached with it.

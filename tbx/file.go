@@ -28,7 +28,7 @@ type File struct {
 	flushEvery    int
 	onFlush       []func(*File)
 
-	mu       sync.RWMutex
+	mu       fileLock
 	closed   bool
 	backend  store.File
 	closer   io.Closer

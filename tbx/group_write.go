@@ -81,7 +81,7 @@ func (g *Group) RequireGroup(path string, options ...Option) (*Group, error) {
 
 // RequireDataset is [Group.CreateDataset] unless there is a dataset at the path.
 // That one keeps its values, and must have the same type and, along the axes
-// that are not unlimited, the same shape.
+// that are not unlimited, the same shape. The options change nothing of it.
 func (g *Group) RequireDataset(path string, data any, options ...Option) (*Dataset, error) {
 	d, err := g.Dataset(path)
 	if errors.Is(err, ErrNotFound) {

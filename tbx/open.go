@@ -8,16 +8,15 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/go-rdm/toolbox/internal/format/exdir"
-	"github.com/go-rdm/toolbox/internal/format/hdf4"
-	"github.com/go-rdm/toolbox/internal/format/hdf5"
+	"github.com/go-rdm/toolbox/internal/base/errkind"
+	"github.com/go-rdm/toolbox/internal/format"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 )
 
-// Open opens a file for reading. The name is a path, or an http(s) URL on a
-// server that answers range requests; only the parts that are needed are fetched.
+// Open opens a file for reading. The name is a path, an http(s) URL on a server that
+// answers range requests, or that of a [Mount]; only the parts that are needed are fetched.
 // The format is recognised by content: a folder is opened as an Exdir tree.
 func Open(name string, options ...Option) (*File, error) {
 	f, err := open(name, options, func(s *settings) (medium.Source, error) { return s.place(name).Open() })
@@ -32,16 +31,12 @@ func isFolder(name string) bool {
 	return err == nil && info.IsDir() && !medium.IsURL(name)
 }
 
-func (s *settings) treeConfig() exdir.Config {
-	return exdir.Config{MaxValueBytes: s.config.MaxValueBytes, Context: s.config.Context, ByName: s.byName}
-}
-
 func openTree(name string, options []Option) (*File, error) {
 	s, err := newSettings(callOpen, options)
 	if err != nil {
 		return nil, err
 	}
-	backend, err := exdir.Open(name, s.treeConfig())
+	backend, err := format.OfFolder(name).Open(name, s.byName, s.config)
 	if err != nil {
 		return nil, err
 	}
@@ -87,29 +82,11 @@ func open(name string, options []Option, openSource func(*settings) (medium.Sour
 	if err != nil {
 		return nil, err
 	}
-	backend, err := s.openSingle(src)
+	backend, err := format.OfFile(src).Open(src, s.config)
 	if err != nil {
 		return nil, errors.Join(err, src.Close())
 	}
 	return newFile(name, s, backend, src), nil
-}
-
-// openSingle opens, for reading, a format that is one file.
-func (s *settings) openSingle(src medium.Source) (store.File, error) {
-	if hdf4.Recognise(src) {
-		return hdf4.Open(src, hdf4.Config{Config: s.config.Config, MaxValueBytes: s.config.MaxValueBytes, ChunkCache: s.config.ChunkCache, Context: s.config.Context})
-	}
-	return hdf5.Open(src, s.config)
-}
-
-func (s *settings) place(name string) medium.Place {
-	if medium.IsURL(name) {
-		return medium.Remote{URL: name, Getter: medium.Web{Client: s.client}, Context: s.config.Context, Anywhere: s.anywhere}
-	}
-	if s.byName {
-		return medium.ByName(medium.Local{Path: durable.Absolute(name), Anywhere: s.anywhere})
-	}
-	return medium.Local{Path: name, Anywhere: s.anywhere}
 }
 
 // publisher is where a file or a tree that can be changed is kept.
@@ -120,9 +97,9 @@ type publisher interface {
 	io.Closer
 }
 
-// writable is the publisher of an HDF5 file.
+// writable is the publisher of a single file.
 type writable interface {
-	hdf5.Storage
+	format.Storage
 	publisher
 }
 
@@ -134,8 +111,11 @@ func Edit(name string, options ...Option) (*File, error) {
 	if err != nil {
 		return nil, fileError("edit", name, err)
 	}
+	if s.mounted(name) != nil {
+		return nil, fileError("edit", name, errOnMedium)
+	}
 	if isFolder(name) {
-		backend, tree, err := exdir.Edit(name, s.treeConfig())
+		backend, tree, err := format.OfFolder(name).Edit(name, s.config)
 		if err != nil {
 			return nil, fileError("edit", name, err)
 		}
@@ -160,10 +140,7 @@ func EditImage(image []byte, options ...Option) (*File, error) {
 }
 
 func (s *settings) edit(name string, file writable, size int64, place medium.Place) (*File, error) {
-	if hdf4.Recognise(file) {
-		return nil, fileError("edit", name, errors.Join(hdf4.ErrReadOnly, file.Close()))
-	}
-	backend, err := hdf5.Edit(file, size, place, s.config)
+	backend, err := format.OfFile(file).Edit(file, size, place, s.config)
 	if err != nil {
 		return nil, fileError("edit", name, errors.Join(err, file.Close()))
 	}
@@ -196,15 +173,18 @@ func Create(name string, options ...Option) (*File, error) {
 // CreateImage makes a new file in memory. [File.Image] returns its bytes.
 func CreateImage(options ...Option) (*File, error) {
 	f, err := create(options, func(s *settings) (created, error) {
-		return s.createHDF5(imageName, &durable.Memory{}, medium.Nowhere{}, false)
+		return created{name: imageName, format: format.Default(), place: medium.Nowhere{}, file: &durable.Memory{}}, nil
 	})
 	return f, fileError("create", imageName, err)
 }
 
-// created is a new file that is empty and unpublished.
+// created is a new file that is empty and unpublished. To keep it, start it, finish its
+// backend and publish its file. Either way, close the one and then the other.
 type created struct {
 	name      string
-	backend   store.File
+	format    *format.Format
+	place     medium.Place
+	backend   store.File // a single file has none until it is started
 	file      publisher
 	replacing bool
 }
@@ -218,16 +198,29 @@ func (s *settings) tellOf(c created) {
 	}
 }
 
-// createNamed makes an HDF5 file or an Exdir tree, by the name's suffix. To keep it,
-// finish its backend and publish its file. Either way, close the one and then the other.
+// createNamed is reserve for [Create], which makes the default format under the name of one that is only read.
 func (s *settings) createNamed(name string) (created, error) {
-	if exdir.Named(name) {
-		backend, tree, err := exdir.Create(name, s.overwrite, s.treeConfig())
+	if s.mounted(name) != nil {
+		return created{}, errOnMedium
+	}
+	if named := format.Named(name); named.CanCreate() {
+		return s.reserve(name, named)
+	}
+	return s.reserve(name, format.Default())
+}
+
+// reserve makes room for a new file, and takes the lock of the one that it will replace.
+func (s *settings) reserve(name string, as *format.Format) (created, error) {
+	if as.Tree != nil {
+		if s.mounted(name) != nil {
+			return created{}, errkind.Unsupportedf("an %s tree on a medium", as.Name)
+		}
+		backend, tree, err := as.Tree.Create(name, s.overwrite, s.config)
 		if err != nil {
 			return created{}, err
 		}
 		tree.NoSync = s.noSync
-		return created{name, backend, tree, tree.Replaces()}, nil
+		return created{name: name, format: as, backend: backend, file: tree, replacing: tree.Replaces()}, nil
 	}
 	file, err := s.createStorage(name)
 	if err != nil {
@@ -237,19 +230,23 @@ func (s *settings) createNamed(name string) (created, error) {
 		name = file.Target()
 	}
 	replaced, _ := file.Replaced()
-	return s.createHDF5(name, file, s.place(name), replaced != nil)
+	return created{name: name, format: as, place: s.place(name), file: file, replacing: replaced != nil}, nil
 }
 
-func (s *settings) createHDF5(name string, file writable, place medium.Place, replacing bool) (created, error) {
-	backend, err := hdf5.Create(file, place, s.config, nil)
-	if err != nil {
-		return created{}, errors.Join(err, file.Close())
+// start gives the file its first content: none, or that of an original of the same format.
+func (c *created) start(s *settings, original store.File) (err error) {
+	if c.format.File != nil {
+		c.backend, err = c.format.File.Create(c.file.(writable), c.place, s.config, original)
+	} else if original != nil {
+		err = c.format.Tree.Copy(c.backend, original)
 	}
-	return created{name, backend, file, replacing}, nil
+	return err
 }
 
 func (s *settings) createStorage(name string) (file *durable.File, err error) {
-	switch {
+	switch on := s.mounted(name); {
+	case on != nil:
+		return s.stage(on, name)
 	case name == "":
 		file, err = durable.Temporary(".h5")
 	case s.overwrite:
@@ -261,7 +258,7 @@ func (s *settings) createStorage(name string) (file *durable.File, err error) {
 		return nil, err
 	}
 	if old, size := file.Replaced(); old != nil {
-		if err := hdf5.CheckNotLive(old, size); err != nil {
+		if err := format.CheckUnused(old, size); err != nil {
 			return nil, errors.Join(err, file.Close())
 		}
 	}
@@ -269,7 +266,7 @@ func (s *settings) createStorage(name string) (file *durable.File, err error) {
 	return file, nil
 }
 
-func create(options []Option, makeEmpty func(*settings) (created, error)) (*File, error) {
+func create(options []Option, reserve func(*settings) (created, error)) (*File, error) {
 	s, err := newSettings(callCreate, options)
 	if err != nil {
 		return nil, err
@@ -278,9 +275,12 @@ func create(options []Option, makeEmpty func(*settings) (created, error)) (*File
 	if err != nil {
 		return nil, err
 	}
-	c, err := makeEmpty(s)
+	c, err := reserve(s)
 	if err != nil {
 		return nil, err
+	}
+	if err := c.start(s, nil); err != nil {
+		return nil, errors.Join(err, c.file.Close())
 	}
 	f := newFile(c.name, s, c.backend, c.file)
 	if c.replacing {

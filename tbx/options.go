@@ -7,11 +7,13 @@ import (
 	"net/http"
 	"sync"
 
-	"github.com/go-rdm/toolbox/internal/format/hdf5"
+	"github.com/go-rdm/toolbox/internal/format"
+	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 // Option adjusts how a file is opened or an object is created. An option that
-// does not apply to the call it is given to is an error.
+// does not apply to the call it is given to is an error. Where one is accepted and
+// has no meaning, its documentation or the call's says so.
 type Option interface {
 	apply(s *settings) error
 }
@@ -38,8 +40,9 @@ type settings struct {
 
 	plugins                     []Plugin
 	overwrite, noSync, anywhere bool
-	config                      hdf5.Config
+	config                      format.Config
 	client                      *http.Client
+	mounts                      []medium.Mount
 
 	byName bool
 
@@ -64,7 +67,7 @@ func (s *settings) release() {
 
 func newSettings(c call, options []Option) (*settings, error) {
 	s := spareSettings.Get().(*settings)
-	*s = settings{call: c, attrs: s.attrs, config: hdf5.DefaultConfig(), client: http.DefaultClient}
+	*s = settings{call: c, attrs: s.attrs, config: format.DefaultConfig(), client: http.DefaultClient}
 	for _, o := range options {
 		if o == nil {
 			return nil, errors.New("an option is nil")
@@ -122,6 +125,7 @@ func Use(p Plugin) Option {
 // Overwrite lets [Create] replace a file. The old file stays untouched until
 // the first Flush or Close of the new one succeeds. The new one gets its owner, group,
 // mode and extended attributes; [Notice] tells of what could not be kept.
+// For a temporary file and one in memory it has no meaning, and nor has Notice.
 func Overwrite() Option {
 	return newOption("Overwrite", callCreate, func(s *settings) { s.overwrite = true })
 }
@@ -133,19 +137,21 @@ func Notice(tell func(message string)) Option {
 }
 
 // NoSync makes Flush return without waiting for the disk. The file still
-// survives a crash of the program, but not a power cut.
+// survives a crash of the program, but not a power cut. It has no meaning for a file
+// in memory or on a [Medium].
 func NoSync() Option {
 	return newOption("NoSync", callsWritingFile, func(s *settings) { s.noSync = true })
 }
 
 // FlushEvery flushes the file whenever that many rows have been appended to its datasets
-// and packet tables since the last flush.
+// and packet tables since the last flush. Like [OnFlush], it has no meaning for a copy.
 func FlushEvery(rows int) Option {
 	return newOption("FlushEvery", callsWritingFile, func(s *settings) { s.flushEvery = rows }).require(rows > 0, "must be positive")
 }
 
 // OnFlush calls back after each successful Flush, whether asked for directly or
-// by [FlushEvery], and after Close. The callback may use the file.
+// by [FlushEvery], and after Close. The callback may use the file. It has no meaning
+// for [File.SaveAs] and [Rescue], which make no [File] that it could be given.
 func OnFlush(callback func(*File)) Option {
 	return newOption("OnFlush", callsWritingFile, func(s *settings) { s.onFlush = append(s.onFlush, callback) }).require(callback != nil, "the callback is nil")
 }

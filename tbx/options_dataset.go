@@ -46,6 +46,9 @@ func MaxShape(dims ...int) Option {
 
 // Chunks stores a new dataset in blocks of the given shape. Without it, one
 // that is compressed gets chunks of at most 1 MiB, and one that grows of about 64 KiB.
+//
+// In an Exdir tree, where any dataset can grow and is stored plainly, it has no meaning.
+// Nor have [Unlimited], [MaxShape], [Shuffle], [Fletcher32] and the compressors.
 func Chunks(dims ...int) Option {
 	return datasetOption("Chunks", func(s *settings) { s.chunks = slices.Clone(dims) }).
 		require(len(dims) > 0 && slices.Min(dims) > 0, "needs positive sizes")
@@ -83,15 +86,18 @@ func FillValue(value any) Option {
 
 // FixedStrings stores a new dataset's text with room for size bytes of UTF-8,
 // or with 0 for its longest item. Longer text is refused, never cut.
+// For numbers it has no meaning.
 func FixedStrings(size int) Option {
 	return datasetOption("FixedStrings", func(s *settings) { s.fixedText, s.hints.Size = true, size }).require(size >= 0, "the size is negative")
 }
 
 // Float16 stores a new dataset's floats in half precision, rounded to the nearest.
+// For other values it has no meaning.
 func Float16() Option { return datasetOption("Float16", func(s *settings) { s.hints.Float16 = true }) }
 
 // ArrayElements makes the Go arrays in a new dataset's value elements of an
-// array type. Without it, a [][3]float64 has two axes.
+// array type. Without it, a [][3]float64 has two axes. For a value without
+// arrays it has no meaning.
 func ArrayElements() Option {
 	return datasetOption("ArrayElements", func(s *settings) { s.wholeArrays = true })
 }

@@ -10,7 +10,8 @@ import (
 )
 
 // AllowOutside follows links and data sources that lead out of the file's own
-// folder. Give it only for files that you trust.
+// folder. Give it only for files that you trust. It has no meaning for a reader or an
+// image, which lead to no other file, and for an Exdir tree, which nothing leads out of.
 func AllowOutside() Option {
 	return newOption("AllowOutside", callsOnFile, func(s *settings) { s.anywhere = true })
 }
@@ -22,7 +23,8 @@ func AllowOutside() Option {
 //
 // The file must stay as it is. Once it has been changed, replaced or removed, reading
 // fails with [ErrLocked], as does Open while libhdf5 writes it. It keeps no writer
-// out, and has no [File.Refresh]. For a URL, all this but the kind of error holds anyway.
+// out, and has no [File.Refresh]. For a URL, all this but the kind of error holds anyway,
+// as it does on a [Medium]. For a reader or an image it has no meaning.
 func ByName() Option {
 	return newOption("ByName", callOpen, func(s *settings) { s.byName = true })
 }
@@ -39,19 +41,24 @@ func Context(ctx context.Context) Option {
 	return newOption("Context", callsOnFile, func(s *settings) { s.config.Context = ctx }).require(ctx != nil, "the context is nil")
 }
 
-// HTTPClient fetches a URL through client, which can add credentials.
+// HTTPClient fetches a URL through client, which can add credentials. For any other
+// name, and for a reader or an image, it has no meaning.
 func HTTPClient(client *http.Client) Option {
 	return newOption("HTTPClient", callOpen, func(s *settings) { s.client = client }).require(client != nil, "the client is nil")
 }
 
 // Trace logs each structure and each block of values that is read, at the
-// debug level, and warns of missing sources of virtual datasets.
+// debug level, and warns of missing sources of virtual datasets. In an Exdir tree
+// it logs each read of one of its files.
 func Trace(log *slog.Logger) Option {
 	return newOption("Trace", callsOnFile, func(s *settings) { s.config.Log = log })
 }
 
 // PageBuffer sets how many bytes of the file's metadata are kept as stored, in
 // pages of 16 KiB. The default is 4 MiB; with 0, each structure is read alone.
+//
+// A file that is open for changes has no page buffer. For an Exdir tree none of the three
+// caches has a meaning: it keeps the metadata that it has parsed, and has no chunks.
 func PageBuffer(bytes int64) Option {
 	return cacheOption("PageBuffer", bytes, func(s *settings) { s.config.PageBuffer = lru.Size{Bytes: bytes} })
 }
@@ -81,7 +88,7 @@ func cacheOption(name string, bytes int64, set func(*settings)) Option {
 type Decoder func(chunk []byte, params []uint32, size int) ([]byte, error)
 
 // FilterDecoder supplies the decoder for a filter's registered ID. It takes the
-// place of a built-in one.
+// place of a built-in one. It has a meaning only for HDF5.
 func FilterDecoder(id int, decode Decoder) Option {
 	return newOption("FilterDecoder", callsOnFile, func(s *settings) {
 		if s.config.Filters == nil {

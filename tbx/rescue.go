@@ -19,6 +19,7 @@ import (
 
 // Rescue saves what is left of the damaged HDF5 file src in a new one, dst. It
 // never changes src. It takes the options of [Open], [Overwrite], [Notice] and [NoSync].
+// [OnFlush] and [FlushEvery] have no meaning.
 // It fails with [ErrLocked] if libhdf5 has src locked for writing, or if src changes meanwhile.
 //
 // Values that are lost become the dataset's fill value, and objects whose links

@@ -43,15 +43,15 @@ func withSecret(t *testing.T) string {
 	return folder
 }
 
-func checkEscapes(t *testing.T, name string) {
+func checkEscapes(t *testing.T, name string, options ...tbx.Option) {
 	t.Helper()
-	f := closeLater(t, Must(tbx.Open(name)))
+	f := closeLater(t, Must(tbx.Open(name, options...)))
 	wantKind(t, failure(f.Dataset("link_escape")), tbx.ErrOutside, "../secret.h5")
 	for _, path := range []string{"escape", "raw_escape"} {
 		wantKind(t, failure(tbx.Read[int](Must(f.Dataset(path)))), tbx.ErrOutside, path, "../secret.h5")
 	}
 	equal(t, string(read[byte](f, "raw")), "HDFH")
-	f = closeLater(t, Must(tbx.Open(name, tbx.AllowOutside())))
+	f = closeLater(t, Must(tbx.Open(name, append(options, tbx.AllowOutside())...)))
 	equal(t, read[int](f, "link_escape"), []int{4, 2})
 	equal(t, read[int](f, "escape"), []int{4, 2})
 	equal(t, string(read[byte](f, "raw_escape")), "\x89HDF")

@@ -6,8 +6,8 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/go-rdm/toolbox/internal/format/exdir"
-	"github.com/go-rdm/toolbox/internal/format/hdf5"
+	"github.com/go-rdm/toolbox/internal/format"
+	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 )
@@ -61,14 +61,14 @@ func (f *File) holdSteady(replacing bool) (s steady, err error) {
 		}
 		latest = latest || s.hold.Stale
 	}
-	single, isHDF5 := f.backend.(*hdf5.File)
-	if _, isTree := f.backend.(*exdir.File); latest && (isHDF5 || isTree) {
+	if latest && format.Of(f.backend).Refreshes {
 		if err := f.refresh(); err != nil {
 			s.release()
 			return steady{}, err
 		}
 	}
-	s.live = !replacing && isHDF5 && s.hold != nil && (s.hold.Busy() || single.Live())
+	follower, follows := f.backend.(store.Follower)
+	s.live = !replacing && follows && s.hold != nil && (s.hold.Busy() || follower.Live())
 	return s, nil
 }
 

@@ -35,6 +35,9 @@ var floors = [][]string{
 // formatServants are the packages beside the formats that all of them may use.
 var formatServants = []string{"store", "slab", "codec", "npy"}
 
+// formatList is the one package below tbx that knows every format.
+const formatList = "internal/format"
+
 func floorOf(pkg string) int {
 	return slices.IndexFunc(floors, func(folders []string) bool {
 		return slices.ContainsFunc(folders, func(folder string) bool { return strings.HasPrefix(pkg+"/", folder+"/") })
@@ -56,6 +59,10 @@ func wrongImport(pkg, imported string) string {
 	switch {
 	case floorOf(imported) > floorOf(pkg):
 		return "is on a higher floor"
+	case pkg == formatList:
+		return ""
+	case imported == formatList && floorOf(pkg) < floorOf("tbx"):
+		return "lists the formats, which arrays and dialects see only through package store"
 	case format == "" || format == formatOf(pkg) || slices.Contains(formatServants, format):
 		return ""
 	case formatOf(pkg) != "":
@@ -106,6 +113,7 @@ func TestWrongImportsAreKnown(t *testing.T) {
 	for _, pair := range [][2]string{
 		{"internal/base/text", "internal/format/store"}, {"internal/dialect/cf", "tbx"}, {"tbx", "query"},
 		{"internal/format/hdf4", "internal/format/hdf5"}, {"internal/dialect/nexus", "internal/format/hdf4"},
+		{"internal/dialect/cf", formatList},
 	} {
 		if wrongImport(pair[0], pair[1]) == "" {
 			t.Errorf("%s may import %s", pair[0], pair[1])

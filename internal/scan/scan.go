@@ -11,12 +11,12 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/parallel"
-	"github.com/go-rdm/toolbox/internal/format/exdir"
+	"github.com/go-rdm/toolbox/internal/format"
+	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 	"github.com/go-rdm/toolbox/tbx"
 )
@@ -35,7 +35,7 @@ type Result[T any] struct {
 type Scan struct {
 	// Paths are files, Exdir trees, and other folders to search recursively.
 	Paths []string
-	// Options are for tbx.Open.
+	// Options are for tbx.Open. A tbx.Mount among them also serves to list folders.
 	Options []tbx.Option
 	// Notice, if not nil, hears of files in a folder that are passed over
 	// although their names suggest one of our formats.
@@ -56,7 +56,7 @@ type Candidate struct {
 func Run[T any](ctx context.Context, s Scan, work func(context.Context, *tbx.File) T) iter.Seq[Result[T]] {
 	return func(yield func(Result[T]) bool) {
 		found := false
-		for r := range Visit(ctx, s, s.List(), work) {
+		for r := range Visit(ctx, s, s.List(ctx), work) {
 			if r.Skipped {
 				continue
 			}
@@ -72,7 +72,7 @@ func Run[T any](ctx context.Context, s Scan, work func(context.Context, *tbx.Fil
 
 // NoneFound returns the error for paths without any file to work on.
 func (s Scan) NoneFound() error {
-	return fmt.Errorf("no HDF5, HDF4 or Exdir file in %q", strings.Join(s.Paths, ", "))
+	return fmt.Errorf("no %s file in %q", format.Names(), strings.Join(s.Paths, ", "))
 }
 
 // Visit is Run for some of the candidates. It also yields those that it skips.
@@ -98,7 +98,7 @@ func visit[T any](ctx context.Context, c Candidate, options []tbx.Option, work f
 	}
 	f, err := tbx.Open(c.Name, append([]tbx.Option{tbx.Context(ctx)}, options...)...)
 	if err != nil {
-		r.Err, r.Skipped = err, c.InFolder && errors.Is(err, tbx.ErrFormat) && !isDamaged(c.Name)
+		r.Err, r.Skipped = err, c.InFolder && errors.Is(err, tbx.ErrFormat) && !isDamaged(ctx, c.Name, options)
 		return r
 	}
 	r.Value = work(ctx, f)
@@ -107,22 +107,16 @@ func visit[T any](ctx context.Context, c Candidate, options []tbx.Option, work f
 }
 
 // NamedLikeData reports whether a name has a suffix that files of our formats have.
-func NamedLikeData(name string) bool {
-	return slices.Contains([]string{".h5", ".hdf5", ".hdf", ".he5", ".h5ad", ".nwb", ".nxs", ".h4", ".hdf4", ".exdir"}, strings.ToLower(filepath.Ext(name)))
-}
+func NamedLikeData(name string) bool { return format.HasSuffix(name) }
 
 // isDamaged reports a file that is named like ours and has lost the very content
 // to know it by: one that is empty, a pointer of Git LFS, or bytes of no known format.
-func isDamaged(name string) bool {
+func isDamaged(ctx context.Context, name string, options []tbx.Option) bool {
 	if !NamedLikeData(name) {
 		return false
 	}
-	f, err := os.Open(name)
+	head, err := headOf(ctx, name, options)
 	if err != nil {
-		return true
-	}
-	head, err := io.ReadAll(io.LimitReader(f, 512))
-	if errors.Join(err, f.Close()) != nil {
 		return true
 	}
 	const netCDF3 = "CDF"
@@ -130,8 +124,24 @@ func isDamaged(name string) bool {
 	return len(head) == 0 || starts("version https://git-lfs") || http.DetectContentType(head) == "application/octet-stream" && !starts(netCDF3)
 }
 
+// headOf returns as much of a file's start as tells its kind.
+func headOf(ctx context.Context, name string, options []tbx.Option) ([]byte, error) {
+	const size = 512
+	if on := medium.StoreOf(options, name); on != nil {
+		head := make([]byte, size)
+		entry, err := on.Get(ctx, name, head, 0)
+		return head[:min(max(entry.Size, 0), size)], err
+	}
+	f, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	head, err := io.ReadAll(io.LimitReader(f, size))
+	return head, errors.Join(err, f.Close())
+}
+
 // List returns the files at and below the paths, in order and each once.
-func (s Scan) List() (candidates []Candidate) {
+func (s Scan) List(ctx context.Context) (candidates []Candidate) {
 	seen := map[string]bool{}
 	folder, _ := CurrentFolder() // without one, names are compared as they are
 	add := func(c Candidate) {
@@ -140,7 +150,9 @@ func (s Scan) List() (candidates []Candidate) {
 		}
 	}
 	for _, path := range s.Paths {
-		if info, err := os.Stat(path); err != nil || !info.IsDir() || exdir.IsTree(path) {
+		if on := medium.StoreOf(s.Options, path); on != nil {
+			listMedium(ctx, on, path, add)
+		} else if info, err := os.Stat(path); err != nil || !info.IsDir() || format.IsTree(path) {
 			add(Candidate{Name: path})
 		} else {
 			listFolder(path, add)
@@ -159,14 +171,14 @@ func listFolder(folder string, add func(Candidate)) {
 		name := filepath.Join(folder, entry.Name())
 		switch {
 		case durable.IsUnfinished(entry.Name()):
-		case entry.IsDir() && exdir.IsTree(name):
+		case entry.IsDir() && format.IsTree(name):
 			add(Candidate{Name: name, InFolder: true})
 		case entry.IsDir():
 			listFolder(name, add)
 		case entry.Type().IsRegular():
 			add(Candidate{Name: name, InFolder: true})
 		case entry.Type()&fs.ModeSymlink != 0:
-			if info, err := os.Stat(name); err == nil && (info.Mode().IsRegular() || exdir.IsTree(name)) || err != nil && NamedLikeData(name) {
+			if info, err := os.Stat(name); err == nil && (info.Mode().IsRegular() || format.IsTree(name)) || err != nil && NamedLikeData(name) {
 				add(Candidate{Name: name, InFolder: true})
 			}
 		}

@@ -112,7 +112,8 @@ func (f *File) copyOwn(folder string, from *node) error {
 	if err == nil && from.Kind() == store.Dataset {
 		err = from.withData(os.O_RDONLY, func(r file) error {
 			content := io.Reader(r.File)
-			if d := from.data; from.reshaped {
+			if from.reshaped {
+				d := from.data
 				content = io.MultiReader(bytes.NewReader(d.Encode()), io.NewSectionReader(r, int64(d.Offset), d.End()-int64(d.Offset)))
 			}
 			return f.writeFile(path.Join(folder, dataFile), content)

@@ -40,6 +40,9 @@ type file struct {
 func (r file) ReadAt(p []byte, at int64) (int, error) {
 	r.f.reads.Add(1)
 	r.f.bytesRead.Add(int64(len(p)))
+	if log := r.f.cfg.Log; log != nil {
+		log.Debug("read", "what", r.Name(), "address", at, "bytes", len(p))
+	}
 	return r.File.ReadAt(p, at)
 }
 

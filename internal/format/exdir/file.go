@@ -14,6 +14,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"log/slog"
 	"os"
 	"path/filepath"
 	"strings"
@@ -41,6 +42,7 @@ type Config struct {
 	Context context.Context
 	// ByName keeps a tree that is only read open no longer than each read takes.
 	ByName bool
+	Log    *slog.Logger // nil for no trace
 }
 
 // File is an open tree.

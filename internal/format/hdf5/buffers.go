@@ -131,6 +131,14 @@ func (d *dataset) relieve() error {
 	return nil
 }
 
+// Spill implements store.Spiller.
+func (f *File) Spill() error {
+	if f.editor == nil {
+		return nil
+	}
+	return f.spillAll()
+}
+
 func (f *File) spillAll() error { return f.spillEach(func(*buffer) bool { return true }) }
 
 // spillFiltered stores for good the chunks that a flush could leave with their filters skipped.

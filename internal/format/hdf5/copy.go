@@ -28,22 +28,26 @@ func newCopier(from, to *File, whole bool) *copier {
 	return &copier{from: from, to: to, whole: whole, copies: map[uint64]*object{}, uses: map[*object]int{}}
 }
 
+// ended returns the error of either file's context.
+func (c *copier) ended() error { return cmp.Or(c.from.cfg.Context.Err(), c.to.cfg.Context.Err()) }
+
+// source returns the reader of the values to copy, whose requests end with either file's context.
+func (c *copier) source() *disk.Reader { return c.from.r.Under(c.to.cfg.Context) }
+
 // copyTree returns the copy of an object and all below it. root, if not nil,
 // is the empty group to fill. The copies are part of the file, but for a link
 // to the first.
 func (f *File) copyTree(top, root *object) (*object, error) {
 	c := newCopier(top.f, f, root != nil)
-	if c.from.editor != nil {
-		if err := c.from.spillAll(); err != nil {
-			return nil, err
-		}
+	if err := c.from.Spill(); err != nil {
+		return nil, err
 	}
 	// Every copy gets its address first, since references can point anywhere.
 	var entries []store.Entry
 	for e := range store.Walk(top, nil, -1) {
 		if e.Err == nil && e.Node != nil {
 			entries = append(entries, e)
-			e.Err = c.allocate(e.Node.(*object), root)
+			e.Err = cmp.Or(c.ended(), c.allocate(e.Node.(*object), root))
 			root = nil
 		}
 		if e.Err != nil {
@@ -52,7 +56,7 @@ func (f *File) copyTree(top, root *object) (*object, error) {
 	}
 	c.uses[c.copies[top.addr]]++
 	for _, e := range entries {
-		if err := cmp.Or(c.fill(e.Node.(*object)), f.w.Err()); err != nil {
+		if err := cmp.Or(c.fill(e.Node.(*object)), f.w.Err(), c.ended()); err != nil {
 			c.withdraw()
 			return nil, fmt.Errorf("%s: %w", e.Trail, err)
 		}
@@ -235,7 +239,7 @@ func (c *copier) datatype(t *message.Datatype, stored []byte, shared bool) (to *
 }
 
 func (c *copier) elements(to, from *message.Datatype, raw []byte) ([]byte, error) {
-	return value.Transcoder{From: c.from.decoder(), To: c.to.global, Map: c.mapReference}.Elements(to, from, raw)
+	return value.Transcoder{From: c.from.decoderFor(c.to.cfg.Context, descent{}), To: c.to.global, Map: c.mapReference}.Elements(to, from, raw)
 }
 
 // mapReference makes a reference that was already broken a null one.

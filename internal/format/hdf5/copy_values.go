@@ -128,7 +128,7 @@ func (c *copier) copyFlat(d, from *dataset) error {
 	}
 	d.layout.Addr = w.AllocAligned(d.layout.Size)
 	return streamed(size, from.typ.Size, func(block []byte, offset int) error {
-		err := cmp.Or(c.from.cfg.Context.Err(), c.from.r.ReadInto("values", from.layout.Addr+uint64(offset), block))
+		err := cmp.Or(c.ended(), c.source().ReadInto("values", from.layout.Addr+uint64(offset), block))
 		if err == nil {
 			block, err = c.elements(d.typ, from.typ, block)
 		}
@@ -156,7 +156,7 @@ func (c *copier) copyChunks(d, from *dataset) error {
 			continue
 		}
 		data, mask, err := c.chunk(d, from, stored.Entry, scratch)
-		if err = cmp.Or(err, c.from.cfg.Context.Err(), c.to.w.Err()); err != nil {
+		if err = cmp.Or(err, c.ended(), c.to.w.Err()); err != nil {
 			return fmt.Errorf("chunk %v: %w", stored.Position, err)
 		}
 		stored.Entry = d.putChunk(data, mask)
@@ -189,9 +189,9 @@ func (c *copier) chunk(d, from *dataset, entry chunk.Entry, scratch *codec.Scrat
 			return nil, 0, err
 		}
 		data = scratch.Input(entry.Size)
-		return data, entry.Mask, c.from.r.ReadInto("chunk", entry.Addr, data)
+		return data, entry.Mask, c.source().ReadInto("chunk", entry.Addr, data)
 	}
-	if data, err = from.decodeChunk(scratch, entry); err == nil {
+	if data, err = from.decodeChunkFrom(c.source(), scratch, entry); err == nil {
 		data, err = c.elements(d.typ, from.typ, data)
 	}
 	if err != nil {

@@ -35,6 +35,19 @@ type File interface {
 	Close() error
 }
 
+// Follower is a File that can be read while its writer goes on.
+type Follower interface {
+	// Live reports whether the file is marked as having such a writer.
+	Live() bool
+}
+
+// Spiller is a File whose writes can wait in buffers.
+type Spiller interface {
+	// Spill stores them, though not durably. It counts as a write. Until the
+	// next one, a copy of the file as it is stored counts as a read.
+	Spill() error
+}
+
 // FileInfo describes a file. Package tbx documents the fields.
 type FileInfo struct {
 	Format                     string

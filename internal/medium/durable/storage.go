@@ -35,6 +35,7 @@ type File struct {
 	replaced  *os.File    // the file at target, held for its lock
 	held      fs.FileInfo // of that file
 	notices   []string
+	put       func(*io.SectionReader) error // set for a file that is published elsewhere
 	probes    probes
 	known
 }
@@ -132,6 +133,15 @@ func Temporary(suffix string) (*File, error) {
 	return Create(filepath.Join(os.TempDir(), "tbx-"+rand.Text()[:12]+suffix))
 }
 
+// Staged makes a private temporary file, which Publish hands to put and Close removes.
+func Staged(put func(content *io.SectionReader) error) (*File, error) {
+	f, err := os.CreateTemp("", hiddenPrefix+"*"+hiddenSuffix)
+	if err != nil {
+		return nil, err
+	}
+	return &File{File: f, NoSync: true, path: f.Name(), put: put}, nil
+}
+
 // Replace is Create for a path that may exist. The old file stays as it is until Publish.
 func Replace(path string) (*File, error) {
 	target, err := filepath.EvalSymlinks(path)
@@ -189,6 +199,13 @@ func (f *File) Sync() error {
 func (f *File) Publish() error {
 	if f.published {
 		return nil
+	}
+	if f.put != nil {
+		info, err := f.Stat()
+		if err != nil {
+			return err
+		}
+		return f.put(io.NewSectionReader(f.File, 0, info.Size()))
 	}
 	if err := f.rename(); err != nil {
 		return err

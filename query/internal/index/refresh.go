@@ -14,7 +14,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/progress"
-	"github.com/go-rdm/toolbox/internal/format/exdir"
+	"github.com/go-rdm/toolbox/internal/format"
 	"github.com/go-rdm/toolbox/internal/medium/durable"
 	"github.com/go-rdm/toolbox/internal/scan"
 	"github.com/go-rdm/toolbox/tbx"
@@ -47,7 +47,7 @@ func Refresh(ctx context.Context, store Store, s scan.Scan) (Changes, error) {
 	}
 	abs := folder.Abs
 	r := &refresh{store: store, known: known}
-	changed, stamps := r.compare(s.List(), abs)
+	changed, stamps := r.compare(s.List(ctx), abs)
 	err = r.read(ctx, s, changed, func(name string) File { return File{Path: abs(name), Given: name, Stamp: stamps[name]} })
 	if err == nil {
 		err = r.dropVanished(ctx, s.Paths, abs)
@@ -186,7 +186,7 @@ func (r *refresh) dropVanished(ctx context.Context, paths []string, abs func(str
 		}) {
 			continue
 		}
-		if info, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || err == nil && info.IsDir() && !exdir.IsTree(path) {
+		if info, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) || err == nil && info.IsDir() && !format.IsTree(path) {
 			if gone = append(gone, path); stamp == "" || stamp[:1] != foreign {
 				r.Dropped++
 			}

@@ -121,7 +121,7 @@ func (c *catalog) refresh() {
 // list takes in what is there now, and returns what is new or has changed.
 func (c *catalog) list(ctx context.Context) (fresh []*entry) {
 	var entries []*entry
-	for _, candidate := range (scan.Scan{Paths: c.Paths}).List() {
+	for _, candidate := range (scan.Scan{Paths: c.Paths}).List(ctx) {
 		if ctx.Err() != nil {
 			return nil
 		}
