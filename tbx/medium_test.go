@@ -80,7 +80,7 @@ func refuse(refused string) func(context.Context, string) error {
 // stocked returns a medium with the fixtures under mem://lab/.
 func stocked() (*gated, tbx.Option) {
 	m := &gated{}
-	for _, name := range append(Must(filepath.Glob("testdata/*.h5")), Must(filepath.Glob("../internal/format/hdf4/testdata/storage.*"))...) {
+	for _, name := range append(Must(filepath.Glob("testdata/*.h5")), Must(filepath.Glob("../internal/format/hdf4/testdata/*"))...) {
 		m.files.Store("mem://lab/"+filepath.Base(name), Must(os.ReadFile(name)))
 	}
 	return m, tbx.Mount("mem", m)
@@ -172,8 +172,8 @@ func TestFoldersOnAMediumAreSearched(t *testing.T) {
 	search := func(paths ...string) (found []string) {
 		s := scan.Scan{Paths: paths, Options: []tbx.Option{tbx.Mount("mem", m)}}
 		for r := range scan.Run(t.Context(), s, func(_ context.Context, f *tbx.File) any { return Must(f.Attr("run")) }) {
-			if r.Err != nil {
-				r.Value = errors.Unwrap(r.Err)
+			if failed, ok := errors.AsType[*tbx.PathError](r.Err); ok {
+				r.Value = failed.Err
 			}
 			found = append(found, fmt.Sprint(strings.TrimPrefix(r.File, "mem://lab/"), ": ", r.Value))
 		}
@@ -229,7 +229,7 @@ func TestADeadlineEndsAReadAtAnyOfItsRequests(t *testing.T) {
 		},
 	}
 	stalls := 0
-	for _, file := range []string{"a.h5", "sources.h5", "storage.hdf"} {
+	for _, file := range []string{"a.h5", "sources.h5", "types.h5", "storage.hdf", "objects.hdf"} {
 		name := "mem://lab/" + file
 		for _, path := range paths(closeLater(t, Must(tbx.Open(name, mount)))) {
 			for callName, call := range calls {

@@ -9,6 +9,7 @@ import (
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/format/slab"
 	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 // array is the values of a scientific dataset, a scale, an image or a palette.
@@ -55,16 +56,17 @@ func (a *array) open() (*element, error) {
 	}}, err
 }
 
-func (a *array) info() (*store.Info, error) {
+func (a *array) info() (*store.Info, bool, error) {
 	if _, fits := flat.Mul(flat.Span(a.shape), a.typ.Size); !fits || len(a.shape) > errkind.MaxRank {
-		return nil, errkind.Limitf("a dataset of shape %v", a.shape)
+		return nil, false, errkind.Limitf("a dataset of shape %v", a.shape)
 	}
 	info := &store.Info{Type: a.typ.Type, Shape: a.shape, MaxShape: slices.Clone(a.shape), Layout: "contiguous"}
 	if a.unlimited {
 		info.MaxShape[0] = store.Unlimited
 	}
 	// Damaged storage fails the reading of the values, and leaves the shape known.
-	if e, err := a.open(); err == nil {
+	e, err := a.open()
+	if err == nil {
 		if info.Filters = e.filters; e.grid != nil {
 			info.Layout, info.Chunks = "chunked", slices.Clone(a.shape)
 			for axis := range min(len(a.shape), len(e.grid.chunk)) {
@@ -72,7 +74,7 @@ func (a *array) info() (*store.Info, error) {
 			}
 		}
 	}
-	return info, nil
+	return info, err == nil, nil
 }
 
 func (a *array) fillValue() (any, error) {
@@ -95,7 +97,9 @@ func (a *array) fillValue() (any, error) {
 
 func (a *array) in(view *File) values {
 	same := *a
-	same.f = view
+	if same.f = view; a.fill != nil { // which reads an attribute
+		same.fill = func() ([]byte, error) { return medium.Await(view.call, a.fill, view.r.Distant()) }
+	}
 	return &same
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/flat"
@@ -34,11 +35,14 @@ type node struct {
 	values  values
 	dims    []*dimension
 	axesErr error
+
+	described atomic.Pointer[store.Info]
 }
 
 // values is the content of a dataset. A selection to read is within it and not empty.
 type values interface {
-	info() (*store.Info, error)
+	// info is not final if the storage could not be read.
+	info() (_ *store.Info, final bool, _ error)
 	fillValue() (any, error)
 	// read takes only the padding off text if wholeText is set.
 	read(ctx context.Context, sel store.Selection, dst any, wholeText bool) error
@@ -107,7 +111,14 @@ func (n *node) Info() (*store.Info, error) {
 	if n.err != nil {
 		return nil, n.err
 	}
-	return n.values.info()
+	if info := n.described.Load(); info != nil {
+		return info, nil
+	}
+	info, final, err := n.values.info()
+	if final {
+		n.described.Store(info)
+	}
+	return info, err
 }
 
 func (n *node) FillValue() (any, error) {
@@ -132,7 +143,9 @@ func (n *node) under(ctx context.Context) *node {
 	if f == n.f || n.values == nil {
 		return n
 	}
-	return &node{f: f, kind: n.kind, err: n.err, values: n.values.in(f)}
+	view := &node{f: f, kind: n.kind, err: n.err, values: n.values.in(f)}
+	view.described.Store(n.described.Load())
+	return view
 }
 
 func (n *node) read(ctx context.Context, sel store.Selection, dst any, wholeText bool) error {

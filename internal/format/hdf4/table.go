@@ -56,11 +56,11 @@ func (f field) decode(dst any, raw []byte) {
 	reflect.Copy(rows, reflect.ValueOf(flat.Array{Shape: []int{rows.Len(), f.order}, Data: values}.Nested()))
 }
 
-func (t *table) info() (*store.Info, error) {
+func (t *table) info() (*store.Info, bool, error) {
 	if len(t.fields) == 0 { // a compound needs a field
-		return &store.Info{Type: byteType().Type, Layout: "contiguous"}, nil
+		return &store.Info{Type: byteType().Type, Layout: "contiguous"}, true, nil
 	}
-	return &store.Info{Type: t.typ, Shape: []int{t.records}, MaxShape: []int{t.records}, Layout: "contiguous"}, nil
+	return &store.Info{Type: t.typ, Shape: []int{t.records}, MaxShape: []int{t.records}, Layout: "contiguous"}, true, nil
 }
 
 func (t *table) fillValue() (any, error) {
