@@ -2,6 +2,7 @@ package tbx
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"strings"
@@ -39,10 +40,10 @@ func (f *File) SaveAs(name string, options ...Option) error {
 		err = errkind.Unsupportedf("writing %s", format.Named(name).Name)
 	case len(s.attrs) > 0 || s.rdf != nil || s.plugins != nil:
 		err = errors.New("a copy takes no attributes, annotations or plugins")
+	case s.config.Context.Err() != nil:
+		err = s.config.Context.Err()
 	default:
-		var stop func()
-		s.config.Context, stop = parallel.Within(s.config.Context, f.ctx)
-		defer stop()
+		defer s.endWith(f.ctx)()
 		err = f.locked(&f.mu, func() (err error) {
 			target, losses, err = f.saveAs(name, s)
 			return err
@@ -55,11 +56,18 @@ func (f *File) SaveAs(name string, options ...Option) error {
 	return f.leftOut(losses)
 }
 
+// endWith makes a call's context end with that of a file too, until stop is called.
+func (s *settings) endWith(file context.Context) (stop func()) {
+	if s.config.Context == context.Background() {
+		s.config.Context = file
+	}
+	s.config.Context, stop = parallel.Within(s.config.Context, file)
+	return stop
+}
+
 // saveAs takes the lock of what it replaces before it reads anything.
 func (f *File) saveAs(name string, s *settings) (target created, losses []transfer.Loss, err error) {
-	switch ctx := s.config.Context; {
-	case ctx.Err() != nil:
-		return target, nil, ctx.Err()
+	switch {
 	case s.overwrite && durable.Within(f.path, name) && !durable.Within(name, f.path):
 		return target, nil, errors.New("the source lies within it, and would be deleted with it")
 	case s.overwrite && name == f.name && s.mounted(name) != nil:

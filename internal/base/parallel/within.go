@@ -8,7 +8,7 @@ import (
 // Within returns ctx, ending also when outer does. If that is by a deadline, its
 // error is [context.DeadlineExceeded] too. Call stop when the work is done.
 func Within(ctx, outer context.Context) (_ context.Context, stop func()) {
-	if outer.Done() == nil || outer == ctx {
+	if outer.Done() == nil || outer.Done() == ctx.Done() {
 		return ctx, func() {}
 	}
 	var cancel context.CancelFunc
