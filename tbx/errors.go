@@ -40,15 +40,15 @@ var (
 
 // PathError says what failed, in which file and on which object.
 type PathError struct {
-	Op   string
-	File string // empty for an array in memory, and for an argument that is nil
-	Path string // empty if the error concerns the whole file, or none
-	Err  error
-	located
+	Op       string
+	File     string // empty for an array in memory, and for an argument that is nil
+	Path     string // empty if the error concerns the whole file, or none
+	Err      error
+	located       //nolint:unused // errkind.IsLocated asks for its method
 	fileless bool // Err is the whole message
 }
 
-type located = errkind.Located
+type located = errkind.Located //nolint:unused // see above
 
 func (e *PathError) Error() string {
 	if e.fileless {

@@ -23,9 +23,10 @@ const (
 	ScalarCoords  = "COORDINATES"
 	attrAncillary = "ANCILLARY_DATASETS"
 
-	// A dataset of times is known by TimeFormat, a strftime pattern. ISOFormat is the one that we write.
+	// TimeFormat marks a dataset of times, and holds a strftime pattern.
 	TimeFormat = "time_format"
-	ISOFormat  = "%Y-%m-%dT%H:%M:%S.%f"
+	// ISOFormat is the pattern that we write.
+	ISOFormat = "%Y-%m-%dT%H:%M:%S.%f"
 
 	// Those of a calibration each hold the path of a dataset with units.
 	attrDataScale  = "DATA_SCALE"
