@@ -11,6 +11,7 @@ import (
 )
 
 func TestASlowPatternIsGivenUp(t *testing.T) {
+	Slow(t)
 	t.Parallel()
 	cv := Must(convention.New("lab", []convention.Rule{{Name: "x", Target: convention.OnGroup, Type: `$regex((\w+\s?)+(?<!\s)$)`}}))
 	f := under(t)

@@ -179,6 +179,7 @@ func TestInferWithLinksAndDepth(t *testing.T) {
 }
 
 func TestInferStaysWithinTheSizeOfALayoutFile(t *testing.T) {
+	Slow(t)
 	c := content{}
 	for i := range 1500 {
 		letters := strings.Map(func(digit rune) rune { return digit - '0' + 'a' }, fmt.Sprint(i))
@@ -198,6 +199,7 @@ func TestInferNeedsOutlines(t *testing.T) {
 
 // A file may be refused only if reading all its objects and attributes fails too.
 func TestCorpusPassesItsInferredLayouts(t *testing.T) {
+	Slow(t)
 	byFolder, read := map[string][]*tbx.File{}, 0
 	Check(filepath.WalkDir(Shared(t, "corpus/hdf5"), func(name string, _ fs.DirEntry, walkErr error) error {
 		if f, err := tbx.Open(name); err == nil {

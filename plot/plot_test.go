@@ -284,6 +284,7 @@ func TestCellsAreWhereTheirCoordinatesSay(t *testing.T) {
 }
 
 func TestLargeMapsAverageTheirCells(t *testing.T) {
+	Slow(t)
 	for _, shape := range [][]int{{2000, 1500}, {2, blockSize + 100_000}} {
 		n := shape[0] * shape[1]
 		// Stripes of 0 and 2 lie below a half that is 2.

@@ -155,6 +155,7 @@ func TestOtherFormatsAreNamed(t *testing.T) {
 }
 
 func TestDamagedSourcesFailWithoutATrace(t *testing.T) {
+	Slow(t)
 	var tif bytes.Buffer
 	Check(tiff.Encode(&tif, image.NewNRGBA(image.Rect(0, 0, 2, 2)), nil))
 	for _, sound := range []string{tif.String(), asPNG(grayImage(2, 1))} {

@@ -13,6 +13,7 @@ import (
 )
 
 func TestAThousandFilesNeedFewDescriptors(t *testing.T) {
+	Slow(t)
 	folder, names := t.TempDir(), make([]string, 1000)
 	for i := range names {
 		suffix := ".h5"

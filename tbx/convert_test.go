@@ -47,6 +47,7 @@ func TestCopyingASubtreeBetweenFormats(t *testing.T) {
 }
 
 func TestHDF4CorpusMigrates(t *testing.T) {
+	Slow(t)
 	whole := 0
 	for _, name := range Must(filepath.Glob(Shared(t, "corpus/hdf4") + "/*/*")) {
 		old, target := Must(tbx.Open(name)), filepath.Join(t.TempDir(), "new.h5")

@@ -68,6 +68,7 @@ func randomEdit(r *rand.Rand, existing []string) (string, func(*tbx.File) error)
 }
 
 func TestTreeFollowsHDF5ThroughRandomEdits(t *testing.T) {
+	Slow(t)
 	for seed := range uint64(10) {
 		r, folder := rand.New(rand.NewPCG(seed, 9)), t.TempDir()
 		tree := Must(tbx.Create(filepath.Join(folder, "f.exdir"), tbx.NoSync()))

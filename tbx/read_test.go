@@ -125,6 +125,7 @@ func TestBadFilesAreNamedWithTheCause(t *testing.T) {
 }
 
 func TestDamageNeverPanicsAndErrorsNameTheFile(t *testing.T) {
+	Slow(t)
 	random, name := rand.New(rand.NewPCG(1, 2)), filepath.Join(t.TempDir(), "damaged.h5")
 	for _, source := range []string{"earliest.h5", "latest.h5", "types.h5"} {
 		whole, noticed := Must(os.ReadFile(filepath.Join("testdata", source))), 0

@@ -16,6 +16,7 @@ import (
 func sizeOf(f *tbx.File) int { return int(Must(os.Stat(f.Name())).Size()) }
 
 func TestAppendAndFlushCyclesWasteLittleSpace(t *testing.T) {
+	Slow(t)
 	cycles := 100_000
 	if testing.Short() {
 		cycles = 10_000

@@ -99,6 +99,7 @@ func scatter(r *rand.Rand, f *tbx.File, path string, shape []int, attrs tbx.Attr
 }
 
 func TestSparseDatasetsGiveWhatDenseCopiesGive(t *testing.T) {
+	Slow(t)
 	shape := []int{1100, 1000}
 	for seed := range uint64(8) {
 		r, f := rand.New(rand.NewPCG(seed, 7)), newFile(t)

@@ -30,7 +30,7 @@ func Root(path string) string {
 			return filepath.Join(dir, path)
 		}
 	}
-	panic("the test runs outside the checkout")
+	return path // a copy of the test that runs as a program, elsewhere
 }
 
 // Slow skips a test that takes seconds, unless TBX_SLOW or TBX_REQUIRE_ALL is set.

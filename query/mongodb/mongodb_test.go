@@ -48,6 +48,7 @@ func TestErrorsHidePasswords(t *testing.T) {
 }
 
 func TestUnreachableServerFailsSoon(t *testing.T) {
+	Slow(t)
 	server, start := closedPort(), time.Now()
 	_, err := mongodb.Open(t.Context(), "mongodb://"+server+"/lab")
 	if WantError(t, err, server+"/lab", "cannot connect"); time.Since(start) > 20*time.Second {

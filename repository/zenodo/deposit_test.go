@@ -67,6 +67,7 @@ func stage(t *testing.T, scene string) (r *rig, d Deposit, files map[string]stri
 }
 
 func TestInterruptedAtEveryRequest(t *testing.T) {
+	Slow(t)
 	for _, scene := range []string{"first", "lagging search", "new version"} {
 		r, d, _, _ := stage(t, scene)
 		before := len(r.server.Requests())
@@ -116,6 +117,7 @@ func interrupt(t *testing.T, scene, way string, n int, after bool) {
 }
 
 func TestDepositOutlivesFaults(t *testing.T) {
+	Slow(t)
 	for _, fault := range []zenodotest.Fault{
 		zenodotest.RateLimit, zenodotest.ServerError, zenodotest.BadGateway, zenodotest.LostReply, zenodotest.HiddenCreate,
 		zenodotest.HiddenPublish, zenodotest.Advice, zenodotest.BrokenUpload, zenodotest.ResetUpload, zenodotest.StallUpload,

@@ -31,6 +31,7 @@ func TestBadSchemasAreRefused(t *testing.T) {
 }
 
 func TestStepsAreBounded(t *testing.T) {
+	Slow(t)
 	for _, keyword := range []string{"allOf", "anyOf", "oneOf"} {
 		defs := object{"d0": object{"type": "string"}}
 		for i := range 30 {

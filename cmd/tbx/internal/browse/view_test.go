@@ -63,6 +63,7 @@ func TestWhatIsNoPlotShowsAsValues(t *testing.T) {
 }
 
 func TestAHugeDatasetIsReadInPart(t *testing.T) {
+	Slow(t)
 	if testing.Short() {
 		t.Skip("it draws millions of values")
 	}
