@@ -148,6 +148,7 @@ func TestACopyToAMediumIsWholeOrAbsent(t *testing.T) {
 	wantKind(t, f.SaveAs(name, mount), tbx.ErrExists)
 	m.set(nil)
 	wantKind(t, stored.SaveAs(name, mount, tbx.Overwrite()), tbx.ErrUnsupported, "itself")
+	WantError(t, tbx.Rescue(name, name, mount, tbx.Overwrite()), "never changes")
 	Check(tbx.Rescue(name, "mem://lab/rescued.h5", mount))
 	equal(t, read[int](closeLater(t, Must(tbx.Open("mem://lab/rescued.h5", mount))), "packed"), count(400))
 

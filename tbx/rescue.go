@@ -52,7 +52,7 @@ func rescue(from, to string, options []Option) ([]hdf5.Loss, error) {
 		return nil, errors.New("a rescue takes no attributes, annotations or plugins")
 	case isFolder(from) || exdir.Named(to):
 		return nil, errkind.Unsupportedf("rescuing from or to anything but an HDF5 file")
-	case durable.Within(from, to):
+	case durable.Within(from, to) || from == to && s.mounted(to) != nil:
 		return nil, errors.New("that is the source, which a rescue never changes")
 	}
 	src, err := s.place(from).Open()
