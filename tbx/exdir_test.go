@@ -85,13 +85,13 @@ func TestTreeRefusalsAndDiscardChangeNothing(t *testing.T) {
 		"null dataspaces": failure(f.CreateDataset("n", tbx.Null[int]())), "virtual": failure(f.CreateDataset("v", tbx.Virtual[int]([]int{1}))),
 		"complex128": d.SetAttrs(tbx.Attrs{"a": 2, "z": 1i}), "reserved in Exdir": failure(f.CreateGroup("n/Exdir.yaml")),
 		"reserved on Windows": failure(f.CreateGroup("aux.x")), "one of": failure(f.CreateGroup(`..\x`)),
-		"raw folder": failure(raw.CreateGroup("g")), `".."`: raw.WriteRaw("../x", nil), `"data.npy"`: d.WriteRaw("data.npy", nil),
+		"raw folder": failure(raw.CreateGroup("g")), `".."`: raw.WriteRaw("../x", strings.NewReader("")), `"data.npy"`: d.WriteRaw("data.npy", strings.NewReader("")),
 	} {
 		wantKind(t, err, tbx.ErrUnsupported, feature)
 	}
 	wantKind(t, failure(f.CreateGroup("straße")), tbx.ErrExists, "only in case")
-	wantKind(t, raw.WriteRaw("A/c", nil), tbx.ErrExists, "only in case")
-	wantKind(t, raw.WriteRaw("a", nil), tbx.ErrExists)
+	wantKind(t, raw.WriteRaw("A/c", strings.NewReader("")), tbx.ErrExists, "only in case")
+	wantKind(t, raw.WriteRaw("a", strings.NewReader("")), tbx.ErrExists)
 	wantKind(t, failure(raw.OpenRaw("../exdir.yaml")), tbx.ErrNotFound)
 	wantKind(t, failure(f.Object("../f.exdir")), tbx.ErrNotFound)
 	WantError(t, f.Move("Straße", "Straße/in"), "into itself")
