@@ -32,7 +32,7 @@ func TestDefaultCachesShareOneBound(t *testing.T) {
 	for i := range files {
 		files[i] = point()
 	}
-	if all := cached(files...); all > 104*mebibyte || all < 50*mebibyte {
+	if all := cached(files...); all > 108*mebibyte || all < 50*mebibyte {
 		t.Errorf("the files keep %d bytes", all)
 	}
 	if s := files[0].Stats().ChunkCache; s.Evictions == 0 || s.Capacity != 64*mebibyte {

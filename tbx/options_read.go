@@ -72,7 +72,7 @@ func MetadataCache(bytes int64) Option {
 // ChunkCache sets how many bytes of decompressed chunks are kept for reads that
 // need another part of them. The default is 64 MiB.
 //
-// The caches of all open files share 104 MiB, as far as they have their default
+// The caches of all open files share 108 MiB, as far as they have their default
 // sizes. One that this option, [PageBuffer] or [MetadataCache] sizes is the file's own.
 func ChunkCache(bytes int64) Option {
 	return cacheOption("ChunkCache", bytes, func(s *settings) { s.config.ChunkCache = lru.Size{Bytes: bytes} })

@@ -10,21 +10,38 @@ import (
 // from the caches that have not been used lately.
 //
 // A hit never touches the budget, and a new value only adds to a counter. Its lock
-// is taken when a cache gets its first value or loses its last, and to choose a
-// cache to take from. It keeps no cache alive.
+// is taken when a cache joins the queue or leaves it, and to choose a cache to take
+// from. It keeps no cache alive.
+//
+// Joining costs microseconds and locks of the runtime's, which a scan of small files
+// would feel. So a sixteenth of the bytes are lent to small caches that stay unknown,
+// and are never asked to give way. If those are dropped without Clear, that part
+// runs out, and later ones join at once.
 type Budget struct {
-	bound int64
-	spent atomic.Int64
+	bound, lendable int64
+	spent, lent     atomic.Int64
 
 	mu    sync.Mutex // taken after a cache's lock, never before
 	queue list.List  // of *share, the next to give way in front
 }
 
 // NewBudget returns a budget of that many bytes.
-func NewBudget(bytes int64) *Budget { return &Budget{bound: bytes} }
+func NewBudget(bytes int64) *Budget { return &Budget{bound: bytes - bytes/16, lendable: bytes / 16} }
 
-// Spent returns the bytes that the caches hold.
+// Spent returns the bytes that the caches in the queue hold.
 func (b *Budget) Spent() int64 { return b.spent.Load() }
+
+// lend changes a loan to the bytes wanted, or else ends it. It returns what is lent now.
+func (b *Budget) lend(had, want int64) int64 {
+	if want > b.lendable/16 {
+		want = 0
+	}
+	if want != had && b.lent.Add(want-had) > b.lendable && want > had {
+		b.lent.Add(-want)
+		return 0
+	}
+	return want
+}
 
 // share is a cache's part of a budget. The cache's lock guards it.
 type share struct {

@@ -32,7 +32,8 @@ type Cache[K comparable, V any] struct {
 	stats   Stats
 
 	budget *Budget
-	share  *share // nil until there is something to pay for
+	loan   int64
+	share  *share // nil as long as a loan will do
 	used   bool   // since the budget last asked
 }
 
@@ -110,8 +111,11 @@ func (c *Cache[K, V]) trim(bytes int64) {
 	}
 	if c.stats.Bytes == 0 {
 		c.entries = nil // a map never shrinks
-	} else if c.share == nil && c.budget != nil {
-		c.join()
+	}
+	if c.share == nil && c.budget != nil {
+		if c.loan = c.budget.lend(c.loan, c.stats.Bytes); c.loan < c.stats.Bytes {
+			c.join()
+		}
 	}
 	if c.share != nil {
 		c.share.set(c.stats.Bytes)

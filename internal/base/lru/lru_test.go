@@ -73,6 +73,30 @@ func TestTheBudgetAddsUpAmongGoroutines(t *testing.T) {
 	}
 }
 
+func TestSmallCachesStayWithinTheBoundToo(t *testing.T) {
+	b := NewBudget(1000 * unit)
+	caches := make([]*Cache[int, int], 2000)
+	for i := range caches {
+		if caches[i] = fill(New[int, int](Size{50 * unit, b}), 2); i == 10 && b.queue.Len() != 0 {
+			t.Error("a few small caches have joined the queue")
+		}
+	}
+	fill(caches[0], 50) // which outgrows its loan
+	var held int64
+	for _, c := range caches {
+		held += c.Stats().Bytes
+	}
+	if held != b.Spent()+b.lent.Load() || held > 1000*unit {
+		t.Errorf("the caches hold %d, with %d spent and %d lent", held, b.Spent(), b.lent.Load())
+	}
+	for _, c := range caches {
+		c.Clear()
+	}
+	if b.lent.Load() != 0 {
+		t.Errorf("%d bytes are still lent", b.lent.Load())
+	}
+}
+
 func TestADroppedCacheFreesItsShare(t *testing.T) {
 	b := NewBudget(100 * unit)
 	fill(New[int, int](Size{50 * unit, b}), 50)
@@ -87,7 +111,7 @@ func TestADroppedCacheFreesItsShare(t *testing.T) {
 
 // BenchmarkBriefCaches is what a scan does: many files at once, each read a little and closed.
 func BenchmarkBriefCaches(b *testing.B) {
-	for name, budget := range map[string]*Budget{"own": nil, "shared": NewBudget(1 << 20)} {
+	for name, budget := range map[string]*Budget{"own": nil, "shared": NewBudget(100 << 20)} {
 		b.Run(name, func(b *testing.B) {
 			b.RunParallel(func(pb *testing.PB) {
 				for pb.Next() {

@@ -102,6 +102,7 @@ func open(src pagecache.Source, place medium.Place, cfg Config) (*File, error) {
 	r := disk.NewReader(src, cfg.Config)
 	super, err := superblock.Read(r)
 	if err != nil {
+		r.Forget() // a scan meets many files of other kinds
 		return nil, err
 	}
 	if err := super.CheckDriver(r); err != nil {

@@ -25,7 +25,7 @@ type Source interface {
 
 // Shared is the budget of every cache that has its default size. It is a little
 // more than the three of one file, which therefore never meets it alone.
-var Shared = lru.NewBudget(104 << 20)
+var Shared = lru.NewBudget(108 << 20)
 
 // Config sizes the caches of a Reader.
 type Config struct {
