@@ -27,6 +27,7 @@ type File struct {
 	ctx           context.Context
 	flushEvery    int
 	onFlush       []func(*File)
+	notice        func(message string)
 
 	mu       fileLock
 	closed   bool
@@ -45,7 +46,7 @@ type File struct {
 func newFile(name string, s *settings, backend store.File, closer io.Closer) *File {
 	f := &File{
 		name: name, path: durable.Absolute(name), plugins: s.plugins, maxValueBytes: s.config.MaxValueBytes, ctx: s.config.Context,
-		flushEvery: s.flushEvery, onFlush: s.onFlush, backend: backend, closer: closer,
+		flushEvery: s.flushEvery, onFlush: s.onFlush, notice: s.notice, backend: backend, closer: closer,
 	}
 	f.root = &Group{f.newObject(nil, backend.Root())}
 	return f

@@ -38,6 +38,21 @@ func (g *Group) Dataset(path string) (*Dataset, error) {
 	return &Dataset{o}, nil
 }
 
+// Array returns a view of all the values at a path. For a dataset that is what
+// [Dataset.Sel] gives. A group can stand for an array too, as a sparse matrix of
+// AnnData does, or for a table, whose columns [DataArray.Field] picks.
+func (g *Group) Array(path string) (*DataArray, error) {
+	o, err := g.open(path, "")
+	if err != nil {
+		return nil, err
+	}
+	a, err := o.view()
+	if a == nil && err == nil {
+		err = g.failAt("open", path, fmt.Errorf("it is a %s, not a %s", o.node.Kind(), store.Dataset))
+	}
+	return wrap(a, err)
+}
+
 // MemberOrder returns the members' names in the order of their creation. It
 // fails with [ErrNotFound] if the file does not record that.
 func (g *Group) MemberOrder() ([]string, error) { return g.creationOrder(true) }

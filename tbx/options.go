@@ -125,15 +125,16 @@ func Use(p Plugin) Option {
 // Overwrite lets [Create] replace a file. The old file stays untouched until
 // the first Flush or Close of the new one succeeds. The new one gets its owner, group,
 // mode and extended attributes; [Notice] tells of what could not be kept.
-// For a temporary file and one in memory it has no meaning, and nor has Notice.
+// For a temporary file and one in memory it has no meaning.
 func Overwrite() Option {
 	return newOption("Overwrite", callCreate, func(s *settings) { s.overwrite = true })
 }
 
-// Notice has a function told what an [Overwrite] could not keep of the old file,
-// and of hard links that it has split.
+// Notice has a function told of each rule that is guessed in decoding an array, of
+// what an [Overwrite] could not keep of the old file, and of hard links that it has split.
+// Arrays that are read at once can call it at once.
 func Notice(tell func(message string)) Option {
-	return newOption("Notice", callCreate, func(s *settings) { s.notice = tell })
+	return newOption("Notice", callsOnFile, func(s *settings) { s.notice = tell })
 }
 
 // NoSync makes Flush return without waiting for the disk. The file still

@@ -2,6 +2,7 @@ package tbx
 
 import (
 	"context"
+	"errors"
 	"reflect"
 	"slices"
 
@@ -19,6 +20,12 @@ func (o *origin) Read(work func(store.Node) error) error { return (*object)(o).r
 func (o *origin) Fail(op string, err error) error        { return (*object)(o).fail(op, err) }
 func (o *origin) Context() context.Context               { return o.file.ctx }
 func (o *origin) MaxValueBytes() int                     { return o.file.maxValueBytes }
+
+func (o *origin) Notice(message string) {
+	if o.file.notice != nil {
+		o.file.notice(o.Fail("read", errors.New(message)).Error())
+	}
+}
 
 func (o *origin) Attrs(hide func(name string) bool) (labelled.Attrs, error) {
 	return (*object)(o).loadedAttrs(hide)
@@ -78,15 +85,15 @@ func (o *object) subject(node store.Node) dialect.Object {
 // labelledAttrs returns the attributes that dimensions and coordinates do not already express.
 func (o *object) labelledAttrs() (Attrs, error) { return o.subject(o.node).Attrs() }
 
-// view returns the dataset with the labels of every dialect.
-func (d *Dataset) view() (*labelled.Array, error) { return d.label(dialect.Object.Array) }
+// view returns the object as its dialect presents it, with the labels of every dialect.
+func (o *object) view() (*labelled.Array, error) { return o.label(dialect.Object.Array) }
 
 // storedView returns the dataset with its dimension scales and dimension labels only.
 func (d *Dataset) storedView() (*labelled.Array, error) { return d.label(dialect.Object.Scaled) }
 
-func (d *Dataset) label(find func(dialect.Object) (*labelled.Array, error)) (a *labelled.Array, err error) {
-	err = d.read(func(node store.Node) error {
-		a, err = find(d.subject(node))
+func (o *object) label(find func(dialect.Object) (*labelled.Array, error)) (a *labelled.Array, err error) {
+	err = o.read(func(node store.Node) error {
+		a, err = find(o.subject(node))
 		return err
 	})
 	return a, err

@@ -10,6 +10,7 @@ import (
 	"os"
 	"runtime/debug"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"syscall"
 
@@ -49,6 +50,9 @@ type app struct {
 	signal              atomic.Int32 // the one that cancelled ctx
 	stdout, stderr      io.Writer
 	allowOutside, trace bool
+
+	saying sync.Mutex
+	said   map[string]bool
 }
 
 func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
@@ -149,6 +153,19 @@ func (a *app) complain(err error) {
 
 func (a *app) notice(message string) { a.complain(fmt.Errorf("passed over: %s", message)) }
 
+// sayOnce leaves out a notice that has been given before. Many goroutines may call it.
+func (a *app) sayOnce(message string) {
+	a.saying.Lock()
+	defer a.saying.Unlock()
+	if !a.said[message] {
+		if a.said == nil {
+			a.said = map[string]bool{}
+		}
+		a.said[message] = true
+		a.complain(errors.New(message))
+	}
+}
+
 func (a *app) openOptions() (options []tbx.Option) {
 	if a.allowOutside {
 		options = append(options, tbx.AllowOutside())
@@ -163,6 +180,7 @@ func (a *app) openOptions() (options []tbx.Option) {
 		}
 		return attr
 	}
+	options = append(options, tbx.Notice(a.sayOnce))
 	return append(options, tbx.Context(a.ctx), tbx.Trace(slog.New(slog.NewTextHandler(a.stderr, &slog.HandlerOptions{Level: level, ReplaceAttr: dropTime}))))
 }
 

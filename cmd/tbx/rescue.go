@@ -24,7 +24,7 @@ where there is no checksum, as in uncompressed numbers, cannot be told from valu
   tbx rescue run.h5 saved.h5 --overwrite`,
 		Args: arguments(2, 2),
 		RunE: func(_ *cobra.Command, args []string) error {
-			options := append(a.openOptions(), tbx.Notice(func(message string) { a.complain(errors.New(message)) }))
+			options := a.openOptions()
 			if overwrite {
 				options = append(options, tbx.Overwrite())
 			}

@@ -23,11 +23,11 @@ var reductions = [...]struct {
 }
 
 type selFlags struct {
-	nearest, forward, backward, raw, asJSON bool
-	tolerance, units                        *string // nil unless given
-	positions, fields                       []string
-	reduce                                  [len(reductions)][]string
-	output                                  string
+	nearest, forward, backward, raw, asJSON, explain bool
+	tolerance, units                                 *string // nil unless given
+	positions, fields                                []string
+	reduce                                           [len(reductions)][]string
+	output                                           string
 }
 
 func (a *app) selCommand() *cobra.Command {
@@ -61,6 +61,9 @@ which skips NaN.`,
 			}
 			return a.withFile(args[0], func(f *tbx.File) error {
 				array, err := flags.choose(f, args[1], args[2:])
+				if err == nil && flags.explain {
+					err = a.explain(array, flags.asJSON)
+				}
 				if err == nil {
 					array, err = flags.compute(array)
 				}
@@ -84,8 +87,9 @@ which skips NaN.`,
 	cmd.MarkFlagsMutuallyExclusive(reducing...)
 	cmd.MarkFlagsMutuallyExclusive("nearest", "ffill", "bfill")
 	cmd.Flags().StringArrayVar(&flags.positions, "isel", nil, "select by position, as in Python: `DIM=I[:J[:STEP]]` or DIM=I,J; can be repeated")
-	cmd.Flags().StringArrayVar(&flags.fields, "field", nil, "take the field `NAME` of a compound; can be repeated for a field within that")
+	cmd.Flags().StringArrayVar(&flags.fields, "field", nil, "take the field `NAME` of a compound, or a table's column; can be repeated for a field within that")
 	cmd.Flags().BoolVar(&flags.raw, "raw", false, "decode nothing: give the values as they are stored")
+	cmd.Flags().BoolVar(&flags.explain, "explain", false, "first say which dialect and attributes gave the values; with --json, on standard error")
 	cmd.Flags().BoolVar(&flags.asJSON, "json", false, "write JSON in the form of xarray's to_dict")
 	cmd.Flags().StringVarP(&flags.output, "output", "o", "", "write to `OUT`, by its suffix: "+suffixes())
 	cmd.MarkFlagsMutuallyExclusive("json", "output")
@@ -101,19 +105,18 @@ func (s *selFlags) choose(f *tbx.File, path string, labels []string) (*tbx.DataA
 	if err != nil {
 		return nil, err
 	}
-	d, err := f.Dataset(path)
-	if err != nil {
-		return nil, err
-	}
-	array, err := d.Isel(indexers...)
+	array, err := f.Array(path)
 	for i := 0; i < len(s.fields) && err == nil; i++ {
 		array, err = array.Field(s.fields[i])
 	}
+	if err == nil && s.raw {
+		array = array.Raw()
+	}
+	if err == nil {
+		array, err = array.Isel(indexers...)
+	}
 	if err != nil {
 		return nil, err
-	}
-	if s.raw {
-		array = array.Raw()
 	}
 	return array.Sel(selectors...)
 }

@@ -55,3 +55,19 @@ func (a *app) writeArray(s *selFlags, array *tbx.DataArray, input string) error 
 		return nil
 	})
 }
+
+func (a *app) explain(array *tbx.DataArray, aside bool) error {
+	lines, err := array.Explain()
+	if err != nil {
+		return err
+	}
+	if len(lines) == 0 {
+		lines = []string{"the values are as they are stored"}
+	}
+	w := a.stdout
+	if aside {
+		w = a.stderr
+	}
+	_, err = fmt.Fprintln(w, strings.Join(lines, "\n"))
+	return err
+}

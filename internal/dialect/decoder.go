@@ -30,6 +30,9 @@ type Decoder struct {
 	changed bool
 	used    []string
 	amends  []func(labelled.Attrs)
+	speaker string // the name of the dialect that is being asked
+	steps   []string
+	notices []string
 }
 
 func (o Object) decode(stored labelled.Content) (labelled.Content, error) {
@@ -44,7 +47,10 @@ func (o Object) decode(stored labelled.Content) (labelled.Content, error) {
 	if err := d.run(); err != nil {
 		return labelled.Content{}, o.Origin.Fail("read", err)
 	}
-	c := labelled.Content{Array: d.Values, Attrs: func() (labelled.Attrs, error) {
+	for _, message := range d.notices {
+		o.Origin.Notice(message)
+	}
+	c := labelled.Content{Array: d.Values, Steps: d.steps, Attrs: func() (labelled.Attrs, error) {
 		attrs, err := stored.Attrs()
 		maps.DeleteFunc(attrs, func(name string, _ any) bool { return slices.Contains(d.used, name) })
 		for _, amend := range d.amends {
@@ -60,9 +66,29 @@ func (o Object) decode(stored labelled.Content) (labelled.Content, error) {
 
 func (d *Decoder) run() (err error) {
 	for i := 0; i < len(d.Dataset.known.all) && err == nil; i++ {
+		d.speaker = d.Dataset.known.names[i]
 		err = d.Dataset.known.all[i].Decode(d)
 	}
 	return err
+}
+
+// Explain notes a step from the stored values to those that are meant, with the attributes that it rests on.
+func (d *Decoder) Explain(format string, args ...any) {
+	d.steps = append(d.steps, d.speaker+": "+fmt.Sprintf(format, args...))
+}
+
+// Notice tells the user of a rule that was guessed.
+func (d *Decoder) Notice(format string, args ...any) {
+	d.notices = append(d.notices, fmt.Sprintf(format, args...))
+}
+
+// Look runs work under the file's lock, which a decoder does not hold, on the dataset as it is now.
+func (d *Decoder) Look(work func(dataset Object) error) error {
+	return d.Dataset.Origin.Read(func(node store.Node) error {
+		o := d.Dataset
+		o.Node = node
+		return work(o)
+	})
 }
 
 // Set replaces the values by what some attributes have made of them.

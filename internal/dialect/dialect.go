@@ -20,13 +20,15 @@ type Dialect interface {
 	Coordinates(l *Labeller)
 	// Decode turns stored values into those that were meant.
 	Decode(d *Decoder) error
-	// Present returns the arrays that a group stands for: one for an array, several
-	// along one dimension for a table, and none for a group that is just that.
-	Present(group Object) ([]*labelled.Array, error)
+	// Present returns the array or the table that a group stands for, or a dataset if that
+	// is not [Object.Labelled]. It returns nil for an object that is just what it is.
+	Present(o Object) (*labelled.Array, error)
 }
 
-// Words are a dialect's attributes.
+// Words are a dialect's name and attributes.
 type Words struct {
+	// Name starts each line that explains what the dialect has done.
+	Name string
 	// Decoding are those that Decode is given.
 	Decoding []string
 	// Books say what dimensions and coordinates already show, and no array has them.
@@ -53,11 +55,12 @@ func (Silent) Coordinates(*Labeller) {}
 func (Silent) Decode(*Decoder) error { return nil }
 
 // Present implements [Dialect].
-func (Silent) Present(Object) ([]*labelled.Array, error) { return nil, nil }
+func (Silent) Present(Object) (*labelled.Array, error) { return nil, nil }
 
 // Set is dialects in the order in which they are asked.
 type Set struct {
 	all   []Dialect
+	names []string
 	words Words
 }
 
@@ -66,6 +69,7 @@ func NewSet(all ...Dialect) *Set {
 	l := &Set{all: all, words: Words{Books: []string{"DIMENSION_LIST", "REFERENCE_LIST", AxisLabels}}}
 	for _, d := range all {
 		own, w := d.Words(), &l.words
+		l.names = append(l.names, own.Name)
 		w.Decoding, w.Books = append(w.Decoding, own.Decoding...), append(w.Books, own.Books...)
 		w.Undecoded, w.Limits = append(w.Undecoded, own.Undecoded...), append(w.Limits, own.Limits...)
 	}

@@ -22,7 +22,7 @@ import (
 // columns is a table, whose columns lie along "row" and have a gain in a dataset.
 type logger struct{ dialect.Silent }
 
-func (logger) Words() dialect.Words { return dialect.Words{Decoding: []string{"gain"}} }
+func (logger) Words() dialect.Words { return dialect.Words{Name: "logger", Decoding: []string{"gain"}} }
 
 func (logger) Dimensions(l *dialect.Labeller) {
 	l.Dims[0], l.Listed = l.Unique("row"), []string{"row"}
@@ -34,14 +34,23 @@ func (logger) Decode(d *dialect.Decoder) error {
 	}
 	gain, _, err := d.Number("gain")
 	d.Set(nd.Each(d.Values, nd.Float64, func(v float64) float64 { return v * gain }), "gain")
+	d.Explain("stored × %v", gain)
 	return err
 }
 
-func (logger) Present(group dialect.Object) (columns []*labelled.Array, err error) {
+func (logger) Present(group dialect.Object) (*labelled.Array, error) {
+	var first *labelled.Array
+	var columns []labelled.Variable
 	for _, name := range dialect.List[string](group.Node, "columns") {
-		columns = append(columns, Must(group.Sibling(group.Lineage(group.Trail.String()), name).Array()))
+		first = Must(group.Member(name).Array())
+		columns = append(columns, first.Variable)
 	}
-	return columns, nil
+	if first == nil {
+		return nil, nil
+	}
+	table := labelled.Table(group.Name(), "row", first.Size(), columns, group.Attrs, group.Origin)
+	table.Coords = first.Coords
+	return table, nil
 }
 
 // plainFile is a host, and with a node an origin, that has no lock and no plugins.
@@ -55,6 +64,7 @@ func (f plainFile) Origin(_ *store.Trail, node store.Node) labelled.Origin {
 }
 func (f plainFile) Read(work func(store.Node) error) error            { return work(f.node) }
 func (plainFile) Fail(_ string, err error) error                      { return err }
+func (plainFile) Notice(string)                                       {}
 func (plainFile) Context() context.Context                            { return context.Background() }
 func (plainFile) MaxValueBytes() int                                  { return errkind.MaxValueBytes }
 func (plainFile) Loaded(c labelled.Content) (labelled.Content, error) { return c, nil }
@@ -84,12 +94,18 @@ func TestADialectPresentsAGroupAsATable(t *testing.T) {
 	add("volts", []float64{2, 6}, dialect.Scalar("gain", "factor"))
 
 	set, root := dialect.NewSet(dialect.Silent{}, logger{}), (*store.Trail)(nil)
-	if arrays := Must(set.Object(f, root, f.Root(), f.Origin(root, f.Root())).Present()); arrays != nil {
-		t.Errorf("the root is presented as %d arrays", len(arrays))
+	if array := Must(set.Object(f, root, f.Root(), f.Origin(root, f.Root())).Array()); array != nil {
+		t.Errorf("the root is presented as an array of shape %v", array.Shape())
 	}
-	columns := Must(set.Object(f, root.Child("log"), group, f.Origin(nil, group)).Present())
-	volts := Must(columns[0].Sel(labelled.Label("row", 8)))
-	if got := Must(labelled.Values[float64](volts)); len(columns) != 1 || !slices.Equal(got, []float64{3}) || len(Must(volts.Attrs())) > 0 {
-		t.Errorf("%d columns; row 8 of the first is %v, with %v", len(columns), got, Must(volts.Attrs()))
+	row := Must(Must(set.Object(f, root.Child("log"), group, f.Origin(nil, group)).Array()).Sel(labelled.Label("row", 8)))
+	if got := Must(labelled.Values[map[string]any](row)); !reflect.DeepEqual(got, []map[string]any{{"volts": 3.0}}) {
+		t.Errorf("row 8 is %v", got)
+	}
+	volts := Must(row.Field("volts"))
+	if got := Must(labelled.Values[float64](volts)); !slices.Equal(got, []float64{3}) || len(Must(volts.Attrs())) > 0 {
+		t.Errorf("row 8 of the column is %v, with %v", got, Must(volts.Attrs()))
+	}
+	if got := Must(volts.Explain()); !slices.Equal(got, []string{"volts: logger: stored × 0.5"}) {
+		t.Errorf("it is explained as %q", got)
 	}
 }

@@ -24,6 +24,13 @@ type Labeller struct {
 	// are named, they are looked for in the dataset's group and those above it.
 	Listed []string
 	taken  map[string]bool
+	// speaker is the name of the dialect that is being asked.
+	speaker string
+}
+
+// Explain notes where the dialect has found a dimension or a coordinate.
+func (l *Labeller) Explain(format string, args ...any) {
+	l.Notes = append(l.Notes, l.speaker+": "+fmt.Sprintf(format, args...))
 }
 
 // Scale labels an axis. A bare one only names it.
@@ -32,18 +39,26 @@ type Scale struct {
 	Bare bool
 }
 
-// Array returns a dataset with the labels of every dialect.
-func (o Object) Array() (*labelled.Array, error) {
+// Labelled returns a dataset in its stored shape, with the labels of every dialect.
+func (o Object) Labelled() (*labelled.Array, error) {
 	l, err := newLabeller(o)
 	if err != nil {
 		return nil, err
 	}
-	for _, d := range o.known.all {
+	scaled := slices.Clone(l.Dims)
+	for i, d := range o.known.all {
+		l.speaker = o.known.names[i]
 		d.Dimensions(l)
 	}
 	l.NameTheRest()
+	for i, dim := range scaled {
+		if numbered := fmt.Sprint("dim_", i); dim == "" && l.Dims[i] != numbered {
+			l.Numbered[numbered] = l.Dims[i]
+		}
+	}
 	l.addListed()
-	for _, d := range o.known.all {
+	for i, d := range o.known.all {
+		l.speaker = o.known.names[i]
 		d.Coordinates(l)
 	}
 	return l.Array, nil
@@ -65,7 +80,8 @@ func newLabeller(o Object) (*Labeller, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &labelled.Array{Variable: o.Variable(o.Name(), make([]string, len(info.Shape)), info), Lost: map[string]error{}, Sources: []labelled.Origin{o.Origin}}
+	a := &labelled.Array{Variable: o.Variable(o.Name(), make([]string, len(info.Shape)), info), Sources: []labelled.Origin{o.Origin}}
+	a.Lost, a.Numbered = map[string]error{}, map[string]string{}
 	l := &Labeller{Array: a, Dataset: o, Info: info, taken: map[string]bool{}}
 	var axes []store.AxisInfo
 	if axes, l.Damage = o.Node.Axes(o.Trail); len(axes) != len(info.Shape) {

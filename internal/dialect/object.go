@@ -47,12 +47,38 @@ func (o Object) Name() string {
 	return o.Trail.Name
 }
 
-// Present returns what the first dialect to claim a group presents it as.
-func (o Object) Present() (arrays []*labelled.Array, err error) {
-	for i := 0; i < len(o.known.all) && arrays == nil && err == nil; i++ {
-		arrays, err = o.known.all[i].Present(o)
+// Array returns what the first dialect to claim the object presents it as. Without
+// one, that is a dataset with its labels, and nil for a group.
+func (o Object) Array() (a *labelled.Array, err error) {
+	for i := 0; i < len(o.known.all) && a == nil && err == nil; i++ {
+		a, err = o.known.all[i].Present(o)
 	}
-	return arrays, err
+	if a == nil && err == nil && o.Node.Kind() == store.Dataset {
+		return o.Labelled()
+	}
+	return a, err
+}
+
+// Root returns the root group of the file that has the object.
+func (o Object) Root() store.Node { return o.Node.File().Root() }
+
+// Member opens a group or a dataset by its name in this group, through any link. It returns nil if there is none.
+func (o Object) Member(name string) *Object {
+	if found := o.Lineage(o.Trail.String()).follow(name, new(0)); found != nil {
+		return o.other(o.Trail.Join(name), found[len(found)-1])
+	}
+	return nil
+}
+
+// Parent returns the group through which the object was reached, or nil for the root.
+func (o Object) Parent() *Object {
+	if o.Trail == nil {
+		return nil
+	}
+	if found := o.Lineage(o.Trail.Parent.String()); found != nil {
+		return o.other(o.Trail.Parent, found[len(found)-1])
+	}
+	return nil
 }
 
 // Attrs returns the attributes that dimensions and coordinates do not already
@@ -114,7 +140,7 @@ func (o Object) Lineage(path string) Lineage { return Lineage{o.host.Root()}.fol
 // CF, ".." is the group above, unless a member has that name. It returns nil if
 // the path leads nowhere.
 func (l Lineage) follow(path string, hops *int) Lineage {
-	if strings.HasPrefix(path, "/") {
+	if strings.HasPrefix(path, "/") && l != nil {
 		l = l[:1]
 	}
 	for _, name := range store.Split(path) {

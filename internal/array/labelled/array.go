@@ -30,6 +30,9 @@ type Array struct {
 	Lost map[string]error
 	// Sources are the datasets from whose files values or labels have yet to be read.
 	Sources []Origin
+	// Numbered has the names that dialects have given to axes which were dim_0, dim_1 and so on. Those still select.
+	Numbered map[string]string
+	Presented
 }
 
 // Rename is documented in package tbx.
@@ -81,7 +84,8 @@ func (v Variable) TypeAndSize() (string, int) {
 
 // each returns the array with a change to its values and to every coordinate.
 func (a *Array) each(change func(Variable) Variable) *Array {
-	b := &Array{change(a.Variable), make([]Variable, len(a.Coords)), a.Damage, a.Lost, a.Sources}
+	b := new(*a)
+	b.Variable, b.Coords, b.Presented = change(a.Variable), make([]Variable, len(a.Coords)), a.Presented.each(change)
 	for i, c := range a.Coords {
 		b.Coords[i] = change(c)
 	}
@@ -89,7 +93,13 @@ func (a *Array) each(change func(Variable) Variable) *Array {
 }
 
 // Raw is documented in package tbx.
-func (a *Array) Raw() *Array { return a.each(Variable.Raw) }
+func (a *Array) Raw() *Array {
+	b := a.each(Variable.Raw)
+	if b.AsStored != nil {
+		return b.derive(*b.AsStored).Rename(a.Name)
+	}
+	return b
+}
 
 // Field is documented in package tbx.
 func (a *Array) Field(name string) (*Array, error) {
@@ -97,6 +107,13 @@ func (a *Array) Field(name string) (*Array, error) {
 	c, _ := a.Stored()
 	if c.File != nil {
 		names = FieldNames(c.File.Type)
+	}
+	for _, column := range a.Columns {
+		if names = append(names, column.Name); column.Name == name {
+			b := a.derive(column)
+			b.Notes = a.Notes
+			return b, nil
+		}
 	}
 	i := slices.Index(names, name)
 	if i < 0 {
@@ -160,7 +177,8 @@ func (a *Array) inherit(others ...*Array) *Array {
 
 // derive returns an array of other values, with the coordinates that suit them.
 func (a *Array) derive(v Variable) *Array {
-	return &Array{v, slices.DeleteFunc(slices.Clone(a.Coords), func(c Variable) bool { return !Subset(c.Dims, v.Dims) }), a.Damage, a.Lost, a.Sources}
+	coords := slices.DeleteFunc(slices.Clone(a.Coords), func(c Variable) bool { return !Subset(c.Dims, v.Dims) })
+	return &Array{v, coords, a.Damage, a.Lost, a.Sources, a.Numbered, Presented{}}
 }
 
 func Subset(some, all []string) bool {
@@ -183,7 +201,7 @@ func (a *Array) find(name string) (int, *Variable, error) {
 	if c != nil && len(c.Dims) == 1 {
 		return slices.Index(a.Dims, c.Dims[0]), c, nil
 	}
-	if i := slices.Index(a.Dims, name); i >= 0 {
+	if i := slices.Index(a.Dims, a.dimension(name)); i >= 0 {
 		return i, nil, nil
 	}
 	if c != nil && len(c.Dims) > 1 {
@@ -196,8 +214,20 @@ func (a *Array) find(name string) (int, *Variable, error) {
 	return 0, nil, err
 }
 
+// dimension returns the name that an axis has now for the number that it had, and any other as it is.
+func (a *Array) dimension(name string) string {
+	if given, found := a.Numbered[name]; found && !slices.Contains(a.Dims, name) {
+		return given
+	}
+	return name
+}
+
 // Transpose is documented in package tbx.
 func (a *Array) Transpose(dims ...string) (*Array, error) {
+	dims = slices.Clone(dims)
+	for i, dim := range dims {
+		dims[i] = a.dimension(dim)
+	}
 	if len(dims) == 0 {
 		dims = slices.Clone(a.Dims)
 		slices.Reverse(dims)
@@ -211,7 +241,7 @@ func (a *Array) Transpose(dims ...string) (*Array, error) {
 // Load is documented in package tbx.
 func (a *Array) Load(ctx context.Context) (*Array, error) {
 	var failure error
-	b := a.each(func(v Variable) Variable {
+	b := a.derive(a.Variable).each(func(v Variable) Variable {
 		if failure != nil {
 			return v
 		}

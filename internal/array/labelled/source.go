@@ -17,6 +17,8 @@ type Origin interface {
 	Read(work func(store.Node) error) error
 	// Fail names the file and the dataset in an error.
 	Fail(op string, err error) error
+	// Notice tells the user of a rule that was guessed, with the names of the file and the dataset.
+	Notice(message string)
 	// Context is that of calls which take none.
 	Context() context.Context
 	MaxValueBytes() int
@@ -57,7 +59,7 @@ func (f *Source) Content() Content {
 	if len(f.Info.Filters) > 0 {
 		values = nd.Encoded(values)
 	}
-	return Content{values, f.Attrs, f}
+	return Content{Array: values, Attrs: f.Attrs, File: f}
 }
 
 // varied lists what is stored. It counts first, so that a dense dataset takes no memory.

@@ -33,6 +33,8 @@ type Content struct {
 	Attrs func() (Attrs, error) // the caller may change the map and its values
 	// File is set if the values are those of a dataset, unchanged.
 	File *Source
+	// Steps say how the stored values became these, each as "dialect: how".
+	Steps []string
 }
 
 func fixedAttrs(attrs Attrs) func() (Attrs, error) {
@@ -116,11 +118,11 @@ func (v Variable) Narrow(dim string, positions store.Axis, drop bool) Variable {
 	return v
 }
 
-// transpose puts the dimensions in the order that they have in a list.
+// transpose puts the dimensions in the order that they have in a list, and any others last.
 func (v Variable) transpose(order []string) Variable {
 	dims, axes := []string{}, []int{}
-	for _, dim := range order {
-		if i := slices.Index(v.Dims, dim); i >= 0 {
+	for _, dim := range slices.Concat(order, v.Dims) {
+		if i := slices.Index(v.Dims, dim); i >= 0 && !slices.Contains(dims, dim) {
 			dims, axes = append(dims, dim), append(axes, v.View.Axes[i])
 		}
 	}

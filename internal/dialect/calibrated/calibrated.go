@@ -13,15 +13,17 @@ const attrType = "calibrated_nt"
 type Dialect struct{ dialect.Silent }
 
 // Words implements [dialect.Dialect].
-func (Dialect) Words() dialect.Words { return dialect.Words{Decoding: []string{attrType}} }
+func (Dialect) Words() dialect.Words {
+	return dialect.Words{Name: "HDF4", Decoding: []string{attrType}}
+}
 
 // Decode implements [dialect.Dialect].
 func (Dialect) Decode(d *dialect.Decoder) error {
 	if d.Found[attrType] == nil || !d.HasNumbers() {
 		return nil
 	}
-	return cf.DecodeNumbers(d, func(p *cf.Packing) {
+	return cf.DecodeNumbers(d, cf.Rules{Adjust: func(p *cf.Packing) {
 		p.Zero, p.Offset = p.Offset, 0
 		d.Use(attrType, "scale_factor_err", "add_offset_err")
-	})
+	}})
 }

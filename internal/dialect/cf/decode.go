@@ -21,13 +21,21 @@ import (
 // decoder applies CF's attributes.
 type decoder struct {
 	*dialect.Decoder
-	adjust func(*Packing)
+	Rules
+}
+
+// Rules are those of a dialect that borrows CF's attributes.
+type Rules struct {
+	// Adjust, if not nil, changes what the packing means.
+	Adjust func(*Packing)
+	// Ranges makes values outside valid_range, valid_min and valid_max missing, whatever the file claims to be.
+	Ranges bool
 }
 
 // Decode implements [dialect.Dialect].
 func (Dialect) Decode(d *dialect.Decoder) error {
 	if d.Use(attrCoords); d.HasNumbers() {
-		return DecodeNumbers(d, nil)
+		return DecodeNumbers(d, Rules{})
 	}
 	if d.Type.Class == "time" {
 		(&decoder{Decoder: d}).numpyTimes(d.Type.Name)
@@ -42,10 +50,9 @@ func (x *decoder) numpyTimes(typeName string) {
 	}
 }
 
-// DecodeNumbers applies the sign, the gaps, the packing and the epoch. A dialect that
-// means something else by CF's packing gives a function that adjusts it.
-func DecodeNumbers(d *dialect.Decoder, adjust func(*Packing)) error {
-	x := &decoder{d, adjust}
+// DecodeNumbers applies the sign, the gaps, the packing and the epoch.
+func DecodeNumbers(d *dialect.Decoder, rules Rules) error {
+	x := &decoder{d, rules}
 	if d.Values.Elem == d.Type.Elem && !d.Rescaled { // no dialect has been here
 		d.Amend(limits{d, x.isPacked(), x.Text("_Unsigned") != ""}.restate)
 	}
@@ -149,8 +156,8 @@ func (x *decoder) unpack(missing []number.Number) error {
 			}
 		}
 	}
-	if x.adjust != nil {
-		x.adjust(&p)
+	if x.Adjust != nil {
+		x.Adjust(&p)
 	}
 	x.Rescaled, x.Descending = x.Rescaled || p.Scale != 1 || p.Offset != 0 || p.Zero != 0, p.Scale < 0
 	x.Set(nd.Map(elem, func(dst any, in []any) error {

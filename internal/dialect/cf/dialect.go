@@ -19,6 +19,7 @@ type Dialect struct{ dialect.Silent }
 // Words implements [dialect.Dialect].
 func (Dialect) Words() dialect.Words {
 	return dialect.Words{
+		Name:      "CF",
 		Decoding:  TimeAttrs,
 		Books:     []string{attrDimID, attrDimIDs},
 		UnitRules: labelled.UnitRules{Undecoded: []string{"scale_factor", "add_offset", attrFill, "missing_value"}, Limits: limitAttrs},

@@ -18,6 +18,9 @@ import (
 // Dialect implements [dialect.Dialect].
 type Dialect struct{ dialect.Silent }
 
+// Words implements [dialect.Dialect].
+func (Dialect) Words() dialect.Words { return dialect.Words{Name: "NeXus"} }
+
 // Dimensions implements [dialect.Dialect].
 func (Dialect) Dimensions(l *dialect.Labeller) { (&labeller{l}).label() }
 

@@ -39,6 +39,7 @@ type Dialect struct{ dialect.Silent }
 // Words implements [dialect.Dialect].
 func (Dialect) Words() dialect.Words {
 	return dialect.Words{
+		Name:      "h5RDMtoolbox",
 		Decoding:  []string{attrDataScale, attrDataOffset, TimeFormat, "ISTIMEDS", labelled.UnitsAttr},
 		UnitRules: labelled.UnitRules{Undecoded: []string{attrDataScale, attrDataOffset}},
 	}
@@ -80,6 +81,7 @@ func textTimes(x *dialect.Decoder) {
 		return
 	}
 	if parse := calendar.Parser(format); parse != nil {
+		x.Explain("the texts are times, by %s or ISTIMEDS", TimeFormat)
 		x.Set(nd.Apply(labelled.TimeType, func(out []calendar.Time, in [][]string) (err error) {
 			for i := 0; i < len(out) && err == nil; i++ {
 				out[i], err = parse(in[0][i])
@@ -115,6 +117,7 @@ func calibrate(x *dialect.Decoder) error {
 	if err = cmp.Or(errScale, errOffset, err); err != nil {
 		return fmt.Errorf("calibration: %w, so the values can only be read raw", err)
 	}
+	x.Explain("value × %v + %v, by the datasets in %s and %s", scale, offset, attrDataScale, attrDataOffset)
 	x.Rescaled, x.Descending = true, x.Descending != (scale < 0)
 	x.Set(nd.Each(x.Values, nd.Float64, func(v float64) float64 { return float64(v*scale) + offset }), attrDataScale, attrDataOffset)
 	if units != "" || x.Found[labelled.UnitsAttr] != nil {
