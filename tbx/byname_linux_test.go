@@ -32,7 +32,7 @@ func TestAThousandFilesNeedFewDescriptors(t *testing.T) {
 
 	parts := make([]*tbx.DataArray, len(names))
 	for i, name := range names {
-		parts[i] = byName(name, "v")
+		parts[i] = byName(name)
 	}
 	all := Must(tbx.Concat("time", parts...))
 	equal(t, Must(tbx.Values[int](all)), count(len(names)))
@@ -45,7 +45,7 @@ func TestAFileByNameIsNotFooledByItsOldTime(t *testing.T) {
 	folder := t.TempDir()
 	name := writeDay(filepath.Join(folder, "a.h5"), 1)
 	other, before := Must(os.ReadFile(writeDay(filepath.Join(folder, "b.h5"), 2))), Must(os.Stat(name))
-	a := byName(name, "v")
+	a := byName(name)
 	Check(os.WriteFile(name, other, 0o666)) // as cp -p does
 	Check(os.Chtimes(name, before.ModTime(), before.ModTime()))
 	equal(t, int64(len(other)), before.Size())

@@ -37,8 +37,8 @@ func writeDay(name string, value float64) string {
 	return name
 }
 
-func byName(name, path string) *tbx.DataArray {
-	return Must(Must(Must(tbx.Open(name, tbx.ByName())).Dataset(path)).Sel())
+func byName(name string) *tbx.DataArray {
+	return Must(Must(Must(tbx.Open(name, tbx.ByName())).Dataset("v")).Sel())
 }
 
 func TestAFileByNameMustStayAsItIs(t *testing.T) {
@@ -61,7 +61,7 @@ func TestAFileByNameMustStayAsItIs(t *testing.T) {
 			t.Run(how+" "+base, func(t *testing.T) {
 				folder := t.TempDir()
 				name := writeDay(filepath.Join(folder, base), 2)
-				all := Must(tbx.Concat("time", byName(writeDay(filepath.Join(folder, "a.h5"), 1), "v"), byName(name, "v")))
+				all := Must(tbx.Concat("time", byName(writeDay(filepath.Join(folder, "a.h5"), 1)), byName(name)))
 				equal(t, Must(tbx.Values[int](all)), []int{1, 2})
 				change(name)
 				wantKind(t, failure(tbx.Values[int](all)), tbx.ErrLocked, name, "changed, replaced or removed")
@@ -79,7 +79,7 @@ func TestSourcesOfAFileByNameMustStayToo(t *testing.T) {
 	f := Must(tbx.Create(filepath.Join(folder, "virtual.h5"), tbx.NoSync()))
 	Must(f.CreateDataset("v", tbx.Virtual[float64]([]int{1}, tbx.Part{File: "source.h5", Dataset: "v"})))
 	Check(f.Close())
-	a := byName(f.Name(), "v")
+	a := byName(f.Name())
 	equal(t, Must(tbx.Values[int](a)), []int{2})
 	Check(os.Remove(source))
 	wantKind(t, failure(tbx.Values[int](a)), tbx.ErrLocked, "virtual.h5", "source.h5") // and not the fill value

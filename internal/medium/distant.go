@@ -199,7 +199,7 @@ func Await[T any](ctx context.Context, work func() (T, error), files ...*Distant
 	}
 	count(1)
 	go func() {
-		<-failure
+		<-failure //nolint:errcheck // nobody waits for it any more
 		count(-1)
 	}()
 	return result, ctx.Err()

@@ -59,6 +59,17 @@ func TestPatterns(t *testing.T) {
 	WantError(t, err, `"30.02.2024"`)
 }
 
+// daysIn gives each month 30 days if there is no rule for leap years.
+func daysIn(year, month int, isLeap func(int) bool) int {
+	switch {
+	case isLeap == nil:
+		return 30
+	case month == 2 && isLeap(year):
+		return 29
+	}
+	return []int{31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31}[month-1]
+}
+
 // A plain count of days through the months is the model.
 func TestEveryDayOfEachCalendarHasItsDate(t *testing.T) {
 	for c, isLeap := range map[Calendar]func(int) bool{
@@ -68,12 +79,8 @@ func TestEveryDayOfEachCalendarHasItsDate(t *testing.T) {
 		for _, first := range []int{0, 1896, 1968, 9994} {
 			now, _ := c.Date(Parts{first, 1, 1})
 			for i := range 6 * 12 {
-				year, month, days := first+i/12, i%12+1, 30
-				if c != Days360 {
-					if days = []int{31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31}[month-1]; month == 2 && isLeap(year) {
-						days++
-					}
-				}
+				year, month := first+i/12, i%12+1
+				days := daysIn(year, month, isLeap)
 				for day := 1; day <= days; day, now = day+1, now.Add(secondsPerDay, 0) {
 					if dated, ok := c.Date(Parts{year, month, day}); !ok || dated != now {
 						t.Fatalf("%s: %d-%d-%d is %s, want %s", c, year, month, day, dated, now)

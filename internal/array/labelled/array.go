@@ -109,6 +109,7 @@ func (a *Array) Field(name string) (*Array, error) {
 	return b, nil
 }
 
+// FieldNames lists those of a compound, in their stored order.
 func FieldNames(t *store.Type) (names []string) {
 	for _, f := range t.Fields {
 		names = append(names, f.Name)
@@ -163,10 +164,12 @@ func (a *Array) derive(v Variable) *Array {
 	return &Array{v, slices.DeleteFunc(slices.Clone(a.Coords), func(c Variable) bool { return !Subset(c.Dims, v.Dims) }), a.Damage, a.Lost, a.Sources}
 }
 
+// Subset reports whether each of some names is among all.
 func Subset(some, all []string) bool {
 	return !slices.ContainsFunc(some, func(name string) bool { return !slices.Contains(all, name) })
 }
 
+// HasRepeats reports whether a name occurs twice.
 func HasRepeats(names []string) bool {
 	return len(slices.Compact(slices.Sorted(slices.Values(names)))) < len(names)
 }

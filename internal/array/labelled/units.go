@@ -18,6 +18,7 @@ func (v Variable) units() (string, bool) {
 	return strings.TrimSpace(text.Decode(s)), ok
 }
 
+// ParseUnits takes text in any encoding that files have.
 func ParseUnits(s string) (units.Unit, error) { return units.Parse(text.Decode(s)) }
 
 // Conversion needs to know the units only if they are spelled differently.
@@ -141,6 +142,7 @@ func (a *Array) To(units string, rules UnitRules) (*Array, error) {
 	return a.derive(Computed(a.Name, a.Dims, values, attrs, a.Origin)), nil
 }
 
+// ValuesAndAttrs returns both, or the first error.
 func (v Variable) ValuesAndAttrs() (nd.Array, Attrs, error) {
 	values, err := v.Values()
 	if err != nil {

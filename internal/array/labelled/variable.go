@@ -73,6 +73,7 @@ func cloneValue(value any) any {
 	return value
 }
 
+// Constant returns the content as a form of a [Variable].
 func (c Content) Constant() func() (Content, error) { return func() (Content, error) { return c, nil } }
 
 // Computed returns a variable that has no stored form of its own.
@@ -93,6 +94,7 @@ func (v Variable) Values() (nd.Array, error) {
 	return v.View.Of(c.Array), nil
 }
 
+// Attrs returns those of the decoded values. The caller may change them.
 func (v Variable) Attrs() (Attrs, error) {
 	c, err := v.Decoded()
 	if err != nil {
@@ -101,6 +103,7 @@ func (v Variable) Attrs() (Attrs, error) {
 	return c.Attrs()
 }
 
+// Raw returns the variable with its stored form in place of the decoded one.
 func (v Variable) Raw() Variable {
 	v.Decoded = v.Stored
 	return v
@@ -144,6 +147,7 @@ func (v Variable) spread(dims []string, shape []int) (nd.Array, error) {
 // IsIndex reports whether a coordinate is the one of its dimension.
 func (v Variable) IsIndex() bool { return len(v.Dims) == 1 && v.Dims[0] == v.Name }
 
+// Fail names the variable, or its file and dataset, in an error that names none.
 func (v Variable) Fail(op string, err error) error {
 	if err == nil || errkind.IsLocated(err) {
 		return err
@@ -162,6 +166,7 @@ func (v Variable) Context() context.Context {
 	return v.Origin.Context()
 }
 
+// CheckSize fails if the values, as that type, would take more memory than one read may.
 func (v Variable) CheckSize(elem reflect.Type) error {
 	limit := errkind.MaxValueBytes
 	if v.Origin != nil {

@@ -14,7 +14,11 @@ import (
 type Order string
 
 // The orders in use.
-const DMY, MDY, YMD Order = "dmy", "mdy", "ymd"
+const (
+	DMY Order = "dmy"
+	MDY Order = "mdy"
+	YMD Order = "ymd"
+)
 
 // Date is a date as it was written. No calendar need have such a day.
 type Date struct {
@@ -47,9 +51,10 @@ type scanner struct {
 // Parse takes apart a year, a month or a day, with a time of day up to 24:00 and a zone.
 func Parse(text string) (Date, bool) {
 	s := scanner{values: [len(roles)]int{0, 1, 1}, todo: roles, form: make([]byte, 0, 48)}
-	for n := 0; text != "" && s.todo != ""; text = text[n:] {
-		numeric := text[0]-'0' <= 9
-		for n = 1; n < len(text) && (text[n]-'0' <= 9) == numeric; n++ {
+	for text != "" && s.todo != "" {
+		n, numeric := 1, text[0]-'0' <= 9
+		for n < len(text) && (text[n]-'0' <= 9) == numeric {
+			n++
 		}
 		if numeric {
 			n = s.number(text, n)
@@ -57,6 +62,7 @@ func Parse(text string) (Date, bool) {
 			form := s.words(text[:n])
 			s.form = append(s.form, form...)
 		}
+		text = text[n:]
 	}
 	d, v := s.Date, s.values
 	d.Form, d.Nanos, d.Offset, d.wildOffset = string(s.form), v[6], v[7]*3600+v[8]*60, v[7] > 24 || v[8] > 60

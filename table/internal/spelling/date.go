@@ -15,7 +15,11 @@ type (
 )
 
 // The orders in use.
-const DMY, MDY, YMD = dates.DMY, dates.MDY, dates.YMD
+const (
+	DMY = dates.DMY
+	MDY = dates.MDY
+	YMD = dates.YMD
+)
 
 const (
 	inDigits = `6666(- ?11?-|/ ?11?/|\. ?11?\.) ?22?|99?(- ?99?-|/ ?99?/|\. ?99?\.) ?9999|(99?/ ?99?/|99- ?99-|99\. ?99\.) ?99` // 1.2.10 is a version
