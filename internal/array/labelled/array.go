@@ -126,6 +126,7 @@ func (a *Array) Field(name string) (*Array, error) {
 	return b, nil
 }
 
+// FieldNames lists those of a compound, in their stored order.
 func FieldNames(t *store.Type) (names []string) {
 	for _, f := range t.Fields {
 		names = append(names, f.Name)
@@ -181,10 +182,12 @@ func (a *Array) derive(v Variable) *Array {
 	return &Array{v, coords, a.Damage, a.Lost, a.Sources, a.Numbered, Presented{}}
 }
 
+// Subset reports whether each of some names is among all.
 func Subset(some, all []string) bool {
 	return !slices.ContainsFunc(some, func(name string) bool { return !slices.Contains(all, name) })
 }
 
+// HasRepeats reports whether a name occurs twice.
 func HasRepeats(names []string) bool {
 	return len(slices.Compact(slices.Sorted(slices.Values(names)))) < len(names)
 }
