@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/number"
@@ -44,8 +45,8 @@ func isReal(a *tbx.DataArray) bool {
 func (s *subject) only(a *tbx.DataArray) (field, error) {
 	values := make([]any, 1)
 	err := tbx.ValuesInto(s.ctx, a, values)
-	return field{values: values, units: func(*subject) (string, bool) {
-		attrs, _ := a.Attrs() // what cannot be read gives no units
+	attrs, _ := a.Attrs() // what cannot be read gives no units
+	return field{values: values, isDifference: labelled.IsDifference(attrs), units: func(*subject) (string, bool) {
 		units, known := attrs["units"].(string)
 		return units, known
 	}}, err

@@ -18,6 +18,8 @@ type field struct {
 	// units gives those of a plain number, if they are known. It can be nil.
 	units func(owner *subject) (string, bool)
 	owner *subject
+	// isDifference says that temperatures convert without an offset.
+	isDifference bool
 	// isItem keeps tests from looking into a value that is a list.
 	isItem bool
 	// isDocument says that the last value is the one before it, read as JSON.

@@ -49,7 +49,11 @@ func quantityOperand(operand any) (q units.Quantity, isQuantity bool, err error)
 func quantityComparer(operand units.Quantity) comparer {
 	return func(value any, f field) (int, bool) {
 		q, ok := quantityOf(value, f)
-		scale, offset, err := q.Unit.Conversion(operand.Unit)
+		to := operand.Unit
+		if f.isDifference {
+			q.Unit, to = q.Unit.Difference(), to.Difference()
+		}
+		scale, offset, err := q.Unit.Conversion(to)
 		if !ok || err != nil {
 			return 0, false
 		}

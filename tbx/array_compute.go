@@ -90,14 +90,16 @@ func (a *DataArray) Where(mask *DataArray, otherwise any) (*DataArray, error) {
 // single-valued coordinate of that name labels it. The other dimensions must
 // agree, as in [DataArray.Add].
 func Concat(dim string, arrays ...*DataArray) (*DataArray, error) {
-	return wrap(labelled.Concat(dim, unwrapAll(arrays)...))
+	return wrap(labelled.Concat(dim, known.Dialects.UnitRules(), unwrapAll(arrays)...))
 }
 
 // Sum adds the values along some dimensions, or with none along all, and drops
 // the coordinates that lie along them. Like the other reductions it skips NaN.
 // Floats are added in double precision. Whole numbers give an exact int64 or
 // uint64, or else an error.
-func (a *DataArray) Sum(dims ...string) (*DataArray, error) { return wrap(a.core.Sum(dims...)) }
+func (a *DataArray) Sum(dims ...string) (*DataArray, error) {
+	return wrap(a.core.Sum(known.Dialects.UnitRules(), dims...))
+}
 
 // Mean is the arithmetic mean, as in [DataArray.Sum].
 func (a *DataArray) Mean(dims ...string) (*DataArray, error) { return wrap(a.core.Mean(dims...)) }
@@ -109,7 +111,9 @@ func (a *DataArray) Min(dims ...string) (*DataArray, error) { return wrap(a.core
 func (a *DataArray) Max(dims ...string) (*DataArray, error) { return wrap(a.core.Max(dims...)) }
 
 // Std is the standard deviation of the population, as in [DataArray.Sum].
-func (a *DataArray) Std(dims ...string) (*DataArray, error) { return wrap(a.core.Std(dims...)) }
+func (a *DataArray) Std(dims ...string) (*DataArray, error) {
+	return wrap(a.core.Std(known.Dialects.UnitRules(), dims...))
+}
 
 // Count is the number of values that are not missing, as in [DataArray.Sum].
 // The result has no attributes.

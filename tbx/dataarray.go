@@ -65,13 +65,14 @@ func (a *DataArray) Raw() *DataArray { return &DataArray{a.core.Raw()} }
 
 // Explain says, a line for each step, which dialect and which attributes have turned
 // what is stored into the array's values and coordinates. An array that has been
-// computed or loaded does not know that any more. It reads attributes only.
+// computed or loaded does not know that any more.
 func (a *DataArray) Explain() ([]string, error) {
 	lines, err := a.core.Explain()
 	return lines, arrayError("read", err)
 }
 
 // Field narrows an array of compounds in a file to one of their fields, or a table to a column.
+// Of CF's flags it takes a meaning, and gives bools for where that applies.
 func (a *DataArray) Field(name string) (*DataArray, error) { return wrap(a.core.Field(name)) }
 
 // Coords returns the names of the coordinates.

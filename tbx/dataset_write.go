@@ -19,7 +19,7 @@ import (
 // of what is picked or is flat, and is stored as it is, without packing. A value
 // that the dataset's type cannot hold exactly is an error.
 func (d *Dataset) Write(data any, indexers ...Indexer) error {
-	selected, err := wrap(d.label(dialect.Object.Labelled))
+	selected, err := wrap(d.label(dialect.Object.Writable))
 	if err == nil {
 		selected, err = selected.Isel(indexers...)
 	}

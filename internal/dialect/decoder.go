@@ -25,6 +25,11 @@ type Decoder struct {
 	Found labelled.Attrs
 	// Rescaled is set once a stored number stands for another, and Descending if a greater one stands for a smaller.
 	Rescaled, Descending bool
+	// OfLimits is set while the values are those of [Decoder.DecodeLike].
+	OfLimits bool
+	// Flags and Gapped are those of [labelled.Content]. [Decoder.Set] drops them.
+	Flags  *labelled.Flags
+	Gapped *nd.Array
 
 	given   labelled.Attrs
 	changed bool
@@ -50,7 +55,7 @@ func (o Object) decode(stored labelled.Content) (labelled.Content, error) {
 	for _, message := range d.notices {
 		o.Origin.Notice(message)
 	}
-	c := labelled.Content{Array: d.Values, Steps: d.steps, Attrs: func() (labelled.Attrs, error) {
+	c := labelled.Content{Array: d.Values, Steps: d.steps, Flags: d.Flags, Gapped: d.Gapped, Attrs: func() (labelled.Attrs, error) {
 		attrs, err := stored.Attrs()
 		maps.DeleteFunc(attrs, func(name string, _ any) bool { return slices.Contains(d.used, name) })
 		for _, amend := range d.amends {
@@ -93,7 +98,7 @@ func (d *Decoder) Look(work func(dataset Object) error) error {
 
 // Set replaces the values by what some attributes have made of them.
 func (d *Decoder) Set(values nd.Array, used ...string) {
-	d.Values, d.changed = values, true
+	d.Values, d.changed, d.Flags, d.Gapped = values, true, nil, nil
 	d.Use(used...)
 }
 
@@ -103,6 +108,16 @@ func (d *Decoder) Use(names ...string) {
 		delete(d.Found, name)
 	}
 	d.used = append(d.used, names...)
+}
+
+// Inherit gives the dataset an attribute that it has by implication.
+func (d *Decoder) Inherit(name string, value any) {
+	d.Found[name] = value
+	d.Amend(func(attrs labelled.Attrs) {
+		if !slices.Contains(d.used, name) {
+			attrs[name] = value
+		}
+	})
 }
 
 // Amend has a function change the attributes of the decoded array, after all dialects are done.
@@ -122,7 +137,7 @@ func (d *Decoder) HasNumbers() bool {
 // DecodeLike decodes a slice as if the dataset had stored it, and had lacked some attributes.
 func (d *Decoder) DecodeLike(data any, without ...string) (any, error) {
 	shape := []int{reflect.ValueOf(data).Len()}
-	like := &Decoder{Dataset: d.Dataset, Type: d.Type, Values: nd.Memory(shape, data), Found: maps.Clone(d.given)}
+	like := &Decoder{Dataset: d.Dataset, Type: d.Type, Values: nd.Memory(shape, data), Found: maps.Clone(d.given), OfLimits: true}
 	like.Use(without...)
 	if err := like.run(); err != nil {
 		return nil, err

@@ -2,14 +2,12 @@ package dialect
 
 import (
 	"cmp"
-	"context"
 	"fmt"
+	"reflect"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/go-rdm/toolbox/internal/array/labelled"
-	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -23,7 +21,13 @@ type Labeller struct {
 	// Listed is the paths of datasets that attributes call coordinates. Once all axes
 	// are named, they are looked for in the dataset's group and those above it.
 	Listed []string
-	taken  map[string]bool
+	// Scales are those of each axis.
+	Scales [][]Scale
+	// Reshapes is set if the array may have another shape than is stored.
+	Reshapes bool
+	// Fill, if set, gives a slice of the one value that a dataset has past its end on an axis that can grow.
+	Fill  func(dataset store.Node, elem reflect.Type) any
+	taken map[string]bool
 	// speaker is the name of the dialect that is being asked.
 	speaker string
 }
@@ -39,9 +43,14 @@ type Scale struct {
 	Bare bool
 }
 
-// Labelled returns a dataset in its stored shape, with the labels of every dialect.
-func (o Object) Labelled() (*labelled.Array, error) {
-	l, err := newLabeller(o)
+// Labelled returns a dataset with the labels of every dialect, in the shape that its owner gives it.
+func (o Object) Labelled() (*labelled.Array, error) { return o.labelled(true) }
+
+// Writable is Labelled in the stored shape.
+func (o Object) Writable() (*labelled.Array, error) { return o.labelled(false) }
+
+func (o Object) labelled(reshapes bool) (*labelled.Array, error) {
+	l, err := newLabeller(o, reshapes)
 	if err != nil {
 		return nil, err
 	}
@@ -66,7 +75,7 @@ func (o Object) Labelled() (*labelled.Array, error) {
 
 // Scaled returns a dataset with its dimension scales and dimension labels only.
 func (o Object) Scaled() (*labelled.Array, error) {
-	l, err := newLabeller(o)
+	l, err := newLabeller(o, false)
 	if err != nil {
 		return nil, err
 	}
@@ -75,14 +84,14 @@ func (o Object) Scaled() (*labelled.Array, error) {
 }
 
 // newLabeller names the axes that have scales or labels, and leaves the others empty.
-func newLabeller(o Object) (*Labeller, error) {
+func newLabeller(o Object, reshapes bool) (*Labeller, error) {
 	info, err := o.Node.Info()
 	if err != nil {
 		return nil, err
 	}
 	a := &labelled.Array{Variable: o.Variable(o.Name(), make([]string, len(info.Shape)), info), Sources: []labelled.Origin{o.Origin}}
 	a.Lost, a.Numbered = map[string]error{}, map[string]string{}
-	l := &Labeller{Array: a, Dataset: o, Info: info, taken: map[string]bool{}}
+	l := &Labeller{Array: a, Dataset: o, Info: info, Reshapes: reshapes, taken: map[string]bool{}}
 	var axes []store.AxisInfo
 	if axes, l.Damage = o.Node.Axes(o.Trail); len(axes) != len(info.Shape) {
 		return l, nil
@@ -96,7 +105,9 @@ func newLabeller(o Object) (*Labeller, error) {
 			scales[i] = append(scales[i], Scale{Scale: s})
 		}
 	}
-	for _, d := range o.known.all {
+	l.Scales = scales
+	for i, d := range o.known.all {
+		l.speaker = o.known.names[i]
 		d.Scales(l, scales)
 	}
 	for i, axis := range axes {
@@ -155,8 +166,10 @@ func (l *Labeller) AddCoord(name string, d *Object, dims ...string) {
 		l.Lose(name, fmt.Errorf("its coordinate %s has no values", d.Trail))
 		return
 	case slices.Equal(info.Shape, shape):
-	case isCharacters(info) && slices.Equal(info.Shape[:len(info.Shape)-1], shape):
+	case IsCharacters(info) && slices.Equal(info.Shape[:len(info.Shape)-1], shape):
 		v = joinCharacters(v, shape)
+	case l.canPad(info, shape):
+		v = l.padded(*d, v, info, shape)
 	case len(dims) == 0 && slices.Equal(info.Shape, []int{1}):
 		v.View = v.View.Narrow(0, store.Range(0, 1), true)
 	default:
@@ -173,36 +186,12 @@ func (l *Labeller) Lose(name string, why error) {
 	}
 }
 
-// isCharacters reports whether a dataset is text in the manner of classic
-// netCDF: single letters, with the last axis running along each word.
-func isCharacters(info *store.Info) bool {
-	const longest = 1 << 12
-	return info.Type.Class == "string" && info.Type.Size == 1 && len(info.Shape) > 0 && info.Shape[len(info.Shape)-1] <= longest
-}
-
-func joinCharacters(v labelled.Variable, shape []int) labelled.Variable {
-	c, _ := v.Stored()
-	letters, width := c.Array, c.Shape[len(shape)]
-	c.File, c.Array = nil, nd.Array{Shape: shape, Elem: c.Elem, Read: func(ctx context.Context, sel store.Selection, dst any) error {
-		data, err := letters.Part(ctx, append(slices.Clone(sel), store.Range(0, width)))
-		for i := range dst.([]string) {
-			dst.([]string)[i] = strings.Join(data.([]string)[i*width:][:width], "")
-		}
-		return err
-	}}
-	v.View, v.Stored, v.Decoded = nd.Whole(shape), c.Constant(), c.Constant()
-	return v
-}
-
 // addListed leaves out a coordinate that is absent or has another shape.
 func (l *Labeller) addListed() {
 	home := sync.OnceValue(l.Dataset.Home)
 	for _, path := range l.Listed {
-		var d *Object
-		for group := home(); d == nil && len(group) > 0; group = group[:len(group)-1] { // as CF searches
-			d = l.Dataset.Sibling(group, path)
-		}
-		if d == nil || sameNode(d.Node, l.Dataset.Node) || l.Lookup(d.Name()) != nil {
+		d := l.Dataset.Nearest(home(), path)
+		if d == nil || SameNode(d.Node, l.Dataset.Node) || l.Lookup(d.Name()) != nil {
 			continue
 		}
 		if dims, ok := l.dimsOf(d); ok && (!slices.Contains(l.Dims, d.Name()) || slices.Equal(dims, []string{d.Name()})) {
@@ -214,12 +203,12 @@ func (l *Labeller) addListed() {
 // dimsOf finds the dimensions along which another dataset lies: by their names,
 // or if it has none, by a shape that leaves no doubt.
 func (l *Labeller) dimsOf(d *Object) ([]string, bool) {
-	other, err := newLabeller(*d)
+	other, err := newLabeller(*d, false)
 	if err != nil {
 		return nil, false
 	}
 	dims, shape := other.Dims, other.Info.Shape
-	if last := len(dims) - 1; isCharacters(other.Info) && !slices.Contains(l.Dims, dims[last]) && dims[last] != "" {
+	if last := len(dims) - 1; IsCharacters(other.Info) && !slices.Contains(l.Dims, dims[last]) && dims[last] != "" {
 		dims, shape = dims[:last], shape[:last]
 	}
 	switch {

@@ -98,9 +98,16 @@ func (o Object) Attrs() (labelled.Attrs, error) {
 
 // Variable returns a dataset's values under the given names.
 func (o Object) Variable(name string, dims []string, info *store.Info) labelled.Variable {
-	stored := (&labelled.Source{Origin: o.Origin, Attrs: o.Attrs, Info: info, Type: &info.Type}).Content()
+	return o.variable(name, dims, o.stored(info))
+}
+
+func (o Object) stored(info *store.Info) labelled.Content {
+	return (&labelled.Source{Origin: o.Origin, Attrs: o.Attrs, Info: info, Type: &info.Type}).Content()
+}
+
+func (o Object) variable(name string, dims []string, stored labelled.Content) labelled.Variable {
 	return labelled.Variable{
-		Name: name, Dims: dims, View: nd.Whole(info.Shape), Origin: o.Origin, Stored: stored.Constant(),
+		Name: name, Dims: dims, View: nd.Whole(stored.Shape), Origin: o.Origin, Stored: stored.Constant(),
 		Decoded: sync.OnceValues(func() (labelled.Content, error) {
 			loaded, err := o.Origin.Loaded(stored)
 			if err != nil || loaded.Elem != stored.Elem {
@@ -199,6 +206,14 @@ func (o Object) Sibling(group Lineage, path string) *Object {
 	return o.companion(path, found[len(found)-1])
 }
 
+// Nearest is Sibling in a group or else in the nearest above it, as CF searches.
+func (o Object) Nearest(group Lineage, path string) (d *Object) {
+	for ; d == nil && len(group) > 0; group = group[:len(group)-1] {
+		d = o.Sibling(group, path)
+	}
+	return d
+}
+
 // companion returns a dataset that this one refers to. A refresh finds it again
 // by its path, so it gets one that leads to it. If none is known, it gets one
 // below this dataset, which at least leads to no other.
@@ -212,11 +227,12 @@ func (o Object) companion(path string, node store.Node) *Object {
 		trails = append(trails, above.Parent.Child(name))
 	}
 	for _, trail := range trails {
-		if there, err := store.Resolve(o.host.Root(), trail.String()); err == nil && sameNode(there, node) {
+		if there, err := store.Resolve(o.host.Root(), trail.String()); err == nil && SameNode(there, node) {
 			return o.other(trail, node)
 		}
 	}
 	return o.other(o.Trail.Child(name), node)
 }
 
-func sameNode(a, b store.Node) bool { return a.File() == b.File() && a.ID() == b.ID() }
+// SameNode reports whether two nodes are one object.
+func SameNode(a, b store.Node) bool { return a.File() == b.File() && a.ID() == b.ID() }

@@ -13,22 +13,26 @@ import (
 type Calendar uint8
 
 // Real is the proleptic Gregorian calendar, in UTC. The others are those of CF, which models use.
+// TAI and UTC have the days of Real: the one on the atomic scale, the other with leap seconds counted.
 const (
 	Real Calendar = iota + 1
 	Julian
 	NoLeap
 	AllLeap
 	Days360
+	TAI
+	UTC
 )
 
 var names = map[string]Calendar{
 	"": Real, "standard": Real, "gregorian": Real, "proleptic_gregorian": Real, "julian": Julian,
 	"noleap": NoLeap, "365_day": NoLeap, "all_leap": AllLeap, "366_day": AllLeap, "360_day": Days360,
+	"365": NoLeap, "no_leap": NoLeap, "366": AllLeap, "360": Days360, "tai": TAI, "utc": UTC,
 }
 
 // String returns the name in CF.
 func (c Calendar) String() string {
-	return [...]string{"none", "proleptic_gregorian", "julian", "noleap", "all_leap", "360_day"}[c]
+	return [...]string{"none", "proleptic_gregorian", "julian", "noleap", "all_leap", "360_day", "tai", "utc"}[c]
 }
 
 const secondsPerDay = 24 * 60 * 60
@@ -140,7 +144,7 @@ func (t Time) Parts() Parts {
 	year, month, day := t.at.UTC().Date()
 	hour, minute, second := t.at.UTC().Clock()
 	p := Parts{year, int(month), day, hour, minute, second}
-	if t.calendar <= Real {
+	if t.calendar <= Real || t.calendar >= TAI {
 		return p
 	}
 	days := int(floorDiv(t.at.Unix(), secondsPerDay))

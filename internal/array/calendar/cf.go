@@ -17,6 +17,7 @@ type Epoch struct {
 }
 
 // Months and years are left out: UDUNITS gives them a length that few who write them mean.
+// They count only in calendars where all have one length.
 var steps = map[time.Duration]string{
 	time.Nanosecond: " nanosecond ns ", time.Microsecond: " microsecond us usec ", time.Millisecond: " millisecond ms msec millisec ",
 	time.Second: " second s sec ", time.Minute: " minute min ", time.Hour: " hour h hr ", 24 * time.Hour: " day d ",
@@ -31,7 +32,13 @@ func ParseEpoch(units, calendar string) (e Epoch, ok bool) {
 			e.step = step
 		}
 	}
-	c, known := names[strings.ToLower(calendar)]
+	c, known := names[strings.ToLower(strings.TrimSpace(calendar))]
+	switch unit = strings.TrimSuffix(unit, "s"); {
+	case unit == "month" && c == Days360:
+		e.step = 30 * 24 * time.Hour
+	case unit == "year" && (c == Days360 || c == NoLeap || c == AllLeap), unit == "common_year" && c == NoLeap:
+		e.step = time.Duration(c.daysBefore(1971, 1)) * 24 * time.Hour
+	}
 	w, isTime := spelled(since)
 	if e.step == 0 || !known || !isTime {
 		return e, false
@@ -45,6 +52,32 @@ func ParseEpoch(units, calendar string) (e Epoch, ok bool) {
 	p, ok := c.period(w)
 	e.start = p.First
 	return e, ok
+}
+
+// ModelEpoch is ParseEpoch for the attributes of a variable whose calendar is not the real one.
+func ModelEpoch(attrs map[string]any) (Epoch, bool) {
+	units, _ := attrs["units"].(string)
+	name, _ := attrs["calendar"].(string)
+	if name == "" {
+		return Epoch{}, false
+	}
+	e, ok := ParseEpoch(units, name)
+	return e, ok && e.Calendar() != Real
+}
+
+// In returns what turns counts of this epoch into those of another of its calendar.
+func (e Epoch) In(other Epoch) (scale, offset float64) {
+	seconds := float64(e.start.at.Unix()-other.start.at.Unix()) + float64(e.start.at.Nanosecond()-other.start.at.Nanosecond())/1e9
+	if e.Calendar() == UTC {
+		seconds += e.start.at.Sub(withoutLeaps(other.start, e.start).at).Seconds()
+	}
+	return float64(e.step) / float64(other.step), seconds / other.step.Seconds()
+}
+
+// Count is the reverse of At.
+func (e Epoch) Count(t Time) float64 {
+	_, count := Epoch{t, e.step}.In(e)
+	return count
 }
 
 // Calendar returns that of the epoch's times.
@@ -71,9 +104,12 @@ func (e Epoch) At(n number.Number) (Time, error) {
 		grain := min(e.step, time.Microsecond)
 		whole, nanos = int64(f), int64(math.Round(fraction*float64(e.step/grain)))*int64(grain)
 	}
-	if e.step >= time.Second {
-		return e.start.Add(whole*int64(e.step/time.Second), nanos), nil
+	t := e.start.Add(whole*int64(e.step/time.Second), nanos)
+	if perSecond := int64(time.Second / e.step); e.step < time.Second {
+		t = t.Add(whole/perSecond, whole%perSecond*int64(e.step))
 	}
-	perSecond := int64(time.Second / e.step)
-	return e.start.Add(whole/perSecond, whole%perSecond*int64(e.step)+nanos), nil
+	if e.Calendar() == UTC {
+		t = withoutLeaps(e.start, t)
+	}
+	return t, nil
 }

@@ -101,6 +101,11 @@ func (v Variable) Differs(other Variable) (string, error) {
 	if scale, offset, err := Conversion(mine, theirs); hasMine && hasTheirs && (err != nil || scale != 1 || offset != 0) {
 		return fmt.Sprintf("its units are %q, then %q", mine, theirs), nil
 	}
+	if mine, counts := v.epoch(); counts {
+		if theirs, counts := other.epoch(); counts && mine.Calendar() != theirs.Calendar() {
+			return fmt.Sprintf("its calendar is %s, then %s", mine.Calendar(), theirs.Calendar()), nil
+		}
+	}
 	a, errA := v.Fetch(v.Context())
 	b, errB := other.Fetch(v.Context())
 	if err := cmp.Or(errA, errB); err != nil {
@@ -136,6 +141,11 @@ func (a *Array) operand(value any) (operand, error) {
 		period, ok := calendar.Real.Parse(s)
 		if value = period.First; !ok {
 			return operand{}, fmt.Errorf("%q is not a time such as 2024-03-01T12:00:00", s)
+		}
+	} else if epoch, counts := a.epoch(); isText && counts && !isNumber(s) {
+		period, ok := epoch.Calendar().Parse(s)
+		if value = epoch.Count(period.First); !ok {
+			return operand{}, fmt.Errorf("%q is no date of the calendar %s", s, epoch.Calendar())
 		}
 	} else if q, ok, err := quantityOf(value); err != nil && flat.IsNumber(own.Elem) {
 		return operand{}, err

@@ -69,14 +69,20 @@ func unitsToMatch(left, right operand) (leftUnits, rightUnits string, err error)
 
 // inUnitsOf returns the other side's values in the units of the first.
 func inUnitsOf(first, other operand, values nd.Array) (nd.Array, error) {
+	if values, done, err := recount(first, other, values); done {
+		return values, err
+	}
 	to, from, err := unitsToMatch(first, other)
 	if err != nil {
 		return values, err
 	}
-	return convertValues(values, from, to)
+	return convertValues(values, from, to, first.isDifference() || other.isDifference())
 }
 
 func (a *Array) calculate(what string, op byte, other any) (*Array, error) {
+	if kind := reflect.ValueOf(other).Kind(); op == '/' || kind == reflect.Float64 {
+		a = a.inexact()
+	}
 	p, err := a.pair(other)
 	if err == nil && (!flat.IsNumber(p.x.Elem) || !flat.IsNumber(p.y.Elem)) {
 		err = fmt.Errorf("arithmetic takes numbers, not %s and %s", a.Type(), p.right.Type())
@@ -99,7 +105,20 @@ func (a *Array) calculate(what string, op byte, other any) (*Array, error) {
 	if leftKnown || rightKnown {
 		attrs[UnitsAttr] = units
 	}
+	if p.givesDifference(op) {
+		attrs[ScaleAttr] = Difference
+	}
 	return p.result(nd.Arithmetic(op, p.x, p.y), attrs), nil
+}
+
+// givesDifference reports whether sides that say what kind of temperature they are give a difference.
+func (p pair) givesDifference(op byte) bool {
+	left, _ := p.left.Attrs()
+	right, _ := p.right.Attrs()
+	if IsDifference(left) {
+		return IsDifference(right) || p.right.plain || op == '*' || op == '/'
+	}
+	return op == '-' && left[ScaleAttr] == onScale && right[ScaleAttr] == onScale
 }
 
 func (p *pair) convertForSum(op byte) (string, error) {
@@ -107,12 +126,20 @@ func (p *pair) convertForSum(op byte) (string, error) {
 	if err != nil || p.right.plain {
 		return left, err
 	}
+	switch _, counts := p.left.epoch(); {
+	case counts || p.right.isDifference():
+		p.y, err = inUnitsOf(p.left, p.right, p.y)
+		return left, err
+	case p.left.isDifference() && op == '+':
+		p.x, err = inUnitsOf(p.right, p.left, p.x)
+		return right, err
+	}
 	units, leftAs, rightAs, err := sumUnits(left, right, op)
 	if err == nil {
-		p.x, err = convertValues(p.x, left, leftAs)
+		p.x, err = convertValues(p.x, left, leftAs, false)
 	}
 	if err == nil {
-		p.y, err = convertValues(p.y, right, rightAs)
+		p.y, err = convertValues(p.y, right, rightAs, false)
 	}
 	return units, err
 }

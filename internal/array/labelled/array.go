@@ -115,6 +115,11 @@ func (a *Array) Field(name string) (*Array, error) {
 			return b, nil
 		}
 	}
+	if decoded, err := a.Decoded(); err == nil && decoded.Flags != nil {
+		if names = decoded.Flags.Names; slices.Contains(names, name) {
+			return a.derive(Computed(name, a.Dims, a.View.Of(decoded.Flags.Has(slices.Index(names, name))), nil, a.Origin)), nil
+		}
+	}
 	i := slices.Index(names, name)
 	if i < 0 {
 		return nil, a.Fail("select from", fmt.Errorf("field %q %w in type %s%s", name, errkind.ErrNotFound, a.Type(), text.Suggest(name, names)))
@@ -208,7 +213,7 @@ func (a *Array) find(name string) (int, *Variable, error) {
 		return i, nil, nil
 	}
 	if c != nil && len(c.Dims) > 1 {
-		return 0, nil, fmt.Errorf("coordinate %q lies along %s, and so stands for no one dimension", name, text.Value(c.Dims))
+		return 0, nil, fmt.Errorf("coordinate %q lies along %s, and so stands for no one dimension; two such find the nearest point together", name, text.Value(c.Dims))
 	}
 	err := fmt.Errorf("dimension %q %w; there are %s", name, errkind.ErrNotFound, text.Value(append([]string{}, a.Dims...)))
 	if a.Damage != nil {

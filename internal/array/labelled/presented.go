@@ -58,7 +58,7 @@ func Table(name, dim string, rows int, columns []Variable, attrs func() (Attrs, 
 			},
 		}}.Constant()
 	}
-	whole := Variable{name, []string{dim}, nd.Whole([]int{rows}), form(Variable.Raw), form(func(v Variable) Variable { return v }), origin}
+	whole := Variable{Name: name, Dims: []string{dim}, View: nd.Whole([]int{rows}), Stored: form(Variable.Raw), Decoded: form(func(v Variable) Variable { return v }), Origin: origin}
 	return &Array{Variable: whole, Presented: Presented{Columns: columns}, Lost: map[string]error{}, Sources: []Origin{origin}}
 }
 

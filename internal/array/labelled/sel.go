@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -59,10 +60,23 @@ func Between(dim string, lo, hi any) Selector {
 
 // Sel is documented in package tbx.
 func (a *Array) Sel(selectors ...Selector) (*Array, error) {
-	for _, s := range selectors {
+	for len(selectors) > 0 {
+		s := selectors[0]
+		selectors = selectors[1:]
+		if i := a.partner(s, selectors); i >= 0 {
+			cell, err := a.nearestPoint(s, selectors[i])
+			if err != nil {
+				return nil, a.Fail("select from", fmt.Errorf("coordinates %q and %q: %w", s.dim, selectors[i].dim, err))
+			}
+			a, selectors = cell, slices.Delete(slices.Clone(selectors), i, i+1)
+			continue
+		}
 		axis, c, err := a.find(s.dim)
 		if err != nil {
 			return nil, a.Fail("select from", err)
+		}
+		if c != nil {
+			c = new(c.spokenFor(s.label, s.lo, s.hi))
 		}
 		index, r, err := a.index(axis, c)
 		var picked store.Axis
@@ -108,7 +122,7 @@ func Positions(dim string, length int, origin Origin) Variable {
 }
 
 func (s Selector) pick(index *labels.Index, r ruler) (picked store.Axis, drop bool, err error) {
-	index.Convert = r.label
+	index.Convert, index.Longitudes = r.label, r.bearing() == 'e'
 	tolerance := labels.Tolerance{Distance: math.Inf(1)}
 	switch {
 	case s.tolerance != nil && s.method == labels.Exact:

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/text"
@@ -25,6 +26,9 @@ func ParseUnits(s string) (units.Unit, error) { return units.Parse(text.Decode(s
 func Conversion(from, to string) (scale, offset float64, err error) {
 	if from == to {
 		return 1, 0, nil
+	}
+	if strings.Contains(from, " since ") || strings.Contains(to, " since ") {
+		return 0, 0, fmt.Errorf("%q and %q do not count the times of one calendar", from, to)
 	}
 	u, errFrom := ParseUnits(from)
 	v, errTo := ParseUnits(to)
@@ -82,12 +86,40 @@ func sumUnits(left, right string, op byte) (result, leftAs, rightAs string, err 
 	return "", "", "", fmt.Errorf("%q %c %q is ambiguous; convert to K, or give a difference in delta_degC", left, op, right)
 }
 
-// convertValues gives values in other units.
-func convertValues(values nd.Array, from, to string) (nd.Array, error) {
+// ScaleAttr says whether temperatures lie on their scale, or are each a Difference.
+const (
+	ScaleAttr  = "units_metadata"
+	Difference = "temperature: difference"
+	onScale    = "temperature: on_scale"
+)
+
+// IsDifference reports whether attributes say that the values convert without an offset.
+func IsDifference(attrs Attrs) bool {
+	s, _ := attrs[ScaleAttr].(string)
+	return strings.Contains(strings.Join(strings.Fields(s), ""), "temperature:difference")
+}
+
+func (v Variable) isDifference() bool {
+	attrs, _ := v.Attrs() // as in units
+	return IsDifference(attrs)
+}
+
+// convertValues gives values, or differences between such, in other units.
+func convertValues(values nd.Array, from, to string, areDifferences bool) (nd.Array, error) {
+	if areDifferences && from != to {
+		from, to = differenceUnits(from), differenceUnits(to)
+	}
 	scale, offset, err := Conversion(from, to)
-	switch {
-	case err != nil || scale == 1 && offset == 0:
+	if err != nil {
 		return values, err
+	}
+	return rescale(values, scale, offset)
+}
+
+func rescale(values nd.Array, scale, offset float64) (nd.Array, error) {
+	switch {
+	case scale == 1 && offset == 0:
+		return values, nil
 	case !flat.IsNumber(values.Elem):
 		return values, errors.New("its values are not numbers")
 	case nd.IsComplex(values.Elem):
@@ -110,8 +142,14 @@ const UnitsAttr = "units"
 
 // UnitRules names the attributes that matter when units change.
 type UnitRules struct {
-	// Undecoded show that the values are raw. Limits are in the units of the values, and are dropped.
+	// Undecoded show that the values are raw. Limits are in the units of the values, and are dropped where they cease to hold.
 	Undecoded, Limits []string
+}
+
+func (r UnitRules) dropLimits(attrs Attrs) {
+	for _, name := range r.Limits {
+		delete(attrs, name)
+	}
 }
 
 // To is documented in package tbx.
@@ -121,6 +159,18 @@ func (a *Array) To(units string, rules UnitRules) (*Array, error) {
 		return nil, err
 	}
 	from, known := a.units()
+	if from != units {
+		values, _ = a.Inexact().Values()
+	}
+	rules.dropLimits(attrs)
+	attrs[UnitsAttr] = units
+	if own, counts := a.epoch(); counts {
+		if wanted, ok := calendar.ModelEpoch(attrs); ok {
+			scale, offset := own.In(wanted)
+			values, err = rescale(nd.As(values, nd.Float64), scale, offset)
+			return a.derive(Computed(a.Name, a.Dims, values, attrs, a.Origin)), err
+		}
+	}
 	if _, err = ParseUnits(units); err == nil && !known {
 		err = fmt.Errorf("it has no units to convert to %q", units)
 	}
@@ -130,15 +180,11 @@ func (a *Array) To(units string, rules UnitRules) (*Array, error) {
 		}
 	}
 	if err == nil {
-		values, err = convertValues(values, from, units)
+		values, err = convertValues(values, from, units, IsDifference(attrs))
 	}
 	if err != nil {
 		return nil, a.Fail("convert", err)
 	}
-	for _, name := range rules.Limits {
-		delete(attrs, name)
-	}
-	attrs[UnitsAttr] = units
 	return a.derive(Computed(a.Name, a.Dims, values, attrs, a.Origin)), nil
 }
 

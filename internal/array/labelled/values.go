@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/go-rdm/toolbox/internal/array/calendar"
+	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -31,7 +32,13 @@ func ValuesInto[T any](ctx context.Context, a *Array, dst []T) error {
 	if len(dst) != a.Size() {
 		return a.Fail("read", fmt.Errorf("there are %d values and room for %d", a.Size(), len(dst)))
 	}
-	if want := reflect.TypeFor[T](); want != TimeType && want != reflect.TypeFor[string]() {
+	switch want := reflect.TypeFor[T](); want {
+	case TimeType, reflect.TypeFor[string]():
+		v, _ := a.Spoken()
+		a = &Array{Variable: v}
+	case nd.Float32, nd.Float64:
+		a = &Array{Variable: a.Inexact()}
+	default:
 		a = &Array{Variable: a.WithGoTimes()}
 	}
 	c, err := a.Decoded()

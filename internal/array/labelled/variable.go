@@ -25,6 +25,7 @@ type Variable struct {
 	Stored, Decoded func() (Content, error)
 	// Origin is the dataset that errors name, or nil for an array made in memory.
 	Origin Origin
+	isRaw  bool
 }
 
 // Content is a variable's values in one form.
@@ -35,6 +36,11 @@ type Content struct {
 	File *Source
 	// Steps say how the stored values became these, each as "dialect: how".
 	Steps []string
+	// Flags is set if the numbers have meanings.
+	Flags *Flags
+	// Gapped is set for whole numbers among which none is thought to be missing, and whose
+	// reading fails at one that is. It has them as float64, with NaN for those.
+	Gapped *nd.Array
 }
 
 func fixedAttrs(attrs Attrs) func() (Attrs, error) {
@@ -81,7 +87,7 @@ func (c Content) Constant() func() (Content, error) { return func() (Content, er
 // Computed returns a variable that has no stored form of its own.
 func Computed(name string, dims []string, values nd.Array, attrs Attrs, origin Origin) Variable {
 	form := Content{Array: values, Attrs: fixedAttrs(attrs)}.Constant()
-	return Variable{name, dims, nd.Whole(values.Shape), form, form, origin}
+	return Variable{Name: name, Dims: dims, View: nd.Whole(values.Shape), Stored: form, Decoded: form, Origin: origin}
 }
 
 // Values returns what the variable shows. It reads attributes at most.
@@ -107,7 +113,16 @@ func (v Variable) Attrs() (Attrs, error) {
 
 // Raw returns the variable with its stored form in place of the decoded one.
 func (v Variable) Raw() Variable {
-	v.Decoded = v.Stored
+	v.Decoded, v.isRaw = v.Stored, true
+	return v
+}
+
+// Inexact returns the variable for a use in which floats do as well as whole numbers: one that no gap can fail.
+func (v Variable) Inexact() Variable {
+	if c, err := v.Decoded(); err == nil && c.Gapped != nil {
+		c.Array, c.File, c.Gapped = *c.Gapped, nil, nil
+		v.Decoded = c.Constant()
+	}
 	return v
 }
 
@@ -214,6 +229,9 @@ func (v Variable) Nested() (any, error) {
 		return []any{}, nil
 	}
 	array, err := v.Fetch(v.Context())
+	if errors.Is(err, ErrGap) {
+		array, err = v.Inexact().Fetch(v.Context())
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -50,6 +50,8 @@ type Index struct {
 	calendar calendar.Calendar
 	// Convert, if set, sees each label that is to be found among numbers.
 	Convert func(label any) (any, error)
+	// Longitudes makes the labels degrees on a circle.
+	Longitudes bool
 	// order has the positions by label, and equal labels by position. It is nil
 	// if the labels are the positions.
 	order []int
@@ -141,10 +143,16 @@ func (x *Index) parse(label any) (k key, err error) {
 	case x.isText:
 		return k, fmt.Errorf("its labels are text, and %s is not", text.Value(label))
 	}
+	n, err := x.number(label)
+	return x.key(n), err
+}
+
+// number converts a user's label on a coordinate of numbers.
+func (x *Index) number(label any) (_ number.Number, err error) {
 	converted := label
 	if x.Convert != nil {
 		if converted, err = x.Convert(label); err != nil {
-			return k, err
+			return number.Number{}, err
 		}
 	}
 	n, isNumber := converted.(number.Number)
@@ -152,15 +160,20 @@ func (x *Index) parse(label any) (k key, err error) {
 		n, isNumber = number.Of(converted)
 	}
 	if isNumber && n.IsNaN() {
-		return k, errors.New("NaN labels nothing; select by position")
+		return n, errors.New("NaN labels nothing; select by position")
 	}
 	if !isNumber {
-		return k, fmt.Errorf("its labels are numbers, and %s is not", text.Value(label))
+		return n, fmt.Errorf("its labels are numbers, and %s is not", text.Value(label))
 	}
+	return n, nil
+}
+
+// key gives a number the precision of the coordinate.
+func (x *Index) key(n number.Number) key {
 	if x.values.Type().Elem().Kind() == reflect.Float32 && math.Abs(n.Float64()) <= math.MaxFloat32 {
 		n = number.Float(float64(float32(n.Float64())))
 	}
-	return key{n: n}, nil
+	return key{n: n}
 }
 
 // span returns the part of the order that has exactly the label k.
@@ -198,6 +211,9 @@ func (x *Index) Find(label any, method Method, tolerance Tolerance) ([]int, erro
 	if err != nil {
 		return nil, err
 	}
+	if x.goesRound() {
+		k = x.onCircle(label, k, method)
+	}
 	above, to := x.span(k)
 	switch {
 	case above < to && method == Exact:
@@ -230,6 +246,11 @@ func (x *Index) descends() bool {
 // Between returns, in order, the positions whose labels lie between two
 // bounds, which are included. A nil bound is open.
 func (x *Index) Between(lo, hi any) (store.Axis, error) {
+	if x.goesRound() && lo != nil && hi != nil {
+		if positions, crosses := x.arc(lo, hi); crosses {
+			return positions, nil
+		}
+	}
 	spans := [2][2]int{{0, 0}, {x.size, x.size}}
 	for i, bound := range []any{lo, hi} {
 		if bound == nil {

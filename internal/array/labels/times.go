@@ -20,7 +20,12 @@ func timeKey(t calendar.Time) key {
 func (x *Index) period(label any) (calendar.Period, error) {
 	switch label := label.(type) {
 	case time.Time:
-		if t := calendar.Exactly(label); x.calendar == calendar.Real {
+		t, ok := calendar.Exactly(label), true
+		if x.calendar != calendar.Real { // it stands for its date and time of day
+			t, ok = x.calendar.Date(t.Parts())
+			t = t.Add(0, int64(label.Nanosecond()))
+		}
+		if ok {
 			return calendar.Period{First: t, Last: t, Precision: calendar.Fraction}, nil
 		}
 	case string:
@@ -28,6 +33,9 @@ func (x *Index) period(label any) (calendar.Period, error) {
 		if p, ok := x.calendar.Parse(label); ok && len(year) == 4 {
 			return p, nil
 		}
+	}
+	if x.calendar != calendar.Real {
+		return calendar.Period{}, fmt.Errorf("%s is no date of its calendar, %s", text.Value(label), x.calendar)
 	}
 	return calendar.Period{}, fmt.Errorf("its labels are times, and %s is not one such as 2024-03-01T12:00:00; raw labels are the stored ones", text.Value(label))
 }

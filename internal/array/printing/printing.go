@@ -3,6 +3,7 @@
 package printing
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -110,7 +111,7 @@ func coordLines(a *labelled.Array) (lines []string) {
 		view, cut := edges(view, max(mostPerEnd>>(2*max(len(c.Dims)-1, 0)), 1))
 		if view.Size() > printMost {
 			line += "..."
-		} else if array, err := view.Fetch(view.Context()); err != nil {
+		} else if array, err := spoken(view); err != nil {
 			line += "<" + text.Line(err.Error()) + ">"
 		} else {
 			line += abridge(labelCells(array.Data), slices.Contains(cut, true), printWidth-utf8.RuneCountInString(line))
@@ -118,6 +119,20 @@ func coordLines(a *labelled.Array) (lines []string) {
 		lines = append(lines, line)
 	}
 	return lines
+}
+
+// spoken reads numbers as the dates or the meanings that they stand for, if they can be, and gaps as NaN.
+func spoken(a *labelled.Array) (flat.Array, error) {
+	if v, is := a.Spoken(); is {
+		if array, err := v.Fetch(a.Context()); err == nil {
+			return array, nil
+		}
+	}
+	array, err := a.Fetch(a.Context())
+	if errors.Is(err, labelled.ErrGap) {
+		return a.Inexact().Fetch(a.Context())
+	}
+	return array, err
 }
 
 // coordsByDimension puts after the coordinate of each dimension the others that
@@ -171,7 +186,7 @@ func grid(a *labelled.Array) (string, error) {
 			return "...", nil
 		}
 	}
-	array, err := view.Fetch(a.Context())
+	array, err := spoken(view)
 	if err != nil {
 		return "", err
 	}

@@ -2,9 +2,9 @@ package cf
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"reflect"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -22,6 +22,12 @@ import (
 type decoder struct {
 	*dialect.Decoder
 	Rules
+	claim claim
+	// signed is the type of the numbers with the sign that they were meant to have, and flipped is set if that is not the stored one.
+	signed   reflect.Type
+	flipped  bool
+	packing  *Packing // nil for numbers that are not packed
+	packedBy string   // the attributes that say so
 }
 
 // Rules are those of a dialect that borrows CF's attributes.
@@ -37,65 +43,68 @@ func (Dialect) Decode(d *dialect.Decoder) error {
 	if d.Use(attrCoords); d.HasNumbers() {
 		return DecodeNumbers(d, Rules{})
 	}
-	if d.Type.Class == "time" {
-		(&decoder{Decoder: d}).numpyTimes(d.Type.Name)
+	// The datetime64 of a .npy file, in the steps that have a fixed length.
+	if epoch, ok := calendar.ParseEpoch(store.NumPyUnits(d.Type.Name), "proleptic_gregorian"); ok && d.Type.Class == "time" {
+		d.Set(labelled.Times(d.Values, epoch, nil), "units", "calendar", attrFill, "missing_value")
 	}
 	return nil
-}
-
-// numpyTimes reads the datetime64 of a .npy file, in the steps that have a fixed length.
-func (x *decoder) numpyTimes(typeName string) {
-	if epoch, ok := calendar.ParseEpoch(store.NumPyUnits(typeName), "proleptic_gregorian"); ok {
-		x.countedTimes(epoch, []number.Number{number.Int(math.MinInt64)})
-	}
 }
 
 // DecodeNumbers applies the sign, the gaps, the packing and the epoch.
 func DecodeNumbers(d *dialect.Decoder, rules Rules) error {
-	x := &decoder{d, rules}
-	if d.Values.Elem == d.Type.Elem && !d.Rescaled { // no dialect has been here
-		d.Amend(limits{d, x.isPacked(), x.Text("_Unsigned") != ""}.restate)
-	}
-	missing := x.flipSign(x.missing())
-	epoch, isTime := realEpoch(x.Text("units"), x.Text("calendar"))
-	if x.isPacked() || !isTime && missing != nil {
-		if err := x.unpack(missing); err != nil {
-			return err
+	x := &decoder{Decoder: d, Rules: rules, signed: d.Values.Elem}
+	if err := d.Look(func(o dialect.Object) error {
+		if x.claim = claimOf(o); x.claim.any() {
+			x.inherit(o)
 		}
-		missing = nil
+		return nil
+	}); err != nil {
+		return err
+	}
+	if d.Values.Elem == d.Type.Elem && !d.Rescaled { // no dialect has been here
+		d.Amend(x.restate)
+	}
+	x.flipSign()
+	elem, err := x.readPacking()
+	if err != nil {
+		return err
+	}
+	counts, g := x.Values, x.gaps()
+	epoch, isTime := realEpoch(x.Text("units"), x.Text("calendar"))
+	if isTime && x.Found["month_lengths"] != nil {
+		x.Explain("month_lengths define a calendar of its own, so the times stay numbers")
+		isTime = false
+	}
+	if x.packing != nil || !isTime {
+		x.unpack(g, elem)
 	}
 	if isTime {
-		x.countedTimes(epoch, missing)
+		x.countTimes(epoch, g)
+	} else if x.packing == nil && x.claim.any() {
+		x.readFlags(counts, g)
+	}
+	if model, counts := calendar.ModelEpoch(x.Found); counts {
+		x.Explain("the numbers count %s in the calendar %s, and print and select as its dates", x.Text("units"), model.Calendar())
+	}
+	x.markDifference()
+	// Limits stay with the decoded array, but are spent for the dialects that follow.
+	for _, name := range limitAttrs {
+		delete(x.Found, name)
 	}
 	return nil
 }
 
-func (x *decoder) isPacked() bool {
-	return x.Found["scale_factor"] != nil || x.Found["add_offset"] != nil
-}
-
-// missing returns the values that stand for none, in the precision of those that
-// are stored. A marker that is not a number, such as "N/A", marks nothing.
-func (x *decoder) missing() (all []number.Number) {
-	for _, name := range []string{"_FillValue", "missing_value"} {
-		if list, _, err := x.numbersIn(name); err == nil {
-			all = append(all, list...)
-		}
-	}
-	for i := 0; i < len(all) && x.Values.Elem == nd.Float32; i++ {
-		all[i] = number.Float(float64(float32(all[i].Float64())))
-	}
-	return all
-}
-
-// numbersIn reads an attribute, which old files can have as text.
+// numbersIn reads an attribute, which old files can have as text, and even as in CDL: "-99.9f".
 func (x *decoder) numbersIn(name string) (list []number.Number, isFloat32 bool, err error) {
 	value := x.Found[name]
 	if value == nil {
 		return nil, false, nil
 	}
-	if n, ok := number.Parse(strings.TrimSpace(x.Text(name))); ok {
-		return []number.Number{n}, false, nil
+	spelled := strings.TrimSpace(x.Text(name))
+	for _, digits := range []string{spelled, strings.TrimRight(spelled, "fFdDsSbBlLuU")} {
+		if n, ok := number.Parse(digits); ok {
+			return []number.Number{n}, false, nil
+		}
 	}
 	array, err := govalue.ToArray(value, govalue.Options{})
 	for i := 0; err == nil && i < array.Len(); i++ {
@@ -116,99 +125,113 @@ var otherSign = map[reflect.Kind]any{
 	reflect.Uint8: int8(0), reflect.Uint16: int16(0), reflect.Uint32: int32(0), reflect.Uint64: int64(0),
 }
 
-// flipSign reads integers with the sign that _Unsigned gives them, as in classic
-// netCDF. It returns the missing values with that sign too.
-func (x *decoder) flipSign(missing []number.Number) []number.Number {
+// flipSign reads integers with the sign that _Unsigned gives them, as in classic netCDF.
+func (x *decoder) flipSign() {
 	other, signed := otherSign[x.Values.Elem.Kind()], reflect.Zero(x.Values.Elem).CanInt()
 	if other == nil || !strings.EqualFold(x.Text("_Unsigned"), strconv.FormatBool(signed)) {
-		return missing
+		return
 	}
-	stored, elem := x.Values.Elem, reflect.TypeOf(other)
-	x.Rescaled = true
-	x.Set(nd.Map(elem, func(dst any, in []any) error {
+	x.Explain("the stored %s are read as %T (_Unsigned)", x.Values.Elem, other)
+	x.Rescaled, x.flipped, x.signed = true, true, reflect.TypeOf(other)
+	x.Set(nd.Map(x.signed, func(dst any, in []any) error {
 		to, _ := flat.Bytes(dst)
 		from, _ := flat.Bytes(in[0])
 		copy(to, from)
 		return nil
 	}, x.Values), "_Unsigned")
-	for i, m := range missing {
-		if whole, fits := m.Int64(); fits && signed && !stored.OverflowInt(whole) {
-			missing[i], _ = number.OfValue(reflect.ValueOf(whole).Convert(elem))
-		} else if whole, fits := m.Uint64(); fits && !signed && !stored.OverflowUint(whole) {
-			missing[i], _ = number.OfValue(reflect.ValueOf(whole).Convert(elem))
-		}
-	}
-	return missing
 }
 
-// unpack applies the packing. As in xarray, float32 serves when it holds
-// every stored value and factor.
-func (x *decoder) unpack(missing []number.Number) error {
-	p, elem := Packing{Scale: 1, missing: missing}, nd.Inexact(x.Values.Elem)
-	for name, factor := range map[string]*float64{"scale_factor": &p.Scale, "add_offset": &p.Offset} {
+// withSign reads the number of an attribute as the values are read.
+func (x *decoder) withSign(n number.Number) number.Number {
+	if !x.flipped {
+		return n
+	}
+	if as := reflect.New(reflect.TypeOf(otherSign[x.signed.Kind()])).Elem(); fit(n, as) {
+		n, _ = number.OfValue(as.Convert(x.signed))
+	}
+	return n
+}
+
+// readPacking returns the type of the unpacked values. As in xarray, float32 serves when
+// it holds every stored value and factor.
+func (x *decoder) readPacking() (reflect.Type, error) {
+	p, elem := unpacked, nd.Inexact(x.Values.Elem)
+	var names []string
+	for i, name := range []string{"scale_factor", "add_offset"} {
 		list, isFloat32, err := x.numbersIn(name)
 		if err != nil || len(list) > 1 {
-			return dialect.AttrError(name, errNotOneNumber)
+			return nil, dialect.AttrError(name, errNotOneNumber)
+		}
+		if x.Found[name] != nil {
+			names = append(names, name)
 		}
 		if len(list) == 1 {
-			if *factor = list[0].Float64(); !isFloat32 {
+			if *[]*float64{&p.Scale, &p.Offset}[i] = list[0].Float64(); !isFloat32 {
 				elem = nd.Float64
 			}
 		}
 	}
-	if x.Adjust != nil {
+	if x.Adjust != nil && (names != nil || x.Found[attrFill] != nil || x.Found["missing_value"] != nil) {
 		x.Adjust(&p)
 	}
-	x.Rescaled, x.Descending = x.Rescaled || p.Scale != 1 || p.Offset != 0 || p.Zero != 0, p.Scale < 0
-	x.Set(nd.Map(elem, func(dst any, in []any) error {
-		if out, ok := dst.([]float32); ok {
-			return unpackInto(p, out, in[0])
-		}
-		return unpackInto(p, dst.([]float64), in[0])
-	}, x.Values), "_FillValue", "missing_value", "scale_factor", "add_offset")
-	return nil
+	if names != nil || p != unpacked {
+		x.packing, x.packedBy = &p, strings.Join(names, ", ")
+	}
+	return elem, nil
 }
 
-// Packing stands for (stored − Zero) × Scale + Offset.
-type Packing struct {
-	missing             []number.Number
-	Zero, Scale, Offset float64
+// unpack gives floats with NaN for the gaps. Whole numbers stay so if nothing suggests that they have a gap.
+func (x *decoder) unpack(g gaps, elem reflect.Type) {
+	if x.packing == nil && g.none() {
+		return
+	}
+	x.explainGaps(g)
+	p, c := unpacked, newCoder(x.Values.Elem, g)
+	switch checked := c.refuse(x.Values); {
+	case x.packing != nil:
+		p = *x.packing
+		x.Rescaled, x.Descending = x.Rescaled || p != unpacked, p.Scale < 0
+		x.Explain("value = %s", p.formula(elem.Bits(), x.packedBy))
+	case !g.declared && nd.IsWhole(x.Values.Elem) && !mayHaveGaps(x.Dataset.Origin.Context(), checked):
+		x.Values, x.Gapped = checked, new(c.unpack(x.Values, p, nd.Float64))
+		return
+	case !g.declared && elem == x.Values.Elem: // it is the stored type still
+		x.Values = c.unpack(x.Values, p, elem)
+		return
+	}
+	x.Set(c.unpack(x.Values, p, elem), attrFill, "missing_value", "scale_factor", "add_offset")
 }
 
-func unpackInto[F float32 | float64](p Packing, out []F, stored any) error {
-	if err := nd.Cast(out, stored); err != nil {
-		return err
+func (x *decoder) explainGaps(g gaps) {
+	if !g.none() {
+		x.Explain("missing is %s", strings.Join(g.reasons, ", and "))
 	}
-	exact := reflect.ValueOf(stored)
-	isWhole := nd.IsWhole(exact.Type().Elem())
-	for _, m := range p.missing {
-		rough := F(m.Float64())
-		for i, v := range out {
-			if v != rough {
-				continue
-			}
-			// Neighbouring 64-bit integers are one float.
-			if n, _ := number.OfValue(exact.Index(i)); !isWhole || number.Equal(n, m) {
-				out[i] = F(math.NaN())
-			}
-		}
-	}
-	for i, v := range out {
-		// Converting the product keeps the compiler from fusing the two roundings.
-		out[i] = F((v-F(p.Zero))*F(p.Scale)) + F(p.Offset) //nolint:unconvert // see above
-	}
-	return nil
 }
 
-func (x *decoder) countedTimes(epoch calendar.Epoch, missing []number.Number) {
-	x.Set(nd.Map(labelled.TimeType, func(dst any, in []any) (err error) {
-		out, counts := dst.([]calendar.Time), reflect.ValueOf(in[0])
-		for i := 0; i < len(out) && err == nil; i++ {
-			n, _ := number.OfValue(counts.Index(i))
-			if out[i] = (calendar.Time{}); !slices.ContainsFunc(missing, func(m number.Number) bool { return number.Equal(m, n) }) {
-				out[i], err = epoch.At(n)
-			}
-		}
-		return err
-	}, x.Values), "units", "calendar", "_FillValue", "missing_value")
+func (p Packing) formula(bits int, by string) string {
+	spell := func(v float64) string { return strconv.FormatFloat(v, 'g', -1, bits) }
+	signed := func(v float64) string {
+		return map[bool]string{false: " + ", true: " − "}[v < 0] + spell(math.Abs(v))
+	}
+	s := "stored"
+	if p.Zero != 0 {
+		s = "(stored" + signed(-p.Zero) + ")"
+	}
+	if s += " × " + spell(p.Scale); p.Offset != 0 {
+		s += signed(p.Offset)
+	}
+	if by == "" {
+		return s
+	}
+	return fmt.Sprintf("%s (%s)", s, by)
+}
+
+func (x *decoder) countTimes(epoch calendar.Epoch, g gaps) {
+	var isGap func(number.Number) bool
+	if x.packing == nil { // otherwise they are NaN by now
+		x.explainGaps(g)
+		isGap = g.has
+	}
+	x.Explain("the numbers are times: %s (units, calendar)", x.Text("units"))
+	x.Set(labelled.Times(x.Values, epoch, isGap), "units", "calendar", attrFill, "missing_value")
 }

@@ -19,8 +19,10 @@ type Dialect struct{ dialect.Silent }
 // Words implements [dialect.Dialect].
 func (Dialect) Words() dialect.Words {
 	return dialect.Words{
-		Name:      "CF",
-		Decoding:  TimeAttrs,
+		Name: "CF",
+		Decoding: slices.Concat(TimeAttrs, limitAttrs, []string{
+			labelled.ScaleAttr, "standard_name", "month_lengths", "flag_values", "flag_masks", "flag_meanings",
+		}),
 		Books:     []string{attrDimID, attrDimIDs},
 		UnitRules: labelled.UnitRules{Undecoded: []string{"scale_factor", "add_offset", attrFill, "missing_value"}, Limits: limitAttrs},
 	}
@@ -42,12 +44,11 @@ func (Dialect) Scales(l *dialect.Labeller, axes [][]dialect.Scale) {
 			scales[i].Bare = IsBare(s.Node)
 		}
 	}
+	lengthen(l, axes)
 }
 
 // Dimensions implements [dialect.Dialect].
-func (Dialect) Dimensions(l *dialect.Labeller) {
-	l.Listed = append(l.Listed, strings.Fields(strings.Join(dialect.List[string](l.Dataset.Node, attrCoords), " "))...)
-}
+func (Dialect) Dimensions(l *dialect.Labeller) { listCoords(l) }
 
 // ListCoords notes in a variable's attributes the names of its coordinates, which have no spaces.
 func ListCoords(attrs map[string]any, names []string) {

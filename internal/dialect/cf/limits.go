@@ -5,22 +5,14 @@ import (
 	"reflect"
 
 	"github.com/go-rdm/toolbox/internal/array/labelled"
-	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
-	"github.com/go-rdm/toolbox/internal/dialect"
 )
-
-// limits knows how a dataset's values were stored.
-type limits struct {
-	*dialect.Decoder
-	packed, otherSign bool
-}
 
 // restate gives the valid range, which is given in stored numbers, for the
 // decoded values. Otherwise it would mask good ones wherever the array is saved.
 // Limits take the way of the values, and so are rounded as those are.
-func (x limits) restate(attrs labelled.Attrs) {
+func (x *decoder) restate(attrs labelled.Attrs) {
 	stored := x.Type.Elem
 	if !x.Rescaled || x.Values.Elem == labelled.TimeType {
 		return
@@ -31,8 +23,7 @@ func (x limits) restate(attrs labelled.Attrs) {
 		if attrs[name] == nil || err != nil || !flat.IsNumber(reflect.TypeOf(given.Data).Elem()) {
 			continue
 		}
-		// Against CF's rule, many producers give unpacked limits, and show that by their type.
-		if nd.IsWhole(stored) && !nd.IsWhole(reflect.TypeOf(given.Data).Elem()) && x.packed {
+		if x.isUnpacked(attrs[name]) {
 			continue
 		}
 		delete(attrs, name)
@@ -52,9 +43,9 @@ func (x limits) restate(attrs labelled.Attrs) {
 }
 
 // decodeLike decodes numbers as if the dataset had stored them, and none stood for a missing value.
-func (x limits) decodeLike(numbers any, stored reflect.Type) (values any, ok bool) {
+func (x *decoder) decodeLike(numbers any, stored reflect.Type) (values any, ok bool) {
 	data, err := govalue.Nearest(numbers, stored)
-	if other := otherSign[stored.Kind()]; err != nil && other != nil && x.otherSign {
+	if other := otherSign[stored.Kind()]; err != nil && other != nil && x.flipped {
 		stored = reflect.TypeOf(other) // the limit has the sign that was meant
 		data, err = govalue.Nearest(numbers, stored)
 	}

@@ -42,7 +42,7 @@ func (o *object) Axes(own *store.Trail) ([]store.AxisInfo, error) {
 				continue
 			}
 			scale, scaleErr := o.f.object(addr)
-			if err = cmp.Or(err, scaleErr); scaleErr == nil && scale.kind == store.Dataset {
+			if err = cmp.Or(err, scaleErr); scaleErr == nil && scale.labelsOthers() {
 				axes[i].Scales = append(axes[i].Scales, store.Scale{Path: name, Node: scale})
 			}
 		}
@@ -51,6 +51,13 @@ func (o *object) Axes(own *store.Trail) ([]store.AxisInfo, error) {
 		err = fmt.Errorf("dimension scales: %w", err)
 	}
 	return axes, err
+}
+
+// labelsOthers tells a scale that is in use from an object that has taken the address of a deleted one.
+func (o *object) labelsOthers() bool {
+	class, errClass := o.texts(attrClass)
+	users, errUsers := o.Attr(attrReferenceList)
+	return o.kind == store.Dataset && (errClass != nil || errUsers != nil || slices.Equal(class, []string{classScale}) && users != nil)
 }
 
 // texts returns the strings in an attribute, if it exists and has any.
