@@ -2,7 +2,10 @@ package tbx_test
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -84,4 +87,56 @@ func TestTimesKeepTheirNanoseconds(t *testing.T) {
 	for _, s := range []tbx.Selector{tbx.Label("t", "2023-11-14T22:13:20.123456790"), tbx.Nearest("t", time.Unix(0, first+4)).Within("3ns")} {
 		equal(t, fmt.Sprint(Must(tbx.Values[int64](Must(a.Sel(s)).Raw()))), fmt.Sprint([]int64{first + 1}))
 	}
+}
+
+func TestPointsOfAnAnomalyDecodeTheirChunksTwiceAtMost(t *testing.T) {
+	const steps, width = 20, 4000
+	name, rows := filepath.Join(t.TempDir(), "maps.h5"), make([][]float64, steps)
+	for i := range rows {
+		for x := range width {
+			rows[i] = append(rows[i], math.Sqrt(float64(i*width+x)))
+		}
+	}
+	w := Must(tbx.Create(name))
+	Must(w.CreateDataset("v", rows, tbx.Chunks(1, width), tbx.Deflate(1)))
+	Check(w.Close())
+	f := closeLater(t, Must(tbx.Open(name, tbx.ChunkCache(0), tbx.PageBuffer(0))))
+	a := Must(Must(f.Dataset("v")).Sel())
+	anomaly := Must(a.Sub(Must(a.Mean("dim_0"))))
+	for x := range 20 {
+		want := rows[0][x]
+		for _, row := range rows {
+			want -= row[x] / steps
+		}
+		if got := Must(tbx.Values[float64](Must(anomaly.Isel(tbx.Index("dim_0", 0), tbx.Index("dim_1", x)))))[0]; math.Abs(got-want) > 1e-9 {
+			t.Errorf("point %d is %v, want %v", x, got, want)
+		}
+	}
+	if read, size := f.Stats().BytesRead, Must(os.Stat(name)).Size(); read > 4*size {
+		t.Errorf("%d bytes were read of %d", read, size)
+	}
+}
+
+func TestArraysShareATimeAxisThatTextRounds(t *testing.T) {
+	start := time.Date(2024, 3, 1, 0, 0, 0, 123456789, time.UTC)
+	a := Must(tbx.NewDataArray("m", []float64{1, 2}, tbx.Coord("t", []time.Time{start, start.Add(time.Second)})))
+	f := closeLater(t, Must(tbx.CreateImage()))
+	Must(f.SaveArray("first", a))
+	Must(f.SaveArray("second", a))
+	_, err := f.SaveArray("third", Must(a.With(tbx.Coord("t", []time.Time{start, start.Add(time.Hour)}))))
+	WantError(t, err, "label 1")
+}
+
+func TestCountedTimesStayWholeThroughLoad(t *testing.T) {
+	f := closeLater(t, Must(tbx.CreateImage()))
+	Must(f.CreateDataset("fine", []int64{1, 2, 999}, tbx.Attrs{"units": "nanoseconds since 2024-03-01"}))
+	Must(f.CreateDataset("old", []int64{0, 1}, tbx.Attrs{"units": "days since 0001-01-01", "calendar": "proleptic_gregorian"}))
+	Must(f.CreateDataset("julian", []int64{0, 2}, tbx.Attrs{"units": "days since 0001-01-01"}))
+	for name, first := range map[string]string{"fine": "2024-03-01T00:00:00.000000001", "old": "0001-01-01T00:00:00", "julian": "0000-12-30T00:00:00"} {
+		a := Must(Must(f.Dataset(name)).Sel())
+		saved := Must(Must(f.SaveArray("saved/"+name, Must(a.Load(t.Context())))).Sel())
+		equal(t, Must(tbx.Values[string](saved)), Must(tbx.Values[string](a)))
+		equal(t, Must(tbx.Values[string](a))[0], first)
+	}
+	equal(t, Must(tbx.Values[bool](Must(Must(Must(f.Dataset("old")).Sel()).Compare(">", time.Time{})))), []bool{false, true})
 }

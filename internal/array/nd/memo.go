@@ -2,6 +2,7 @@ package nd
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"sync/atomic"
 
@@ -77,6 +78,9 @@ func (m *memory) learn(ctx context.Context, sel store.Selection) error {
 	if m.known == nil {
 		m.values, m.known = flat.MakeSlice(m.of.Elem, m.of.Size()), make([]bool, m.of.Size())
 	}
+	if m.count > 0 && m.lacks(sel) { // whoever comes back for more is not to decode the same chunks each time
+		sel = wholeChunks(m.of, sel)
+	}
 	var move func(to, from run, n int)
 	var err error
 	eachRun(place{nil, sel, m.strides}, packed(nil, sel), func(to, from run, n int) {
@@ -98,4 +102,32 @@ func (m *memory) learn(ctx context.Context, sel store.Selection) error {
 	})
 	m.isWhole.Store(m.count == len(m.known))
 	return err
+}
+
+func (m *memory) lacks(sel store.Selection) (some bool) {
+	eachRun(place{nil, sel, m.strides}, packed(nil, sel), func(to, _ run, n int) {
+		for i := 0; i < n && !some; i++ {
+			some = !m.known[to.at+i*to.step]
+		}
+	})
+	return some
+}
+
+// wholeChunks widens a selection to the chunks that it meets.
+func wholeChunks(a Array, sel store.Selection) store.Selection {
+	wide, grid := make(store.Selection, len(sel)), a.Grid.even()
+	for axis, picked := range sel {
+		c, met := grid.chunking(axis), map[int]bool{}
+		for i := range picked.Count {
+			met[(picked.At(i)+c.Shift)/c.Size] = true
+		}
+		var positions []int
+		for _, k := range slices.Sorted(maps.Keys(met)) {
+			for p := max(k*c.Size-c.Shift, 0); p < min((k+1)*c.Size-c.Shift, a.Shape[axis]); p++ {
+				positions = append(positions, p)
+			}
+		}
+		wide[axis] = store.Compact(positions)
+	}
+	return wide
 }
