@@ -47,6 +47,7 @@ func Export(w io.Writer, f *tbx.File, options ...Option) error {
 
 // ExportContext is [Export] that gives up when ctx is done, also within a request
 // for one of the [RemoteContexts]. If it has not begun to write, it then writes nothing.
+// A request for a part of f itself ends with the [tbx.Context] that f was opened with.
 func ExportContext(ctx context.Context, w io.Writer, f *tbx.File, options ...Option) error {
 	e := &exporter{ctx: ctx, settings: newSettings(options), file: f, replaced: map[string]string{}, name: filepath.Base(medium.Redact(f.Name()))}
 	write := map[Format]func(io.Writer) error{

@@ -23,7 +23,9 @@ import (
 //
 // It takes [Overwrite], [Notice], [NoSync], [Mount] and [Context]; a copy that is ended by
 // that or by the file's own context leaves nothing. The other options of [Create] have no
-// meaning: the file is read as it was opened, and no [File] stands for the copy.
+// meaning: the file is read as it was opened, and no [File] stands for the copy. Only
+// the file's own context ends a request for an object or an attribute that a server
+// does not answer, and a copy waits for an earlier one of the same [File].
 //
 // It fails with [ErrLocked] while libhdf5 writes the file without SWMR, and keeps new
 // writers out meanwhile. If one has come and gone since the file was opened, or the

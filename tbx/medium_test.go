@@ -298,6 +298,28 @@ func TestAFileServesTheNextCallAfterADeadline(t *testing.T) {
 	})
 }
 
+func TestVerifyKeepsItsDeadline(t *testing.T) {
+	m, mount := stocked()
+	Check(sample(t).SaveAs("mem://lab/a.h5", mount))
+	synctest.Test(t, func(t *testing.T) {
+		f := closeLater(t, Must(tbx.Open("mem://lab/a.h5", mount, tbx.PageBuffer(0))))
+		m.set(stall)
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		wantKind(t, tbx.Verify(ctx, f), context.DeadlineExceeded)
+	})
+}
+
+func TestAMediumThatBreaksOffIsNoDamage(t *testing.T) {
+	m, mount := stocked()
+	Check(sample(t).SaveAs("mem://lab/a.h5", mount))
+	d := Must(closeLater(t, Must(tbx.Open("mem://lab/a.h5", mount, tbx.PageBuffer(0)))).Dataset("flat"))
+	m.set(func(context.Context, string) error { return io.EOF })
+	if _, err := tbx.Read[int](d); errors.Is(err, tbx.ErrCorrupt) || !errors.Is(err, io.ErrUnexpectedEOF) {
+		t.Errorf("the error is %v", err)
+	}
+}
+
 func TestTheDeadlineOfAFileIsReportedAsOne(t *testing.T) {
 	m, mount := stocked()
 	Check(sample(t).SaveAs("mem://lab/a.h5", mount))

@@ -13,6 +13,7 @@ import (
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/parallel"
 	"github.com/go-rdm/toolbox/internal/format/store"
+	"github.com/go-rdm/toolbox/internal/medium"
 )
 
 // Verify reads every stored value and attribute of an object and of all below
@@ -24,10 +25,23 @@ import (
 // thing that is damaged, missing or could not be read, in the order of the walk.
 // Package report makes findings of them.
 func Verify(ctx context.Context, o Object) error {
-	const batchSize = 256
 	if govalue.IsNil(o) {
 		return nilError("verify", "object")
 	}
+	far, isDistant := o.File().closer.(*medium.Distant)
+	if !isDistant {
+		return verify(ctx, o)
+	}
+	// Objects are requested under the file's context, so this is how the call keeps its own.
+	faults, err := medium.Await(ctx, func() (error, error) { return verify(ctx, o), nil }, far) //nolint:staticcheck // the faults are the result
+	if err != nil {
+		return fileError("verify", o.File().name, endOf(ctx))
+	}
+	return faults
+}
+
+func verify(ctx context.Context, o Object) error {
+	const batchSize = 256
 	f := o.File()
 	given := ctx
 	ctx, cancel := context.WithCancel(ctx)

@@ -146,6 +146,9 @@ func (d *Distant) read(ctx context.Context, r Range) error {
 	if err == nil && (now.Size != d.entry.Size || now.Version != d.entry.Version) {
 		return errReplaced
 	}
+	if errors.Is(err, io.EOF) { // which a reader would take for the end of the file
+		return fmt.Errorf("the medium broke off with %q: %w", err.Error(), io.ErrUnexpectedEOF)
+	}
 	return err
 }
 
