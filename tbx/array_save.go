@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"reflect"
 	"slices"
 	"strings"
 	"unicode"
@@ -26,8 +27,8 @@ import (
 // equal, and is shared. If the call fails, all that it made is removed.
 //
 // Times are saved as CF counts them if they were read so, or if the file is
-// netCDF, and otherwise as text. Beside a writer of a file that the array has yet
-// to read, it does as [File.SaveAs] does.
+// netCDF, and otherwise as text, to the microsecond. Beside a writer of a file
+// that the array has yet to read, it does as [File.SaveAs] does.
 func (g *Group) SaveArray(path string, a *DataArray, options ...Option) (*Dataset, error) {
 	names := store.Split(path)
 	if a == nil || len(names) == 0 {
@@ -181,6 +182,9 @@ func (d *Dataset) holds(c labelled.Variable) error {
 	}
 	if len(existing.Dims) == len(c.Dims) {
 		existing.Dims = c.Dims
+	}
+	if stored, _ := existing.Stored(); stored.Elem.Kind() == reflect.String && !c.IsCounted() {
+		c = rdmtoolbox.AsWritten(c)
 	}
 	how, err := existing.Differs(c)
 	if how != "" { // a raw array has its coordinates as they are stored

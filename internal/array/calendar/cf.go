@@ -57,7 +57,8 @@ func (e Epoch) At(n number.Number) (Time, error) {
 	if n.IsNaN() || isWhole && whole == math.MinInt64 { // NumPy's NaT
 		return Time{}, nil
 	}
-	const earliest, latest = -62135596800, 253402300800 // the real years 1 and 10000
+	// The real years 1 and 10000. In the standard calendar the former starts two days sooner.
+	const earliest, latest = -62135596800 - 2*secondsPerDay, 253402300800
 	first, end := float64(earliest), float64(latest)
 	if c := e.Calendar(); c != Real {
 		first, end = float64(c.daysBefore(0, 1))*secondsPerDay, float64(c.daysBefore(10000, 1))*secondsPerDay

@@ -226,7 +226,8 @@ func (a *Array) Load(ctx context.Context) (*Array, error) {
 		if failure != nil {
 			return v
 		}
-		return Computed(v.Name, v.Dims, nd.Memory(array.Shape, array.Data), attrs, nil)
+		form := Content{Array: nd.Memory(array.Shape, array.Data), Attrs: fixedAttrs(attrs), Counted: v.IsCounted()}.Constant()
+		return Variable{v.Name, v.Dims, nd.Whole(array.Shape), form, form, nil}
 	})
 	if failure != nil {
 		return nil, failure

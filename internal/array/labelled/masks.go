@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"time"
 
 	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/array/nd"
@@ -18,6 +19,9 @@ var comparisons = map[string]nd.Order{
 // Compare is documented in package tbx.
 func (a *Array) Compare(op string, other any) (*Array, error) {
 	want, known := comparisons[op]
+	if t, isTime := other.(time.Time); isTime {
+		other = calendar.Exactly(t) // nothing compares with a gap
+	}
 	p, err := a.pair(other)
 	switch {
 	case !known:

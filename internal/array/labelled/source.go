@@ -57,7 +57,7 @@ func (f *Source) Content() Content {
 	if len(f.Info.Filters) > 0 {
 		values = nd.Encoded(values)
 	}
-	return Content{values, f.Attrs, f}
+	return Content{Array: values, Attrs: f.Attrs, File: f}
 }
 
 // varied lists what is stored. It counts first, so that a dense dataset takes no memory.

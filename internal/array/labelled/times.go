@@ -62,3 +62,15 @@ func timesAsText(data any) any {
 	}
 	return texts
 }
+
+// IsCounted reports whether the values are times that their source has as numbers of some unit.
+func (v Variable) IsCounted() bool {
+	c, err := v.Decoded()
+	if err != nil || c.Elem != TimeType || v.Origin == nil {
+		return c.Counted
+	}
+	source, _ := v.Origin.Attrs(func(name string) bool { return name != UnitsAttr }) // what cannot be read has none
+	units, _ := source[UnitsAttr].(string)
+	_, counts := calendar.ParseEpoch(units, "")
+	return counts
+}

@@ -33,6 +33,8 @@ type Content struct {
 	Attrs func() (Attrs, error) // the caller may change the map and its values
 	// File is set if the values are those of a dataset, unchanged.
 	File *Source
+	// Counted is set for times that were loaded from numbers.
+	Counted bool
 }
 
 func fixedAttrs(attrs Attrs) func() (Attrs, error) {

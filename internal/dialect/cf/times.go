@@ -71,12 +71,7 @@ func Counted(v labelled.Variable, always, transformed bool) (labelled.Variable, 
 		}
 		return labelled.Computed(v.Name, v.Dims, stored, attrs, v.Origin), nil
 	}
-	var wanted bool
-	if v.Origin != nil {
-		source, _ := v.Origin.Attrs(func(name string) bool { return !slices.Contains(TimeAttrs, name) })
-		wanted = CountsTime(source)
-	}
-	if !wanted && !always {
+	if !always && !v.IsCounted() {
 		return v, nil
 	}
 	array, err := v.Fetch(v.Context())

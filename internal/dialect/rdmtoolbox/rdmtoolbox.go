@@ -8,6 +8,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/go-rdm/toolbox/internal/array/calendar"
 	"github.com/go-rdm/toolbox/internal/array/labelled"
@@ -136,4 +137,20 @@ func CheckTimeFormat(dataset store.Node) error {
 		return errkind.Unsupportedf("writing times in the format %q; give them as text", format)
 	}
 	return nil
+}
+
+// AsWritten returns times as they read once we have written them as text, and other values as they are.
+func AsWritten(v labelled.Variable) labelled.Variable {
+	c, err := v.Decoded()
+	if err != nil || c.Elem != labelled.TimeType {
+		return v
+	}
+	c.Array = nd.Apply(labelled.TimeType, func(out []calendar.Time, in [][]time.Time) error {
+		for i, t := range in[0] {
+			out[i] = calendar.Of(t.Truncate(time.Microsecond))
+		}
+		return nil
+	}, labelled.ToGoTimes(c.Array))
+	v.Decoded = c.Constant()
+	return v
 }
