@@ -255,13 +255,14 @@ func (a *Array) Load(ctx context.Context) (*Array, error) {
 		}
 		var array flat.Array
 		var attrs Attrs
-		if array, failure = v.Fetch(ctx); failure == nil {
+		if array, failure = v.FetchAny(ctx); failure == nil {
 			attrs, failure = v.Attrs()
 		}
 		if failure != nil {
 			return v
 		}
-		return Computed(v.Name, v.Dims, nd.Memory(array.Shape, array.Data), attrs, nil)
+		form := Content{Array: nd.Memory(array.Shape, array.Data), Attrs: fixedAttrs(attrs), Counted: v.IsCounted()}.Constant()
+		return Variable{Name: v.Name, Dims: v.Dims, View: nd.Whole(array.Shape), Stored: form, Decoded: form, isRaw: v.isRaw}
 	})
 	if failure != nil {
 		return nil, failure

@@ -3,7 +3,6 @@
 package printing
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -128,11 +127,7 @@ func spoken(a *labelled.Array) (flat.Array, error) {
 			return array, nil
 		}
 	}
-	array, err := a.Fetch(a.Context())
-	if errors.Is(err, labelled.ErrGap) {
-		return a.Inexact().Fetch(a.Context())
-	}
-	return array, err
+	return a.FetchAny(a.Context())
 }
 
 // coordsByDimension puts after the coordinate of each dimension the others that
