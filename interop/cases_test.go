@@ -28,3 +28,13 @@ func TestCasesOfDamage(t *testing.T) {
 	t.Parallel()
 	cases(t, "safety_damage.py")
 }
+
+func TestCasesOfValues(t *testing.T) {
+	t.Parallel()
+	cases(t, "values.py", "values_formats.py")
+}
+
+func TestEveryNetCDFVariableDecodesAsItsOwnerHasIt(t *testing.T) {
+	t.Parallel()
+	python(t, "check_netcdf_values.py", program(t, "tbx"), Shared(t, "corpus"), Shared(t, "samples"), Shared(t, "standards"))
+}

@@ -3,6 +3,8 @@ package plot
 import (
 	"math"
 
+	"github.com/go-rdm/toolbox/internal/array/calendar"
+	"github.com/go-rdm/toolbox/internal/base/number"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -48,6 +50,8 @@ func (a axis) ticks(n int) (ticks []tick, note string, err error) {
 		ticks, err = a.positionTicks(n)
 	case a.isTime:
 		ticks, note = timeTicks(a.origin, a.from, a.to, n)
+	case a.epoch != nil:
+		ticks, note = dateTicks(*a.epoch, a.from, a.to, n)
 	default:
 		ticks, note = numberTicks(a.from, a.to, n)
 	}
@@ -77,4 +81,38 @@ func (a axis) positionTicks(n int) ([]tick, error) {
 		ticks = append(ticks, t)
 	}
 	return ticks, nil
+}
+
+// dateTicks marks years or months of a model's calendar, and over a shorter span round numbers, by their dates.
+func dateTicks(epoch calendar.Epoch, from, to float64, n int) (ticks []tick, note string) {
+	first, errFirst := epoch.At(number.Float(from))
+	last, errLast := epoch.At(number.Float(to))
+	if errFirst != nil || errLast != nil {
+		return numberTicks(from, to, n)
+	}
+	start, end := 12*first.Parts()[0]+first.Parts()[1], 12*last.Parts()[0]+last.Parts()[1]-1 // in months
+	if end-start < 2 {
+		ticks, _ = numberTicks(from, to, max(n/2, 2))
+		for i := range ticks {
+			at, _ := epoch.At(number.Float(ticks[i].value)) // it lies between the ends
+			ticks[i].text = spellDate(at)
+		}
+		return ticks, ""
+	}
+	step := (end-start)/n + 1
+	if step > 6 {
+		step = 12 * int(roundStep(float64((step+11)/12)).times(1))
+	}
+	for 12%step != 0 && step < 12 {
+		step++
+	}
+	for month := (start + step - 1) / step * step; month <= end; month += step {
+		at, _ := epoch.Calendar().Date(calendar.Parts{month / 12, month%12 + 1, 1})
+		t := tick{epoch.Count(at), at.String()[:len("2000-01")]}
+		if step >= 12 {
+			t.text = t.text[:len("2000")]
+		}
+		ticks = append(ticks, t)
+	}
+	return ticks, ""
 }

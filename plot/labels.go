@@ -22,9 +22,12 @@ func textAttr(attrs tbx.Attrs, name string) string {
 	return strings.TrimSpace(s)
 }
 
-// withUnits appends " [units]". Those of times describe only how they are stored.
+// withUnits appends " [units]". Those of times describe only how they are stored, and a model's get their calendar.
 func withUnits(s string, a *tbx.DataArray, attrs tbx.Attrs) string {
 	units := cmp.Or(textAttr(attrs, "units"), textAttr(attrs, "unit"))
+	if epoch, counts := calendar.ModelEpoch(attrs); counts {
+		units = epoch.Calendar().String()
+	}
 	if units == "" || a.Type() == timeType {
 		return s
 	}
@@ -71,6 +74,9 @@ func spell(a *tbx.DataArray) (string, error) {
 		t, err := times[0].Go()
 		return strings.TrimSuffix(t.UTC().Format("2006-01-02 15:04:05.999999999"), " 00:00:00"), err
 	}
+	if times, err := tbx.Values[calendar.Time](a); err == nil { // those of a model
+		return spellDate(times[0]), nil
+	}
 	values, err := tbx.Values[any](a)
 	if err != nil {
 		return "", err
@@ -84,4 +90,8 @@ func spell(a *tbx.DataArray) (string, error) {
 	default:
 		return text.Value(v), nil
 	}
+}
+
+func spellDate(t calendar.Time) string {
+	return strings.TrimSuffix(strings.Replace(t.String(), "T", " ", 1), " 00:00:00")
 }

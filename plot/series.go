@@ -33,6 +33,8 @@ type series struct {
 	isTime    bool
 	origin    time.Time
 	hasOrigin bool
+	// epoch is set if the numbers count the times of a model's calendar.
+	epoch *calendar.Epoch
 	// lo and hi bound the finite values; lo > hi if there are none.
 	lo, hi float64
 	// ordered reports that all values are finite and strictly rise or fall.
@@ -61,6 +63,10 @@ func scan(ctx context.Context, a *tbx.DataArray, isTime bool) (*series, error) {
 		return nil, err
 	}
 	s := &series{ctx: ctx, array: a, label: name, shape: a.Shape(), isTime: isTime, lo: math.Inf(1), hi: math.Inf(-1)}
+	attrs, _ := a.Attrs() // the label has read them
+	if epoch, counts := calendar.ModelEpoch(attrs); counts && !isTime {
+		s.epoch = &epoch
+	}
 	seen, rises, falls, last := 0, 0, 0, math.NaN()
 	var kept []float64
 	if a.Size() <= keepSize {

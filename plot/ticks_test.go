@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/go-rdm/toolbox/internal/array/calendar"
 )
 
 func spellTicks(ticks []tick, note string) string {
@@ -65,6 +67,19 @@ func TestAnyRangeHasAFewDistinctTicksWithinIt(t *testing.T) {
 			if f := a.fraction(tick.value); !(f > -0.02 && f < 1.02) || j > 0 && tick.text == ticks[j-1].text {
 				t.Fatalf("%v to %v has %v", a.from, a.to, ticks)
 			}
+		}
+	}
+}
+
+func TestTicksOfAModelsCalendar(t *testing.T) {
+	epoch, _ := calendar.ParseEpoch("days since 2000-01-01", "360_day")
+	for want, r := range map[string][2]float64{
+		"2000-02 2000-03 2000-04; ": {15, 100},
+		"2005 2010 2015; ":          {400, 6800},
+		"2000-02-30 2000-03-01; ":   {58.9, 60.1},
+	} {
+		if got := spellTicks(dateTicks(epoch, r[0], r[1], 4)); got != want {
+			t.Errorf("%v: got %q, want %q", r, got, want)
 		}
 	}
 }

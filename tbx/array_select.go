@@ -48,6 +48,9 @@ func (a *DataArray) Isel(indexers ...Indexer) (*DataArray, error) {
 // float32 nearest to 0.1. A [units.Quantity], a [time.Duration] or a string such
 // as "1500ms" is converted to the coordinate's units. On a dimension without a
 // coordinate, the labels are 0, 1, 2 and so on.
+//
+// Dates also find the times of a model's calendar, and meanings find flags.
+// Longitudes go round: -75 finds 285, and 350 to 10 crosses the seam.
 type Selector struct{ core labelled.Selector }
 
 // Label picks one label and drops the dimension, unless the label occurs more
@@ -57,7 +60,8 @@ type Selector struct{ core labelled.Selector }
 func Label(dim string, label any) Selector { return Selector{labelled.Label(dim, label)} }
 
 // Nearest is [Label] for the closest label there is, or the larger of two
-// equally close. The coordinate need not be sorted.
+// equally close. The coordinate need not be sorted. Two of them in one [DataArray.Sel],
+// on latitude and longitude or on coordinates with the same two dimensions, find one point.
 func Nearest(dim string, label any) Selector { return Selector{labelled.Nearest(dim, label)} }
 
 // ForwardFill is [Label] for the last label that is not past the given one:

@@ -8,7 +8,8 @@ import (
 
 // Values reads an array's values in row-major order. A conversion to T that
 // would change a value is an error. With T as any, each value has the type
-// that [Attrs] lists.
+// that [Attrs] lists. With T as string, times are spelled in ISO 8601, those of a
+// model's calendar alike, and flags are their meanings.
 //
 // Compounds go into a struct. Each exported field takes the stored field that
 // its tag names, as in `tbx:"p_in"`, or else the one with its own name, in any

@@ -24,6 +24,8 @@ func (u *user) writeSources() {
 // withData adds the data files.
 func (u *user) withData() *user {
 	u.withCommand().writeSources()
+	u.write("casts.nc", read("tbx/testdata/variables.nc"))
+	u.write("model.nc", read("tbx/testdata/model.nc"))
 	u.write("old.hdf", read("internal/format/hdf4/testdata/objects.hdf"))
 	for _, m := range fence.FindAllStringSubmatch(read("docs/standard-names.md"), -1) {
 		if m[3] == "names" {

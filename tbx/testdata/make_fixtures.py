@@ -6,6 +6,7 @@ from typing import Literal
 
 import h5py
 import hdf5plugin
+import netCDF4
 import numpy as np
 
 
@@ -127,9 +128,66 @@ def write_chunks(name: str) -> None:
             )
 
 
+def write_variables(name: str) -> None:
+    """Variables that are not the datasets of their names, in their shapes."""
+    with netCDF4.Dataset(name, "w") as f:
+        for dim, length in {"time": None, "record": None, "cast": 3, "depth": 2, "letters": 6}.items():
+            f.createDimension(dim, length)
+        f.createVariable("time", "f8", ("time",))[:] = [0, 10, 20]
+        f.createVariable("short", "f4", ("time",), fill_value=-1)[:2] = [1.5, 2.5]
+        f.createVariable("long", "i4", ("time",))[:] = [1, 2, 3, 4]
+        f.createVariable("logged", "i4", ("record",))[:] = [5, 6]
+        f.createVariable("depth", "f8", ("cast", "depth"))[:] = [[1, 5], [2, 6], [3, 7]]
+        f.createVariable("ship", "S1", ("cast", "letters"))[:] = np.array([b"Meteor", b"Sonne", b""], "S6").view("S1").reshape(3, 6)
+        f.createVariable("grade", "S1", ("cast",))[:] = np.array([b"a", b"b", b"c"])
+        inner = f.createGroup("inner")
+        inner.createVariable("cast", "i4", ("cast",))[:] = [100, 200, 300]
+        inner.createVariable("after", "f8", ("time",))[:1] = [9]
+        inner.createVariable("salt", "f8", ("cast",))[:] = [35, 36, 37]
+        inner["salt"].coordinates = "ship,grade"
+
+
+def write_model(name: str) -> None:
+    """A calendar of 360 days, longitudes round the world, and a curved grid."""
+    y, x = np.mgrid[:3, :4]
+    with netCDF4.Dataset(name, "w") as f:
+        for dim, length in {"time": 4, "lon": 24, "y": 3, "x": 4}.items():
+            f.createDimension(dim, length)
+        for variable, dims, values, attrs in (
+            ("time", ("time",), [58, 59, 60, 61], {"units": "days since 2000-01-01", "calendar": "360_day"}),
+            ("lon", ("lon",), np.arange(0, 360, 15), {"units": "degrees_east"}),
+            ("rain", ("time", "lon"), np.arange(96).reshape(4, 24), {"units": "mm"}),
+            ("nav_lat", ("y", "x"), 10 + y + 0.3 * x, {"units": "degrees_north"}),
+            ("nav_lon", ("y", "x"), 20 + x - 0.3 * y, {"units": "degrees_east"}),
+            ("depth", ("y", "x"), 10 * y + x, {"units": "m", "coordinates": "nav_lat nav_lon"}),
+        ):
+            f.createVariable(variable, "f4", dims)[:] = values
+            f[variable].setncatts(attrs)
+
+
+def write_dangling(name: str) -> None:
+    """The addresses of two deleted scales have gone to a dataset and to a scale that labels nothing."""
+    with h5py.File(name, "w") as f:
+        for signal, scale in ("force", "time"), ("load", "angle"):
+            f[signal], f[scale] = [4.0, 5.0, 6.0], [0.0, 0.1, 0.2]
+            f[scale].make_scale(scale)
+            f[signal].dims[0].attach_scale(f[scale])
+        f["rest"] = np.arange(900)
+    for gone, new in ("time", "price"), ("angle", "width"):
+        with h5py.File(name, "a") as f:
+            del f[gone]
+            f[new] = [7.0, 8.0, 9.0]
+    with h5py.File(name, "a") as f:
+        f["width"].make_scale("width")
+        assert [f[f[signal].attrs["DIMENSION_LIST"][0][0]].name for signal in ("force", "load")] == ["/price", "/width"]
+
+
 if __name__ == "__main__":
     write_structures("earliest.h5", "earliest")
     write_structures("latest.h5", "latest")
     write_types("types.h5")
     write_sources("sources.h5")
     write_chunks("chunks.jsonl")
+    write_variables("variables.nc")
+    write_dangling("dangling.hdf5")
+    write_model("model.nc")

@@ -33,7 +33,10 @@ func ValuesInto[T any](ctx context.Context, a *Array, dst []T) error {
 		return a.Fail("read", fmt.Errorf("there are %d values and room for %d", a.Size(), len(dst)))
 	}
 	switch want := reflect.TypeFor[T](); want {
-	case TimeType, reflect.TypeFor[string]():
+	case TimeType:
+		v, _ := a.Dated()
+		a = &Array{Variable: v}
+	case reflect.TypeFor[string]():
 		v, _ := a.Spoken()
 		a = &Array{Variable: v}
 	case nd.Float32, nd.Float64:
@@ -58,7 +61,7 @@ func ValuesInto[T any](ctx context.Context, a *Array, dst []T) error {
 	if reflect.TypeFor[T]().Kind() == reflect.Struct && c.File != nil && c.File.Type.Fields != nil && slices.IsSorted(a.View.Axes) {
 		return a.Fail("read", c.File.readStructs(ctx, a.View.Positions, reflect.ValueOf(dst)))
 	}
-	array, err := a.Fetch(ctx)
+	array, err := a.FetchAny(ctx)
 	if err != nil {
 		return err
 	}

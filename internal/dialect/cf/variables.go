@@ -91,8 +91,7 @@ func lengthOf(o dialect.Object, scale store.Node) (length int) {
 	return length
 }
 
-// lengthen gives a variable the lengths of its unlimited dimensions. One that is as long
-// as its coordinate is taken to have them, which spares a look at all the others.
+// lengthen gives a variable the lengths of its unlimited dimensions.
 func lengthen(l *dialect.Labeller, axes [][]dialect.Scale) {
 	if !l.Reshapes || !slices.Contains(l.Info.MaxShape, store.Unlimited) || !claimOf(l.Dataset).netCDF {
 		return
@@ -100,12 +99,8 @@ func lengthen(l *dialect.Labeller, axes [][]dialect.Scale) {
 	l.Fill = fillOf
 	shape := slices.Clone(l.Info.Shape)
 	for i, scales := range axes {
-		if len(scales) == 0 || !isUnlimited(l.Info, i) {
-			continue
-		}
-		s := scales[0]
-		if info, err := s.Node.Info(); err == nil && len(info.Shape) > 0 && (s.Bare || info.Shape[0] != shape[i] || dialect.SameNode(s.Node, l.Dataset.Node)) {
-			shape[i] = max(shape[i], lengthOf(l.Dataset, s.Node))
+		if len(scales) > 0 && isUnlimited(l.Info, i) {
+			shape[i] = max(shape[i], lengthOf(l.Dataset, scales[0].Node))
 		}
 	}
 	if stored := l.Info.Shape; !slices.Equal(shape, stored) && l.Lengthen(shape) {

@@ -118,20 +118,34 @@ func (c *cut) labels(dim string, start, stop int) (labels []string, units string
 	return labels, unitsOf(coord), nil
 }
 
-// anyValues gives times in the form that tells a gap from the start of the year 1.
-func anyValues(a *tbx.DataArray) (values []any, err error) {
-	if a.Type() != "datetime64" {
-		return tbx.Values[any](a)
+// anyValues gives flags as their meanings, and times in the form that has their calendar and tells a gap from the start of the year 1.
+func anyValues(a *tbx.DataArray) ([]any, error) {
+	attrs, _ := a.Attrs() // the values have the error too
+	if _, counts := calendar.ModelEpoch(attrs); counts || a.Type() == "datetime64" {
+		if times, err := tbx.Values[calendar.Time](a); err == nil || !counts {
+			return anyOf(times), err
+		}
 	}
-	times, err := tbx.Values[calendar.Time](a)
-	for _, t := range times {
-		values = append(values, t)
+	if attrs["flag_meanings"] != nil {
+		if words, err := tbx.Values[string](a); err == nil {
+			return anyOf(words), nil
+		}
 	}
-	return values, err
+	return tbx.Values[any](a)
+}
+
+func anyOf[T any](list []T) (values []any) {
+	for _, v := range list {
+		values = append(values, v)
+	}
+	return values
 }
 
 func unitsOf(a *tbx.DataArray) string {
 	attrs, _ := a.Attrs() // the object's own description has the error
+	if epoch, counts := calendar.ModelEpoch(attrs); counts {
+		return epoch.Calendar().String()
+	}
 	units, _ := attrs["units"].(string)
 	if a.Type() == "datetime64" {
 		return ""
