@@ -121,6 +121,8 @@ type Hints struct {
 	Float16 bool
 	// ASCII marks an attribute's text as bytes, where it would be marked as UTF-8.
 	ASCII bool
+	// WholeText lets a NUL stand within an attribute's text of fixed length.
+	WholeText bool
 	// Bitfield marks an attribute's unsigned integers as bits, which is PyTables's boolean.
 	Bitfield bool
 	// Given is an attribute's value where that is a map or a units.Quantity. The

@@ -100,7 +100,9 @@ func (f *File) encodeAttribute(a store.NamedArray) (attr message.Attribute, err 
 	case len(a.Value.Shape) > errkind.MaxRank:
 		err = errkind.Limitf("more than %d dimensions", errkind.MaxRank)
 	default:
+		f.encoder.WholeText = a.Hints.WholeText
 		t, attr.Data, err = f.encodeNew(a.Value.Data, a.Hints)
+		f.encoder.WholeText = false
 	}
 	if err != nil {
 		return attr, fmt.Errorf("attribute %q: %w", a.Name, err)

@@ -42,17 +42,55 @@ func (c *Copy) dataset(e store.Entry, parent store.Node, name string) (store.Nod
 	if attrs != nil {
 		m.lost = nil
 	}
+	if err := c.checkEnd(e.Node, info); err != nil {
+		return nil, err
+	}
 	node, err := parent.Create([]store.NewNode{{Name: name, Data: data, Attrs: attrs}})
 	if err != nil {
 		return nil, err
 	}
-	if err := c.values(e.Node, info, elem, node, data.Shape); err != nil {
-		return nil, errors.Join(err, parent.Unlink(name))
+	if !c.isUnwrittenZeros(e.Node, info) {
+		if err := c.values(e.Node, info, elem, node, data.Shape); err != nil {
+			return nil, errors.Join(err, parent.Unlink(name))
+		}
 	}
 	for _, lost := range m.lost {
 		c.Losses = append(c.Losses, Loss{e.Trail, errkind.Unsupportedf("%s", lost)})
 	}
 	return node, nil
+}
+
+// checkEnd reads the last of many contiguous values. A source that is cut short could
+// otherwise have the target fill the disk with room for all that it claims.
+func (c *Copy) checkEnd(node store.Node, info *store.Info) error {
+	const many = 1 << 20
+	if size, _ := flat.Count(info.Shape); size < many || info.Layout != "contiguous" {
+		return nil
+	}
+	var last store.Selection
+	for _, length := range info.Shape {
+		last = append(last, store.Range(length-1, 1))
+	}
+	return node.Read(c.Context, last, flat.MakeSlice(info.Type.Elem, 1))
+}
+
+// isUnwrittenZeros reports whether a dataset stores nothing and reads as a new one
+// does, like a dimension of netCDF that has no variable.
+func (c *Copy) isUnwrittenZeros(node store.Node, info *store.Info) bool {
+	if info.Layout != "contiguous" || !flat.IsNumber(info.Type.Elem) {
+		return false
+	}
+	unwritten := true
+	err := store.EachStored(c.Context, node, func(flat.Block) bool {
+		unwritten = false
+		return false
+	})
+	if err != nil || !unwritten || slices.Contains(info.Shape, 0) || info.Shape == nil {
+		return false
+	}
+	first, value := store.All(slices.Repeat([]int{1}, len(info.Shape))), flat.MakeSlice(info.Type.Elem, 1)
+	memory, _ := flat.Bytes(value)
+	return node.Read(c.Context, first, value) == nil && slices.Max(memory) == 0
 }
 
 // timeAttrs say in the terms of CF what NumPy's type for times says, unless the

@@ -33,10 +33,12 @@ func keepOrigin(from, to store.Node) error {
 		if order, _ := from.CreationOrder(true); !slices.IsSorted(order) && !slices.ContainsFunc(order, func(s string) bool { return !utf8.ValidString(s) }) {
 			origin.Order = order
 		}
-	} else if info, err := from.Info(); err == nil && len(info.Chunks) > 0 {
-		origin.Chunks, origin.Compressed = info.Chunks, len(info.Filters) > 0
-		if slices.Contains(info.MaxShape, store.Unlimited) {
-			origin.MaxShape = info.MaxShape
+	} else if info, err := from.Info(); err == nil {
+		if info = asItWas(info, originOf(from)); len(info.Chunks) > 0 {
+			origin.Chunks, origin.Compressed = info.Chunks, len(info.Filters) > 0
+			if slices.Contains(info.MaxShape, store.Unlimited) {
+				origin.MaxShape = info.MaxShape
+			}
 		}
 	}
 	attrs, _ := from.Attrs()
@@ -108,7 +110,7 @@ func inForm(c store.NamedArray, form store.Form) store.NamedArray {
 			value.Data, c.Hints.Bitfield = data, form.Type != elem.Name()
 		}
 	} else if isText && form.Type == "string" {
-		c.Hints.ASCII, c.Hints.Size = form.ASCII, min(max(form.Size, 0), longestPadding)
+		c.Hints.ASCII, c.Hints.WholeText, c.Hints.Size = form.ASCII, true, min(max(form.Size, 0), longestPadding)
 		for i := 0; i < len(texts) && form.Size > 0; i++ {
 			c.Hints.Size = max(c.Hints.Size, len(texts[i]))
 		}
