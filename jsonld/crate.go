@@ -57,7 +57,7 @@ func (s summary) licenseIRI() string {
 func (e *exporter) fileMembers(class string) entity {
 	info, err := e.file.Info()
 	e.fail(err)
-	mediaType := map[string]string{"HDF5": "application/x-hdf5", "HDF4": "application/x-hdf"}[strings.ToUpper(info.Format)]
+	mediaType := map[string]string{"HDF5": "application/x-hdf5", "HDF4": "application/x-hdf", "NETCDF": "application/x-netcdf"}[strings.ToUpper(info.Format)]
 	if mediaType == "" { // it is a folder
 		return newEntity("@type", "Dataset", "name", e.name)
 	}

@@ -13,8 +13,8 @@ import (
 type FileDB struct {
 	// OpenOptions are given to [tbx.Open].
 	OpenOptions []tbx.Option
-	// Notice, if set, hears of files in a folder that are passed over because
-	// they are in no format that tbx reads, although their names suggest it.
+	// Notice, if set, hears of files in a folder that are passed over because they are in
+	// no format that tbx reads, if their names suggest one or they hold other data, such as GRIB.
 	Notice func(message string)
 
 	paths []string

@@ -160,9 +160,9 @@ func TestFoldersAreSearchedInOrderPastBadFiles(t *testing.T) {
 	_, err := query.NewFileDB("runs").FindOne(t.Context(), query.Filter{"units": "K"})
 	WantError(t, err, "a.h5", "cut short", "lfs.h5", "zeroed.h5")
 	_, err = query.NewFileDB("runs/notes.txt").FindOne(t.Context(), nil)
-	WantError(t, err, "not an HDF5, HDF4 or Exdir file")
+	WantError(t, err, "not an HDF5, HDF4, netCDF or Exdir file")
 	_, err = query.NewFileDB(t.TempDir()).FindOne(t.Context(), nil)
-	WantError(t, err, "no HDF5, HDF4 or Exdir file in")
+	WantError(t, err, "no HDF5, HDF4, netCDF or Exdir file in")
 
 	cancelled, cancel := context.WithCancel(t.Context())
 	cancel()

@@ -34,7 +34,8 @@ type junitOutcome struct {
 }
 
 // WriteJUnit writes JUnit XML: a suite for each file, with a case for each rule
-// that has findings. What cannot be read is an error, and what is waived is skipped.
+// that has findings. What cannot be read is an error, and what is waived or
+// not checked is skipped.
 func (r Report) WriteJUnit(w io.Writer) error {
 	all := junitSuite{XMLName: xml.Name{Local: "testsuites"}, Name: "tbx check"}
 	for _, f := range r.Files {
@@ -58,12 +59,15 @@ func (f File) suite() junitSuite {
 			c.Error, s.Errors = outcome, s.Errors+1
 		case f.policy.fails(g.findings[0]):
 			c.Failure, s.Failures = outcome, s.Failures+1
+		case f.Status == Skipped:
+			c.Skipped, s.Skipped = outcome, s.Skipped+1
+			fallthrough
 		default:
 			c.Output = string(g.severity) + "\n" + outcome.Details
 		}
 		s.Cases = append(s.Cases, c)
 	}
-	if s.Cases == nil {
+	if s.Cases == nil && f.Status != Skipped {
 		s.Cases = []junitCase{{Name: "all rules", Class: s.Name}}
 	}
 	if len(f.Waived) > 0 {
@@ -71,7 +75,7 @@ func (f File) suite() junitSuite {
 		for _, w := range f.Waived {
 			findings = append(findings, w.Finding)
 		}
-		s.Cases, s.Skipped = append(s.Cases, junitCase{Name: "waived", Class: s.Name, Skipped: outcomeOf(findings)}), 1
+		s.Cases, s.Skipped = append(s.Cases, junitCase{Name: "waived", Class: s.Name, Skipped: outcomeOf(findings)}), s.Skipped+1
 	}
 	s.Tests = len(s.Cases)
 	return s

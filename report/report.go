@@ -37,10 +37,12 @@ type Finding struct {
 type Status string
 
 // The verdicts. A file is Unreadable if any part that had to be checked is.
+// It is Skipped if it was not checked at all, and the policy lets that go.
 const (
 	Passed     Status = "passed"
 	Failed     Status = "failed"
 	Unreadable Status = "unreadable"
+	Skipped    Status = "skipped"
 )
 
 // File is the result of checking one file.
@@ -86,6 +88,16 @@ func (p Policy) Judge(name string, findings []Finding, err error) File {
 	if err != nil {
 		f.Status = Unreadable
 		f.addError(err, map[Finding]bool{})
+	}
+	return f
+}
+
+// Skip gives the verdict on a file that is not checked, such as one whose format tbx
+// cannot read. It gets a Warning of the rule "skipped", with the reason as its message.
+func (p Policy) Skip(name, reason string) File {
+	f := p.Judge(name, []Finding{{Rule: string(Skipped), Severity: Warning, Path: "/", Message: reason}}, nil)
+	if f.Status == Passed {
+		f.Status = Skipped
 	}
 	return f
 }
@@ -137,8 +149,10 @@ func (r Report) Count(status Status) (n int) {
 	return n
 }
 
-// Valid reports whether there are files and all of them passed.
-func (r Report) Valid() bool { return len(r.Files) > 0 && r.Count(Passed) == len(r.Files) }
+// Valid reports whether there are files that passed, and all others were skipped.
+func (r Report) Valid() bool {
+	return r.Count(Passed) > 0 && r.Count(Passed)+r.Count(Skipped) == len(r.Files)
+}
 
 // WriteJSON writes {"valid", "files": [{"file", "status", "findings":
 // [{"rule", "severity", "path", "message"}]}]}. If findings were waived, the

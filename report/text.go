@@ -39,7 +39,7 @@ func groups(files ...File) (all []*group) {
 }
 
 // WriteText writes an entry for each rule, with a count and examples, then the
-// files that did not pass, and a total. No line starts with text from a file,
+// files that failed or are unreadable, and a total. No line starts with text from a file,
 // which a CI system could take for a command.
 func (r Report) WriteText(w io.Writer) error {
 	var b strings.Builder
@@ -47,7 +47,7 @@ func (r Report) WriteText(w io.Writer) error {
 		g.writeText(&b)
 	}
 	for _, f := range r.Files {
-		if f.Status != Passed {
+		if f.Status != Passed && f.Status != Skipped {
 			fmt.Fprintf(&b, "%s: %s (%s)\n", f.Status, text.Line(f.Name), text.Count(len(f.Findings), "finding"))
 		}
 	}
@@ -58,6 +58,9 @@ func (r Report) WriteText(w io.Writer) error {
 
 func (r Report) total() string {
 	total := fmt.Sprintf("%s: %d passed, %d failed, %d unreadable", text.Count(len(r.Files), "file"), r.Count(Passed), r.Count(Failed), r.Count(Unreadable))
+	if n := r.Count(Skipped); n > 0 {
+		total += fmt.Sprintf(", %d skipped", n)
+	}
 	if n := r.waived(); n > 0 {
 		total += "; " + text.Count(n, "finding") + " waived"
 	}

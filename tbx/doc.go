@@ -1,5 +1,5 @@
 // Package tbx reads and writes research data as groups, datasets, attributes and
-// labelled arrays. It reads HDF5, Exdir and HDF4, and writes the first two.
+// labelled arrays. It reads HDF5, Exdir, HDF4 and classic netCDF, and writes the first two.
 //
 // A [File] is its root [Group]. Groups hold groups and datasets, and each of
 // these carries attributes and, through [RDF], what they mean. A [Dataset]

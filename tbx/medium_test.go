@@ -19,6 +19,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/go-rdm/toolbox/internal/format"
 	"github.com/go-rdm/toolbox/internal/scan"
 	. "github.com/go-rdm/toolbox/internal/testenv"
 	"github.com/go-rdm/toolbox/tbx"
@@ -186,6 +187,16 @@ func TestFoldersOnAMediumAreSearched(t *testing.T) {
 	}
 	equal(t, search("mem://lab/runs"), want)
 	equal(t, search("mem://lab/runs/", "mem://lab/runs/b.h5"), want)
+	m.files.Store("mem://lab/other/a.grb", []byte("GRIB\x00\x00\x00\x02"))
+	m.files.Store("mem://lab/other/z/t/zarr.json", []byte("{}"))
+	m.files.Store("mem://lab/other/z/zarr.json", []byte("{}"))
+	var foreign []string
+	others := scan.Scan{Paths: []string{"mem://lab/other"}, Options: []tbx.Option{tbx.Mount("mem", m)}}
+	others.Foreign = func(name string, why *format.ForeignError) { foreign = append(foreign, name+": "+why.Format) }
+	for r := range scan.Run(t.Context(), others, func(context.Context, *tbx.File) any { return nil }) {
+		WantError(t, r.Err, "file in")
+	}
+	equal(t, foreign, []string{"mem://lab/other/a.grb: GRIB", "mem://lab/other/z: Zarr"})
 	equal(t, search("mem://lab/absent"), []string{"absent: " + fs.ErrNotExist.Error()})
 	m.set(refuse("list"))
 	equal(t, search("mem://lab/runs", "mem://lab/runs/b.h5"), []string{"runs: refused", "runs/b.h5: first"})

@@ -84,7 +84,7 @@ func open(name string, options []Option, openSource func(*settings) (medium.Sour
 	}
 	backend, err := format.OfFile(src).Open(src, s.config)
 	if err != nil {
-		return nil, errors.Join(err, src.Close())
+		return nil, errors.Join(format.Identify(src, err), src.Close())
 	}
 	return newFile(name, s, backend, src), nil
 }

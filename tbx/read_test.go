@@ -115,7 +115,7 @@ func TestBadFilesAreNamedWithTheCause(t *testing.T) {
 		return failure(tbx.Open(name))
 	}
 	wantKind(t, open(nil), tbx.ErrFormat, "bad.h5")
-	wantKind(t, open([]byte("time,p\n1,2\n")), tbx.ErrFormat, "bad.h5", "not an HDF5, HDF4 or Exdir file")
+	wantKind(t, open([]byte("time,p\n1,2\n")), tbx.ErrFormat, "bad.h5", "not an HDF5, HDF4, netCDF or Exdir file")
 	for size := 520; size < len(whole); size += 37 {
 		wantKind(t, open(whole[:size]), tbx.ErrCorrupt, "bad.h5", "cut short")
 	}

@@ -9,8 +9,8 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/dialect/cf"
+	"github.com/go-rdm/toolbox/internal/format"
 	"github.com/go-rdm/toolbox/internal/format/exdir"
-	"github.com/go-rdm/toolbox/internal/format/hdf4"
 	"github.com/go-rdm/toolbox/internal/format/hdf5"
 	"github.com/go-rdm/toolbox/internal/format/store"
 	"github.com/go-rdm/toolbox/internal/medium"
@@ -64,8 +64,8 @@ func rescue(from, to string, options []Option) ([]hdf5.Loss, error) {
 }
 
 func (s *settings) rescueFrom(src medium.Source, name string) ([]hdf5.Loss, error) {
-	if hdf4.Recognise(src) {
-		return nil, errkind.Unsupportedf("rescuing an HDF4 file")
+	if found := format.ByContent(src); found != format.Default() {
+		return nil, errkind.Unsupportedf("rescuing a file of format %s, which is not HDF5; a copy keeps the objects that can be read", found.Name)
 	}
 	var held steady
 	if local, isLocal := src.(medium.Followed); isLocal {

@@ -4,7 +4,8 @@ import "github.com/go-rdm/toolbox/internal/format/store"
 
 // FileInfo describes a file as a whole.
 type FileInfo struct {
-	// Format is "HDF5", "HDF4" or "Exdir". Only HDF5 has more to tell than its Size.
+	// Format is "HDF5", "HDF4", "netCDF" (the classic formats) or "Exdir". The last three
+	// have little to tell but their Size.
 	Format string
 	// Size is the whole file's, in bytes, and UserBlock that of the block in
 	// front of it which belongs to other programs. FreeSpace is the unused space

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/format"
 	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/scan"
 	"github.com/go-rdm/toolbox/layout"
@@ -57,7 +58,8 @@ func (a *app) checkCommand() *cobra.Command {
 		Short: "Check files against a convention and a layout",
 		Long: `Check files against a convention and a layout.
 
-With neither, it checks that every object and attribute can be read.
+With neither, it checks that every object and attribute can be read. A file in a
+folder whose format tbx knows and cannot read, such as GRIB, is skipped with a warning.
 
 --deep also reads every value, and names each object with a damaged chunk, a
 missing virtual source or raw file, a broken link, or a dangling scale or reference.`,
@@ -93,6 +95,9 @@ func (a *app) check(ctx context.Context, flags checkFlags, paths []string) error
 	}
 	var r report.Report
 	files := scan.Scan{Paths: paths, Options: a.openOptions(), Notice: a.notice}
+	files.Foreign = func(name string, why *format.ForeignError) {
+		r.Files = append(r.Files, policy.Skip(medium.Redact(name), why.Error()))
+	}
 	for file := range scan.Run(ctx, files, func(ctx context.Context, f *tbx.File) (o outcome) {
 		o.findings, o.failures = checkAll(ctx, checkers, f, &o.summary)
 		return o

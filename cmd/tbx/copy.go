@@ -20,7 +20,8 @@ DST is an Exdir tree if it ends in .exdir, and otherwise an HDF5 file. It appear
 only once it is finished. What it cannot hold is left out and listed, with exit status 2.`,
 		Example: `  tbx copy run.h5 compact.h5
   tbx copy run.h5 run.exdir
-  tbx copy old.hdf new.h5`,
+  tbx copy old.hdf new.h5
+  tbx copy classic.nc netcdf4.nc`,
 		Args: arguments(2, 2),
 		RunE: func(_ *cobra.Command, args []string) error {
 			options := []tbx.Option{tbx.Notice(func(message string) { a.complain(errors.New(message)) })}

@@ -87,8 +87,8 @@ func (a *app) rootCommand() *cobra.Command {
 	info, _ := debug.ReadBuildInfo()
 	root := &cobra.Command{
 		Use:   "tbx",
-		Short: "A toolbox for research data in HDF5, Exdir and HDF4",
-		Long: `A toolbox for research data in HDF5, Exdir and HDF4.
+		Short: "A toolbox for research data in HDF5, netCDF, Exdir and HDF4",
+		Long: `A toolbox for research data in HDF5, netCDF, Exdir and HDF4.
 
 Exit status: 0 done, 1 check or diff found something, 2 could not do all that was asked.`,
 		Example: `  tbx dump run.h5

@@ -121,6 +121,8 @@ func (a *app) checkDeposit(ctx context.Context, p publishFlags) error {
 		// A file that is named like HDF5 must not escape the check by being damaged.
 		if opened || !errors.Is(err, tbx.ErrFormat) || scan.NamedLikeData(name) {
 			r.Files = append(r.Files, policy.Judge(name, findings, err))
+		} else {
+			scan.Scan{Notice: a.notice}.PassOver(name, err)
 		}
 	}
 	if r.Files == nil {

@@ -52,7 +52,7 @@ func (a *app) serve(ctx context.Context, flags checkFlags, address string, paths
 		return err
 	}
 	server, err := browse.New(browse.Config{
-		Paths: paths, Host: host, Options: a.openOptions(), Policy: policy,
+		Paths: paths, Host: host, Options: a.openOptions(), Policy: policy, Notice: a.notice,
 		Check: func(ctx context.Context, f *tbx.File) ([]report.Finding, error) {
 			return checkAll(ctx, checkers, f, io.Discard)
 		},

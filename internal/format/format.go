@@ -3,6 +3,7 @@
 package format
 
 import (
+	"bytes"
 	"cmp"
 	"io"
 	"path/filepath"
@@ -16,7 +17,7 @@ import (
 )
 
 // all has the default first: the format of a name or of content that no other claims.
-var all = []*Format{&hdf5Format, &hdf4Format, &exdirFormat}
+var all = []*Format{&hdf5Format, &hdf4Format, &netcdfFormat, &exdirFormat}
 
 // Config holds the settings of an open file. A format takes those that it has a use for.
 type Config = hdf5.Config
@@ -44,6 +45,7 @@ type Format struct {
 
 // File is how a format that is one file is opened and made.
 type File struct {
+	// Recognise is given the first 8 bytes.
 	Recognise func(io.ReaderAt) bool
 	Open      func(medium.Source, Config) (store.File, error)
 	Edit      func(file Storage, size int64, at medium.Place, cfg Config) (store.File, error)
@@ -89,8 +91,19 @@ func (f *Format) suits(name string) bool {
 }
 
 // OfFile returns the format in which to open a file, by its content.
-func OfFile(content io.ReaderAt) *File {
-	return find(func(f *Format) bool { return f.File != nil && f.File.Recognise != nil && f.File.Recognise(content) }).File
+func OfFile(content io.ReaderAt) *File { return ByContent(content).File }
+
+// ByContent returns the line of the list that OfFile is from.
+func ByContent(content io.ReaderAt) *Format {
+	head := bytes.NewReader(headOf(content, 8)) // one request serves all formats
+	return find(func(f *Format) bool { return f.File != nil && f.File.Recognise != nil && f.File.Recognise(head) })
+}
+
+// headOf returns as many of a file's first n bytes as can be read. Opening it tells why others cannot.
+func headOf(content io.ReaderAt, n int) []byte {
+	head := make([]byte, n)
+	n, _ = content.ReadAt(head, 0)
+	return head[:n]
 }
 
 // CheckUnused fails for a file that is about to be replaced while it has a writer who takes no lock.

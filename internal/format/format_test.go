@@ -26,7 +26,7 @@ func TestNamesTellFormats(t *testing.T) {
 			t.Errorf("%s stands for %s, want %s", name, got, want)
 		}
 	}
-	if format.HasSuffix("a.txt") || !format.HasSuffix("a.nwb") || format.Names() != "HDF5, HDF4 or Exdir" {
+	if format.HasSuffix("a.txt") || !format.HasSuffix("a.nwb") || format.Names() != "HDF5, HDF4, netCDF or Exdir" {
 		t.Errorf("the suffixes or the names %q are wrong", format.Names())
 	}
 }

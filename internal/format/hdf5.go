@@ -7,7 +7,7 @@ import (
 )
 
 var hdf5Format = Format{
-	Name: hdf5.Format, Suffixes: []string{".h5", ".hdf5", ".hdf", ".he5", ".h5ad", ".nwb", ".nxs"}, Refreshes: true,
+	Name: hdf5.Format, Suffixes: []string{".h5", ".hdf5", ".hdf", ".he5", ".h5ad", ".nc", ".nc4", ".nwb", ".nxs"}, Refreshes: true,
 	File: &File{
 		Open: func(src medium.Source, cfg Config) (store.File, error) { return opened(hdf5.Open(src, cfg)) },
 		Edit: func(file Storage, size int64, at medium.Place, cfg Config) (store.File, error) {

@@ -36,7 +36,19 @@ func listMedium(ctx context.Context, on medium.Store, path string, add func(Cand
 		add(Candidate{Name: path}) // opening it says what is wrong
 	}
 	slices.SortFunc(names, slices.Compare)
+	foreign := map[string]error{} // by folder
 	for _, parts := range names {
+		if err := format.IdentifyFolder(parts[len(parts)-1]); err != nil {
+			foreign[strings.Join(parts[:len(parts)-1], "/")] = err
+		}
+	}
+	for _, parts := range names {
+		for i := 1; i < len(parts) && len(foreign) > 0; i++ {
+			if outermost := strings.Join(parts[:i], "/"); foreign[outermost] != nil {
+				add(foreignFolder(outermost, foreign[outermost]))
+				break
+			}
+		}
 		add(onMedium(parts))
 	}
 }

@@ -37,13 +37,15 @@ type Scan struct {
 	Paths []string
 	// Options are for tbx.Open. A tbx.Mount among them also serves to list folders.
 	Options []tbx.Option
-	// Notice, if not nil, hears of files in a folder that are passed over
-	// although their names suggest one of our formats.
+	// Notice, if not nil, hears of files in a folder that are passed over although
+	// their names suggest one of our formats, or they hold data in a foreign one.
 	Notice func(message string)
+	// Foreign, if not nil, also hears of the latter, in their turn among the results.
+	Foreign func(name string, why *format.ForeignError)
 }
 
 // Candidate is a file that may be in one of our formats, an Exdir tree, or a
-// folder that could not be listed.
+// folder that could not be listed or has a foreign format.
 type Candidate struct {
 	Name     string
 	InFolder bool
@@ -81,8 +83,8 @@ func Visit[T any](ctx context.Context, s Scan, candidates []Candidate, work func
 		for r := range parallel.Ordered(ctx, len(candidates), func(ctx context.Context, i int) Result[T] {
 			return visit(ctx, candidates[i], s.Options, work)
 		}) {
-			if r.Skipped && s.Notice != nil && NamedLikeData(r.File) {
-				s.Notice(r.Err.Error())
+			if r.Skipped {
+				s.PassOver(r.File, r.Err)
 			}
 			if !yield(r) {
 				return
@@ -91,14 +93,26 @@ func Visit[T any](ctx context.Context, s Scan, candidates []Candidate, work func
 	}
 }
 
+// PassOver tells of a file that is skipped, unless nothing suggests that it holds data.
+func (s Scan) PassOver(name string, why error) {
+	foreign, isForeign := errors.AsType[*format.ForeignError](why)
+	if s.Notice != nil && (isForeign || NamedLikeData(name)) {
+		s.Notice(why.Error())
+	}
+	if s.Foreign != nil && isForeign {
+		s.Foreign(name, foreign)
+	}
+}
+
 func visit[T any](ctx context.Context, c Candidate, options []tbx.Option, work func(context.Context, *tbx.File) T) Result[T] {
 	r := Result[T]{File: c.Name, Err: errors.Join(c.Err, ctx.Err())}
 	if r.Err != nil {
+		r.Skipped = format.IsForeign(c.Err) && ctx.Err() == nil
 		return r
 	}
 	f, err := tbx.Open(c.Name, append([]tbx.Option{tbx.Context(ctx)}, options...)...)
 	if err != nil {
-		r.Err, r.Skipped = err, c.InFolder && errors.Is(err, tbx.ErrFormat) && !isDamaged(ctx, c.Name, options)
+		r.Err, r.Skipped = err, c.InFolder && errors.Is(err, tbx.ErrFormat) && (format.IsForeign(err) || !isDamaged(ctx, c.Name, options))
 		return r
 	}
 	r.Value = work(ctx, f)
@@ -119,9 +133,7 @@ func isDamaged(ctx context.Context, name string, options []tbx.Option) bool {
 	if err != nil {
 		return true
 	}
-	const netCDF3 = "CDF"
-	starts := func(s string) bool { return strings.HasPrefix(string(head), s) }
-	return len(head) == 0 || starts("version https://git-lfs") || http.DetectContentType(head) == "application/octet-stream" && !starts(netCDF3)
+	return len(head) == 0 || strings.HasPrefix(string(head), "version https://git-lfs") || http.DetectContentType(head) == "application/octet-stream"
 }
 
 // headOf returns as much of a file's start as tells its kind.
@@ -155,17 +167,24 @@ func (s Scan) List(ctx context.Context) (candidates []Candidate) {
 		} else if info, err := os.Stat(path); err != nil || !info.IsDir() || format.IsTree(path) {
 			add(Candidate{Name: path})
 		} else {
-			listFolder(path, add)
+			listFolder(path, false, add)
 		}
 	}
 	return candidates
 }
 
 // listFolder follows symbolic links to files and trees, but none to other folders, which could loop.
-func listFolder(folder string, add func(Candidate)) {
+// It goes on into a folder of a foreign format, which can have other files put in it.
+func listFolder(folder string, inForeign bool, add func(Candidate)) {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
 		add(Candidate{Name: folder, Err: &tbx.PathError{Op: "list", File: folder, Err: errkind.Cause(err)}})
+	}
+	for i := 0; i < len(entries) && !inForeign; i++ {
+		if err := format.IdentifyFolder(entries[i].Name()); err != nil {
+			add(foreignFolder(folder, err))
+			inForeign = true
+		}
 	}
 	for _, entry := range entries {
 		name := filepath.Join(folder, entry.Name())
@@ -174,7 +193,7 @@ func listFolder(folder string, add func(Candidate)) {
 		case entry.IsDir() && format.IsTree(name):
 			add(Candidate{Name: name, InFolder: true})
 		case entry.IsDir():
-			listFolder(name, add)
+			listFolder(name, inForeign, add)
 		case entry.Type().IsRegular():
 			add(Candidate{Name: name, InFolder: true})
 		case entry.Type()&fs.ModeSymlink != 0:
@@ -183,4 +202,8 @@ func listFolder(folder string, add func(Candidate)) {
 			}
 		}
 	}
+}
+
+func foreignFolder(name string, why error) Candidate {
+	return Candidate{Name: name, InFolder: true, Err: &tbx.PathError{Op: "open", File: name, Err: why}}
 }

@@ -13,7 +13,7 @@ import (
 var (
 	ErrNotFound    = errors.New("not found")
 	ErrExists      = errors.New("already exists")
-	ErrFormat      = errors.New("not an HDF5, HDF4 or Exdir file")
+	ErrFormat      = errors.New("not an HDF5, HDF4, netCDF or Exdir file")
 	ErrCorrupt     = errors.New("corrupt file")
 	ErrUnsupported = errors.New("unsupported")
 	ErrLimit       = errors.New("over the limit")

@@ -23,8 +23,13 @@ import (
 // Changes counts the files of a refresh. Package query documents the fields.
 type Changes struct{ Read, Unchanged, Dropped, Failed int }
 
-// foreign starts the stamp of a file that is remembered only so as not to look at it again.
+// foreign starts the stamp of a file that is in none of our formats. Alone, it is the stamp
+// of data in a format that we know and cannot read, which each refresh must tell of anew.
 const foreign = "-"
+
+// ignoredStamp is for a file that is remembered only so as not to look at it again.
+// A release that reads other formats makes another, and so does look.
+func ignoredStamp(stamp string) string { return foreign + format.Names() + " " + stamp }
 
 type refresh struct {
 	Changes
@@ -47,7 +52,7 @@ func Refresh(ctx context.Context, store Store, s scan.Scan) (Changes, error) {
 	}
 	abs := folder.Abs
 	r := &refresh{store: store, known: known}
-	changed, stamps := r.compare(s.List(ctx), abs)
+	changed, stamps := r.compare(s, s.List(ctx), abs)
 	err = r.read(ctx, s, changed, func(name string) File { return File{Path: abs(name), Given: name, Stamp: stamps[name]} })
 	if err == nil {
 		err = r.dropVanished(ctx, s.Paths, abs)
@@ -58,7 +63,7 @@ func Refresh(ctx context.Context, store Store, s scan.Scan) (Changes, error) {
 	return r.Changes, errors.Join(append(r.failures, err)...)
 }
 
-func (r *refresh) compare(all []scan.Candidate, abs func(string) string) (changed []scan.Candidate, stamps map[string]string) {
+func (r *refresh) compare(s scan.Scan, all []scan.Candidate, abs func(string) string) (changed []scan.Candidate, stamps map[string]string) {
 	stamps = map[string]string{}
 	var newest time.Time
 	var own []fs.FileInfo
@@ -66,6 +71,10 @@ func (r *refresh) compare(all []scan.Candidate, abs func(string) string) (change
 		own = local.OwnFiles()
 	}
 	for _, c := range all {
+		if format.IsForeign(c.Err) {
+			s.PassOver(c.Name, c.Err)
+			continue
+		}
 		path := abs(c.Name)
 		info, err := os.Stat(c.Name)
 		if err != nil || c.Err != nil {
@@ -79,7 +88,7 @@ func (r *refresh) compare(all []scan.Candidate, abs func(string) string) (change
 		}
 		switch stamp, modified := stampOf(c.Name, info); {
 		case slices.ContainsFunc(own, func(o fs.FileInfo) bool { return os.SameFile(o, info) }):
-		case c.InFolder && r.known[path] == foreign+stamp:
+		case c.InFolder && r.known[path] == ignoredStamp(stamp):
 		case r.known[path] == stamp:
 			r.Unchanged++
 		default:
@@ -144,8 +153,10 @@ func (r *refresh) read(ctx context.Context, s scan.Scan, changed []scan.Candidat
 		}
 		f := describe(result.File)
 		switch err := errors.Join(result.Err, result.Value.err); {
+		case result.Skipped && format.IsForeign(err):
+			f.Stamp = foreign
 		case result.Skipped:
-			f.Stamp = foreign + f.Stamp
+			f.Stamp = ignoredStamp(f.Stamp)
 		case err != nil: // what can be read is kept, and the next refresh tries again
 			f.Stamp, r.failures, r.Failed = "", append(r.failures, err), r.Failed+1
 		default:

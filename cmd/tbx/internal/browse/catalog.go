@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/go-rdm/toolbox/internal/base/parallel"
+	"github.com/go-rdm/toolbox/internal/format"
 	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/internal/scan"
 	"github.com/go-rdm/toolbox/report"
@@ -177,6 +178,9 @@ func (c *catalog) recognise(ctx context.Context, fresh []*entry) {
 			return
 		}
 		r := c.visit(ctx, e.Candidate, func(*tbx.File) {})
+		if r.Skipped {
+			scan.Scan{Notice: c.Notice}.PassOver(e.Name, r.Err)
+		}
 		c.locked(func() {
 			if r.Skipped {
 				e.status, e.taken = foreign, true
@@ -289,7 +293,7 @@ func (c *catalog) open(ctx context.Context, file scan.Candidate) (*tbx.File, err
 func (c *catalog) visit(ctx context.Context, file scan.Candidate, work func(*tbx.File)) (r scan.Result[bool]) {
 	options, err := c.admit(ctx, file)
 	if err != nil {
-		return scan.Result[bool]{Err: err, Skipped: file.InFolder && !scan.NamedLikeData(file.Name)}
+		return scan.Result[bool]{Err: err, Skipped: format.IsForeign(err) || file.InFolder && !scan.NamedLikeData(file.Name)}
 	}
 	r.Err = ctx.Err()
 	for visited := range scan.Visit(ctx, scan.Scan{Options: options}, []scan.Candidate{file}, func(_ context.Context, f *tbx.File) bool {

@@ -41,6 +41,8 @@ type Config struct {
 	// Check and Policy give each file its status.
 	Check  func(context.Context, *tbx.File) ([]report.Finding, error)
 	Policy report.Policy
+	// Notice, if not nil, hears of data files that are not shown.
+	Notice func(message string)
 }
 
 // Server shows files to a browser.
