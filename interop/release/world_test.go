@@ -25,6 +25,7 @@ func (u *user) writeSources() {
 func (u *user) withData() *user {
 	u.withCommand().writeSources()
 	u.write("old.hdf", read("internal/format/hdf4/testdata/objects.hdf"))
+	u.write("masts.nc", read("internal/format/netcdf/testdata/cdf1.nc"))
 	for _, m := range fence.FindAllStringSubmatch(read("docs/standard-names.md"), -1) {
 		if m[3] == "names" {
 			u.write("names.yaml", m[4])
