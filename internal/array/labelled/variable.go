@@ -25,6 +25,7 @@ type Variable struct {
 	Stored, Decoded func() (Content, error)
 	// Origin is the dataset that errors name, or nil for an array made in memory.
 	Origin Origin
+	isRaw  bool
 }
 
 // Content is a variable's values in one form.
@@ -35,6 +36,13 @@ type Content struct {
 	File *Source
 	// Steps say how the stored values became these, each as "dialect: how".
 	Steps []string
+	// Flags is set if the numbers have meanings.
+	Flags *Flags
+	// Gapped is set for whole numbers among which none is thought to be missing, and whose
+	// reading fails at one that is. It has them as float64, with NaN for those.
+	Gapped *nd.Array
+	// Counted is set for times that were loaded from numbers.
+	Counted bool
 }
 
 func fixedAttrs(attrs Attrs) func() (Attrs, error) {
@@ -75,12 +83,13 @@ func cloneValue(value any) any {
 	return value
 }
 
+// Constant returns the content as a form of a [Variable].
 func (c Content) Constant() func() (Content, error) { return func() (Content, error) { return c, nil } }
 
 // Computed returns a variable that has no stored form of its own.
 func Computed(name string, dims []string, values nd.Array, attrs Attrs, origin Origin) Variable {
 	form := Content{Array: values, Attrs: fixedAttrs(attrs)}.Constant()
-	return Variable{name, dims, nd.Whole(values.Shape), form, form, origin}
+	return Variable{Name: name, Dims: dims, View: nd.Whole(values.Shape), Stored: form, Decoded: form, Origin: origin}
 }
 
 // Values returns what the variable shows. It reads attributes at most.
@@ -95,6 +104,7 @@ func (v Variable) Values() (nd.Array, error) {
 	return v.View.Of(c.Array), nil
 }
 
+// Attrs returns those of the decoded values. The caller may change them.
 func (v Variable) Attrs() (Attrs, error) {
 	c, err := v.Decoded()
 	if err != nil {
@@ -103,8 +113,18 @@ func (v Variable) Attrs() (Attrs, error) {
 	return c.Attrs()
 }
 
+// Raw returns the variable with its stored form in place of the decoded one.
 func (v Variable) Raw() Variable {
-	v.Decoded = v.Stored
+	v.Decoded, v.isRaw = v.Stored, true
+	return v
+}
+
+// Inexact returns the variable for a use in which floats do as well as whole numbers: one that no gap can fail.
+func (v Variable) Inexact() Variable {
+	if c, err := v.Decoded(); err == nil && c.Gapped != nil {
+		c.Array, c.File, c.Gapped = *c.Gapped, nil, nil
+		v.Decoded = c.Constant()
+	}
 	return v
 }
 
@@ -146,6 +166,7 @@ func (v Variable) spread(dims []string, shape []int) (nd.Array, error) {
 // IsIndex reports whether a coordinate is the one of its dimension.
 func (v Variable) IsIndex() bool { return len(v.Dims) == 1 && v.Dims[0] == v.Name }
 
+// Fail names the variable, or its file and dataset, in an error that names none.
 func (v Variable) Fail(op string, err error) error {
 	if err == nil || errkind.IsLocated(err) {
 		return err
@@ -164,6 +185,7 @@ func (v Variable) Context() context.Context {
 	return v.Origin.Context()
 }
 
+// CheckSize fails if the values, as that type, would take more memory than one read may.
 func (v Variable) CheckSize(elem reflect.Type) error {
 	limit := errkind.MaxValueBytes
 	if v.Origin != nil {
@@ -193,6 +215,15 @@ func (v Variable) Fetch(ctx context.Context) (flat.Array, error) {
 	return flat.Array{Shape: shape, Data: data}, v.Fail("read", err)
 }
 
+// FetchAny is Fetch that gives floats for whole numbers which turn out to have a gap.
+func (v Variable) FetchAny(ctx context.Context) (flat.Array, error) {
+	array, err := v.Fetch(ctx)
+	if errors.Is(err, ErrGap) {
+		return v.Inexact().Fetch(ctx)
+	}
+	return array, err
+}
+
 // Sizes returns "(time: 21, x: 3)".
 func (v Variable) Sizes() string {
 	dims, shape := slices.Clone(v.Dims), v.View.Shape()
@@ -208,7 +239,7 @@ func (v Variable) Nested() (any, error) {
 	if n, _ := flat.Count(v.View.Shape()); n == 0 && flat.Span(v.View.Shape()) > mostEmptyLists {
 		return []any{}, nil
 	}
-	array, err := v.Fetch(v.Context())
+	array, err := v.FetchAny(v.Context())
 	if err != nil {
 		return nil, err
 	}

@@ -63,7 +63,7 @@ func Counted(v labelled.Variable, always, transformed bool) (labelled.Variable, 
 	if err != nil || values.Elem != labelled.TimeType {
 		return v, err
 	}
-	if stored, storedAttrs, err := v.Raw().ValuesAndAttrs(); err == nil && flat.IsNumber(stored.Elem) && CountsTime(storedAttrs) && !transformed {
+	if stored, storedAttrs, err := v.Raw().ValuesAndAttrs(); err == nil && flat.IsNumber(stored.Elem) && CountsTime(storedAttrs) && !transformed && !hasImpliedGaps(v, storedAttrs) {
 		for _, name := range slices.Concat(TimeAttrs, limitAttrs) {
 			if value, has := storedAttrs[name]; has {
 				attrs[name] = value
@@ -71,12 +71,7 @@ func Counted(v labelled.Variable, always, transformed bool) (labelled.Variable, 
 		}
 		return labelled.Computed(v.Name, v.Dims, stored, attrs, v.Origin), nil
 	}
-	var wanted bool
-	if v.Origin != nil {
-		source, _ := v.Origin.Attrs(func(name string) bool { return !slices.Contains(TimeAttrs, name) })
-		wanted = CountsTime(source)
-	}
-	if !wanted && !always {
+	if !always && !v.IsCounted() {
 		return v, nil
 	}
 	array, err := v.Fetch(v.Context())
@@ -87,4 +82,14 @@ func Counted(v labelled.Variable, always, transformed bool) (labelled.Variable, 
 	maps.DeleteFunc(attrs, func(name string, _ any) bool { return slices.Contains(limitAttrs, name) })
 	maps.Copy(attrs, added)
 	return labelled.Computed(v.Name, v.Dims, nd.Memory(array.Shape, counts), attrs, v.Origin), v.Fail("save", err)
+}
+
+// hasImpliedGaps reports whether a time is missing although no _FillValue may say so. In another file it would be a time.
+func hasImpliedGaps(v labelled.Variable, stored labelled.Attrs) bool {
+	if stored[attrFill] != nil && !slices.ContainsFunc(limitAttrs, func(name string) bool { return stored[name] != nil }) {
+		return false
+	}
+	array, _ := v.Fetch(v.Context()) // a failure shows when they are saved
+	times, _ := array.Data.([]calendar.Time)
+	return slices.ContainsFunc(times, calendar.Time.IsGap)
 }
