@@ -60,7 +60,7 @@ func TestFilesOfNetCDFCAreRead(t *testing.T) {
 
 func TestCopiesAreEqual(t *testing.T) {
 	f := Must(tbx.Open("testdata/cdf5.nc"))
-	defer f.Close()
+	t.Cleanup(func() { Check(f.Close()) })
 	for _, name := range []string{"copy.nc", "copy.h5", "copy.exdir"} {
 		name = filepath.Join(t.TempDir(), name)
 		Check(f.SaveAs(name, tbx.NoSync()))
