@@ -121,7 +121,9 @@ func (d *Dataset) Scales() (scales [][]*Dataset, err error) {
 		scales = make([][]*Dataset, len(axes))
 		for i, axis := range axes {
 			for _, s := range axis.Scales {
-				scales[i] = append(scales[i], &Dataset{d.file.newObject(d.trail.Join(s.Path), s.Node)})
+				if !s.Stale {
+					scales[i] = append(scales[i], &Dataset{d.file.newObject(d.trail.Join(s.Path), s.Node)})
+				}
 			}
 		}
 		return err

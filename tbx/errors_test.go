@@ -98,6 +98,7 @@ func (s scene) reads() calls {
 		"Object":          func() error { return failure(f.Object("g")) },
 		"Group":           func() error { return failure(f.Group("g")) },
 		"Dataset":         func() error { return failure(f.Dataset("v")) },
+		"Array":           func() error { return failure(f.Array("v")) },
 		"MemberOrder":     func() error { return failure(g.MemberOrder()) },
 		"Attr":            func() error { return failure(g.Attr("a")) },
 		"AttrAs":          func() error { return failure(tbx.AttrAs[int](g, "a")) },
@@ -122,6 +123,7 @@ func (s scene) reads() calls {
 		"Load":            func() error { return failure(a.Load(s.t.Context())) },
 		"Sel of an array": func() error { return failure(a.Sel(tbx.Label("time", 1))) },
 		"Attrs of one":    func() error { return failure(a.Attrs()) },
+		"Explain":         func() error { return failure(a.Explain()) },
 		"Add":             func() error { return failure(a.Add(a)) },
 		"Mean":            func() error { return failure(a.Mean()) },
 		"Concat":          func() error { return failure(tbx.Concat("time", a, a)) },
@@ -185,6 +187,7 @@ func (s scene) mistakes() (ofNoKind, missing, taken calls) {
 	f, g, d := s.f, s.g, s.d
 	ofNoKind = calls{
 		"Dataset":       func() error { return failure(f.Dataset("g")) },
+		"Array":         func() error { return failure(f.Array("g")) },
 		"AttrAs":        func() error { return failure(tbx.AttrAs[int](d, "units")) },
 		"SetAttr":       func() error { return g.SetAttr("b", nil) },
 		"RenameAttr":    func() error { return g.RenameAttr("a", "") },

@@ -102,6 +102,10 @@ func newLabeller(o Object, reshapes bool) (*Labeller, error) {
 	}
 	for i, axis := range axes {
 		for _, s := range axis.Scales {
+			if s.Stale {
+				l.Notes = append(l.Notes, fmt.Sprintf("HDF5: axis %d has lost a scale, whose place %s has taken", i, s.Path))
+				continue
+			}
 			scales[i] = append(scales[i], Scale{Scale: s})
 		}
 	}

@@ -112,7 +112,7 @@ func visit[T any](ctx context.Context, c Candidate, options []tbx.Option, work f
 	}
 	f, err := tbx.Open(c.Name, append([]tbx.Option{tbx.Context(ctx)}, options...)...)
 	if err != nil {
-		r.Err, r.Skipped = err, c.InFolder && errors.Is(err, tbx.ErrFormat) && (format.IsForeign(err) || !isDamaged(ctx, c.Name, options))
+		r.Err, r.Skipped = err, c.InFolder && errors.Is(err, tbx.ErrFormat) && !isDamaged(ctx, c.Name, options)
 		return r
 	}
 	r.Value = work(ctx, f)

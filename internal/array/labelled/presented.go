@@ -64,6 +64,9 @@ func Table(name, dim string, rows int, columns []Variable, attrs func() (Attrs, 
 
 // Explain is documented in package tbx.
 func (a *Array) Explain() ([]string, error) {
+	if _, err := a.Attrs(); err != nil { // as in a file that has been closed
+		return nil, err
+	}
 	var lines []string
 	tell := func(name string, steps []string) {
 		for _, step := range steps {

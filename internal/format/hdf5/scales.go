@@ -42,8 +42,8 @@ func (o *object) Axes(own *store.Trail) ([]store.AxisInfo, error) {
 				continue
 			}
 			scale, scaleErr := o.f.object(addr)
-			if err = cmp.Or(err, scaleErr); scaleErr == nil && scale.labelsOthers() {
-				axes[i].Scales = append(axes[i].Scales, store.Scale{Path: name, Node: scale})
+			if err = cmp.Or(err, scaleErr); scaleErr == nil && scale.kind == store.Dataset {
+				axes[i].Scales = append(axes[i].Scales, store.Scale{Path: name, Node: scale, Stale: !scale.labelsOthers()})
 			}
 		}
 	}
@@ -57,7 +57,7 @@ func (o *object) Axes(own *store.Trail) ([]store.AxisInfo, error) {
 func (o *object) labelsOthers() bool {
 	class, errClass := o.texts(attrClass)
 	users, errUsers := o.Attr(attrReferenceList)
-	return o.kind == store.Dataset && (errClass != nil || errUsers != nil || slices.Equal(class, []string{classScale}) && users != nil)
+	return errClass != nil || errUsers != nil || slices.Equal(class, []string{classScale}) && users != nil
 }
 
 // texts returns the strings in an attribute, if it exists and has any.

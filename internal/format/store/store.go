@@ -232,6 +232,8 @@ type AxisInfo struct {
 type Scale struct {
 	Path string
 	Node Node
+	// Stale is set if the dataset does not know that it labels any: it has lost its marks, or taken the place of a deleted scale.
+	Stale bool
 }
 
 // NumPyUnits returns the CF units of a type such as datetime64[ms]. It returns

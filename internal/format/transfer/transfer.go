@@ -139,6 +139,9 @@ func (c *Copy) describe(e store.Entry, node store.Node) error {
 	if e.Node.Kind() == store.Dataset {
 		var err error
 		axes, err = e.Node.Axes(e.Trail)
+		for i := range axes { // to attach one would make it a scale
+			axes[i].Scales = slices.DeleteFunc(axes[i].Scales, func(s store.Scale) bool { return s.Stale })
+		}
 		if err := c.lose(e.Trail, err); err != nil {
 			return err
 		}
