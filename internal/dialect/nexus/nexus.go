@@ -1,4 +1,4 @@
-// Package nexus is the dialect of NeXus, whose groups name the axes of a signal.
+// Package nexus is the dialect of NeXus, whose groups name the axes of a signal and say how it is scaled.
 package nexus
 
 import (
@@ -29,11 +29,11 @@ type labeller struct{ *dialect.Labeller }
 // label names and labels the unnamed axes of a NeXus signal. Today the group names
 // the axes. Before 2014 the signal did, and before that each axis gave its number.
 func (l *labeller) label() {
-	if !slices.Contains(l.Dims, "") || l.Dataset.Trail == nil {
+	if !slices.ContainsFunc(l.Dims, l.isUnnamed) || l.Dataset.Trail == nil {
 		return
 	}
 	group, err := store.Resolve(l.Dataset.Lineage("/")[0], l.Dataset.Trail.Parent.String())
-	if err != nil {
+	if err != nil || !slices.Contains(l.Dims, "") && classOf(group) == "" {
 		return
 	}
 	names := axisNames(l.Dataset.Node, "axes")
@@ -57,8 +57,11 @@ func (l *labeller) label() {
 		if indices := dialect.List[int](group, name+"_indices"); len(indices) == 1 && indices[0] >= 0 && indices[0] < len(l.Dims) && len(names) < len(l.Dims) {
 			i = indices[0]
 		}
-		if l.Dims[i] == "" {
-			l.Dims[i], axes[name] = l.Unique(path.Base(name)), []int{i}
+		if was := l.Dims[i]; l.isUnnamed(was) {
+			if l.Dims[i], axes[name] = l.Unique(path.Base(name)), []int{i}; was != "" {
+				l.Numbered[was] = l.Dims[i]
+			}
+			l.Explain("axis %d is the field %s", i, name)
 		}
 	}
 	l.NameTheRest()
@@ -74,6 +77,11 @@ func (l *labeller) label() {
 		l.addAxis(name, axes[name])
 		delete(axes, name)
 	}
+}
+
+// isUnnamed also holds for the names that HDF4 makes up, unless they have a scale.
+func (l *labeller) isUnnamed(dim string) bool {
+	return dim == "" || strings.HasPrefix(dim, "fakeDim") && l.Lookup(dim) == nil
 }
 
 // axisNames reads a list of names, which old files give as "a:b" or "a,b".
@@ -159,6 +167,7 @@ func (l *labeller) addAxis(name string, axes []int) {
 	info, err := d.Node.Info()
 	if n := l.Info.Shape[axes[0]]; err == nil && len(axes) == 1 && slices.Equal(info.Shape, []int{n + 1}) && flat.IsNumber(info.Type.Elem) && !nd.IsComplex(info.Type.Elem) {
 		l.Coords = append(l.Coords, binCentres(d.Variable(name, dims, info), n))
+		l.Explain("%s has the edges of bins, whose centres are the labels", name)
 		return
 	}
 	l.AddCoord(name, d, dims...)
