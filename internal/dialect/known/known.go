@@ -5,13 +5,17 @@ import (
 	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/dialect/calibrated"
 	"github.com/go-rdm/toolbox/internal/dialect/cf"
+	"github.com/go-rdm/toolbox/internal/dialect/hdfeos"
 	"github.com/go-rdm/toolbox/internal/dialect/nexus"
+	"github.com/go-rdm/toolbox/internal/dialect/odim"
 	"github.com/go-rdm/toolbox/internal/dialect/rdmtoolbox"
 )
 
 // Dialects are asked in this order. A calibration of h5RDMtoolbox applies to what CF has unpacked.
 var Dialects = dialect.NewSet(
+	hdfeos.Dialect{},
 	calibrated.Dialect{},
+	odim.Dialect{},
 	cf.Dialect{},
 	nexus.Dialect{},
 	rdmtoolbox.Dialect{},
