@@ -19,7 +19,8 @@ import (
 // SaveAs writes a compact copy of the file, as [Group.Copy] would: an Exdir tree
 // if the name ends in ".exdir", and otherwise an HDF5 file in today's format. The copy
 // appears under its name only once it is finished. With [ErrLeftOut] it does appear.
-// Readers of the file go on meanwhile, and changes wait.
+// Readers of the file go on meanwhile, and changes wait. A copy of an HDF4 file has
+// each calibration restated for CF's rule, and keeps the attributes that this replaces.
 //
 // It takes [Overwrite], [Notice], [NoSync], [Mount] and [Context]; a copy that is ended by
 // that or by the file's own context leaves nothing. The other options of [Create] have no
@@ -32,6 +33,7 @@ func (f *File) SaveAs(name string, options ...Option) error {
 	s, err := newSettings(callCreate, options)
 	var target created
 	var losses []transfer.Loss
+	restated := restater{file: f}
 	switch {
 	case err != nil:
 	case name == "":
@@ -45,7 +47,7 @@ func (f *File) SaveAs(name string, options ...Option) error {
 	default:
 		defer s.endWith(f.ctx)()
 		err = f.locked(&f.mu, func() (err error) {
-			target, losses, err = f.saveAs(name, s)
+			target, losses, err = f.saveAs(name, s, &restated)
 			return err
 		})
 	}
@@ -53,6 +55,7 @@ func (f *File) SaveAs(name string, options ...Option) error {
 		return fileError("copy "+medium.Redact(f.name)+" to", name, err)
 	}
 	s.tellOf(target)
+	restated.tell(s.notice)
 	return f.leftOut(losses)
 }
 
@@ -66,7 +69,7 @@ func (s *settings) endWith(file context.Context) (stop func()) {
 }
 
 // saveAs takes the lock of what it replaces before it reads anything.
-func (f *File) saveAs(name string, s *settings) (target created, losses []transfer.Loss, err error) {
+func (f *File) saveAs(name string, s *settings, r *restater) (target created, losses []transfer.Loss, err error) {
 	switch {
 	case s.overwrite && durable.Within(f.path, name) && !durable.Within(name, f.path):
 		return target, nil, errors.New("the source lies within it, and would be deleted with it")
@@ -95,7 +98,7 @@ func (f *File) saveAs(name string, s *settings) (target created, losses []transf
 	}
 	defer held.release()
 	err = f.lend(target.format.Name, func() (err error) {
-		if losses, err = f.copyInto(&target, s); err == nil && itself && losses != nil {
+		if losses, err = f.copyInto(&target, s, r); err == nil && itself && losses != nil {
 			err = fmt.Errorf("a copy that lacks something cannot replace its source: %s: %w", losses[0].At, losses[0].Err)
 		}
 		if err == nil {
@@ -114,7 +117,7 @@ func (f *File) saveAs(name string, s *settings) (target created, losses []transf
 }
 
 // copyInto starts a new file with all of f: as it is stored if the format is the same, and otherwise by its values.
-func (f *File) copyInto(target *created, s *settings) ([]transfer.Loss, error) {
+func (f *File) copyInto(target *created, s *settings, r *restater) ([]transfer.Loss, error) {
 	if target.format == format.Of(f.backend) {
 		return nil, target.start(s, f.backend)
 	}
@@ -123,7 +126,7 @@ func (f *File) copyInto(target *created, s *settings) ([]transfer.Loss, error) {
 	}
 	ctx, stop := parallel.Within(f.ctx, s.config.Context) // the file's says where to report progress
 	defer stop()
-	c := transfer.Copy{Context: ctx, Nested: target.format.Nested}
+	c := transfer.Copy{Context: ctx, Nested: target.format.Nested, Restate: r.changes}
 	err := c.Root(f.backend.Root(), target.backend.Root())
 	return c.Losses, err
 }
@@ -149,7 +152,8 @@ func (g *Group) convert(path string, from *object) (leftOut, err error) {
 	if err != nil {
 		return nil, err
 	}
-	c := transfer.Copy{Context: g.file.ctx, Nested: format.Of(g.file.backend).Nested}
+	restated := restater{file: from.file}
+	c := transfer.Copy{Context: g.file.ctx, Nested: format.Of(g.file.backend).Nested, Restate: restated.changes}
 	err = lockBoth(g.file, from.file, func() error {
 		original, err := from.current()
 		if err != nil {
@@ -160,5 +164,6 @@ func (g *Group) convert(path string, from *object) (leftOut, err error) {
 	if err != nil {
 		return nil, g.failAt("copy to", path, err)
 	}
+	restated.tell(nil)
 	return from.file.leftOut(c.Losses), nil
 }

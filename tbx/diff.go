@@ -2,6 +2,7 @@ package tbx
 
 import (
 	"iter"
+	"strings"
 
 	"github.com/go-rdm/toolbox/internal/array/diff"
 	"github.com/go-rdm/toolbox/internal/array/labelled"
@@ -23,26 +24,30 @@ type Difference struct {
 // written take no time. For what cannot be read it yields an error, and goes on.
 //
 // Between formats, attributes count by their values alone, a mapping equals its
-// JSON text, and the attributes that mark scales count by their effect.
+// JSON text, and the attributes that mark scales count by their effect. A calibration
+// of HDF4 equals what a copy restates it as.
 func Diff(a, b Object) iter.Seq2[Difference, error] {
 	return func(yield func(Difference, error) bool) {
 		if govalue.IsNil(a) || govalue.IsNil(b) {
 			yield(Difference{}, nilError("compare", "object"))
 			return
 		}
-		diff.Trees(treeOf(a), treeOf(b), !sameFormat(a.File(), b.File()), func(path, message string, err error) bool {
+		diff.Trees(treeOf(a, b), treeOf(b, a), !sameFormat(a.File(), b.File()), func(path, message string, err error) bool {
 			return yield(Difference{path, message}, err)
 		})
 	}
 }
 
-func treeOf(start Object) diff.Tree {
+// treeOf lists an object and all below it, for comparing with another.
+func treeOf(start, other Object) diff.Tree {
 	return diff.Tree{Start: start.Path(), Entries: func(yield func(diff.Entry) bool) {
 		for e := range start.Walk() {
 			entry := diff.Entry{Path: e.Path(), Kind: string(e.Kind), Err: e.Err}
 			if entry.File, entry.Target = e.Target(); e.Object != nil {
 				entry.Attrs = func(hide func(string) bool) (labelled.Attrs, error) {
-					return e.Object.base().attrs(store.WholeValue, natural, hide)
+					attrs, err := e.Object.base().attrs(store.WholeValue, natural, hide)
+					restateLike(attrs, e.Object, other, strings.TrimPrefix(e.Path(), start.Path()))
+					return attrs, err
 				}
 			}
 			if d, isDataset := e.Object.(*Dataset); isDataset {

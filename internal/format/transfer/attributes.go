@@ -38,6 +38,13 @@ func (c *Copy) attributes(e store.Entry, node store.Node, axes []store.AxisInfo)
 	if labels := labelsOf(axes); labels != nil && !slices.Contains(names, "DIMENSION_LABELS") {
 		names, values["DIMENSION_LABELS"] = append(names, "DIMENSION_LABELS"), flat.Array{Shape: []int{len(labels)}, Data: labels}
 	}
+	if c.Restate != nil {
+		for _, change := range c.Restate(e.Trail, e.Node) {
+			if names = slices.DeleteFunc(names, func(name string) bool { return name == change.Name }); change.Value != nil {
+				names, values[change.Name] = append(names, change.Name), *change.Value
+			}
+		}
+	}
 	var changes []store.NamedArray
 	forms := originOf(e.Node).Attrs
 	for _, name := range names {

@@ -27,7 +27,9 @@ type Copy struct {
 	Context context.Context
 	// Nested is set if the target holds mappings and ragged lists as attributes.
 	Nested bool
-	Losses []Loss
+	// Restate, if not nil, gives the changes to an object's attributes with which its copy means the same.
+	Restate func(at *store.Trail, original store.Node) []store.NamedArray
+	Losses  []Loss
 
 	copies map[uint64]store.Node // by the ID of the original
 	scales map[uint64]bool       // the originals whose copies have been made scales
