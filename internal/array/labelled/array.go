@@ -115,6 +115,11 @@ func (a *Array) Field(name string) (*Array, error) {
 			return b, nil
 		}
 	}
+	if decoded, err := a.Decoded(); err == nil && decoded.Flags != nil {
+		if names = decoded.Flags.Names; slices.Contains(names, name) {
+			return a.derive(Computed(name, a.Dims, a.View.Of(decoded.Flags.Has(slices.Index(names, name))), nil, a.Origin)), nil
+		}
+	}
 	i := slices.Index(names, name)
 	if i < 0 {
 		return nil, a.Fail("select from", fmt.Errorf("field %q %w in type %s%s", name, errkind.ErrNotFound, a.Type(), text.Suggest(name, names)))
@@ -126,6 +131,7 @@ func (a *Array) Field(name string) (*Array, error) {
 	return b, nil
 }
 
+// FieldNames lists those of a compound, in their stored order.
 func FieldNames(t *store.Type) (names []string) {
 	for _, f := range t.Fields {
 		names = append(names, f.Name)
@@ -181,10 +187,12 @@ func (a *Array) derive(v Variable) *Array {
 	return &Array{v, coords, a.Damage, a.Lost, a.Sources, a.Numbered, Presented{}}
 }
 
+// Subset reports whether each of some names is among all.
 func Subset(some, all []string) bool {
 	return !slices.ContainsFunc(some, func(name string) bool { return !slices.Contains(all, name) })
 }
 
+// HasRepeats reports whether a name occurs twice.
 func HasRepeats(names []string) bool {
 	return len(slices.Compact(slices.Sorted(slices.Values(names)))) < len(names)
 }
@@ -205,7 +213,7 @@ func (a *Array) find(name string) (int, *Variable, error) {
 		return i, nil, nil
 	}
 	if c != nil && len(c.Dims) > 1 {
-		return 0, nil, fmt.Errorf("coordinate %q lies along %s, and so stands for no one dimension", name, text.Value(c.Dims))
+		return 0, nil, fmt.Errorf("coordinate %q lies along %s, and so stands for no one dimension; two such find the nearest point together", name, text.Value(c.Dims))
 	}
 	err := fmt.Errorf("dimension %q %w; there are %s", name, errkind.ErrNotFound, text.Value(append([]string{}, a.Dims...)))
 	if a.Damage != nil {
