@@ -49,6 +49,9 @@ func (u *user) local(code string) string {
 		u.privateModules()
 		code = strings.ReplaceAll(code, "https://git.example.org/lab/toolbox", "file://"+u.folder)
 	}
+	if strings.Contains(code, "MOD11A1.hdf") {
+		u.write("MOD11A1.hdf", read("internal/dialect/hdfeos/testdata/MOD11A1.hdf"))
+	}
 	for _, outside := range []string{"zenodo.org", "10.5281/", "10.5072/", "--sandbox", "--server", "example.org/lab", "mongodb+srv"} {
 		if strings.Contains(code, outside) {
 			u.Fatalf("this would call %s:\n%s", outside, code)

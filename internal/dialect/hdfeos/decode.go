@@ -88,7 +88,7 @@ func bandDecoder(d *dialect.Decoder, field store.Node, valid *[2]float64) func()
 			rule.Scale, rule.Zero = scales[i], offsets[i]
 			bands[i] = rule.Of(nd.Pick(d.Values, box), nd.Inexact(d.Values.Elem))
 		}
-		d.Explain("the radiance of each band is %s * (stored - %s), in %s; %s and what is outside %s are missing", attrScales, attrOffsets, attrUnits, attrFill, attrRange)
+		d.Explain("the radiance of each band is %s × (stored − %s), in %s; %s and what is outside %s are missing", attrScales, attrOffsets, attrUnits, attrFill, attrRange)
 		d.Set(nd.Concat(0, bands), attrScales, attrOffsets, attrUnits, attrFill, attrRange)
 		d.Rescaled = true
 		d.Amend(func(attrs labelled.Attrs) {
@@ -138,7 +138,7 @@ func auraDecoder(d *dialect.Decoder, field store.Node) func() error {
 				elem = nd.Float64
 			}
 			rule.Scale, used = scale, append(used, attrFactor, attrShift, "ValidRange", attrRange)
-			d.Explain("stored * %v, by %s", scale, attrFactor)
+			d.Explain("value = stored × %v, by %s", scale, attrFactor)
 		}
 	}
 	if rule.Scale == 1 && len(rule.Codes) == len(gaps(field, attrFill, "missing_value")) {

@@ -213,7 +213,7 @@ func apply(d *dialect.Decoder, factor, shift term) error {
 	by := strings.Join(slices.DeleteFunc([]string{shift.from, factor.from}, func(s string) bool { return s == "" }), " and ")
 	switch {
 	case factor.axes != nil || shift.axes != nil:
-		d.Explain("(stored + offset) * scaling_factor, value by value, by %s", by)
+		d.Explain("value = (stored + offset) × scaling_factor, value by value, by %s", by)
 		d.Set(nd.Apply(nd.Float64, func(out []float64, in [][]float64) error {
 			for i := range out {
 				out[i] = (in[0][i] + in[1][i]) * in[2][i]
@@ -221,7 +221,7 @@ func apply(d *dialect.Decoder, factor, shift term) error {
 			return nil
 		}, d.Values, shifts, factors), "valid_range", "valid_min", "valid_max")
 	case factor.number != 1 || shift.number != 0:
-		d.Explain("(stored + %v) * %v, by %s", shift.number, factor.number, by)
+		d.Explain("value = (stored + %v) × %v, by %s", shift.number, factor.number, by)
 		d.Set(dialect.Linear{Zero: -shift.number, Scale: factor.number}.Of(d.Values, nd.Float64))
 		d.Descending = d.Descending != (factor.number < 0)
 	default:

@@ -86,3 +86,22 @@ func TestAScanHasAzimuthAndRange(t *testing.T) {
 	WantNumbers(t, "another shape", values(a), 1)
 	notices.Want(t, "another shape", "nrays")
 }
+
+// BenchmarkRead reads a field as float64, with and without its rule.
+func BenchmarkRead(b *testing.B) {
+	stored := make([]uint16, 1<<22)
+	for i := range stored {
+		stored[i] = uint16(i * i % 251)
+	}
+	f := Must(tbx.CreateImage())
+	Check(f.SetAttr("Conventions", "ODIM_H5/V2_2"))
+	Must(f.CreateGroup("data1/what", tbx.Attrs{"gain": 0.5, "offset": -32.0, "nodata": 255.0, "undetect": 0.0}))
+	a := Must(Must(f.CreateDataset("data1/data", stored)).Isel())
+	for name, a := range map[string]*tbx.DataArray{"raw": a.Raw(), "decoded": a} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				values(a)
+			}
+		})
+	}
+}
