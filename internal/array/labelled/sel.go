@@ -103,7 +103,7 @@ func (a *Array) index(axis int, c *Variable) (*labels.Index, ruler, error) {
 		}
 		return labels.Positions(length), ruler{Positions(dim, length, a.Origin), nd.Int64}, nil
 	}
-	values, err := c.Fetch(a.Context())
+	values, err := c.FetchAny(a.Context())
 	if err != nil {
 		return nil, ruler{}, err
 	}

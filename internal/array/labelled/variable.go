@@ -41,6 +41,8 @@ type Content struct {
 	// Gapped is set for whole numbers among which none is thought to be missing, and whose
 	// reading fails at one that is. It has them as float64, with NaN for those.
 	Gapped *nd.Array
+	// Counted is set for times that were loaded from numbers.
+	Counted bool
 }
 
 func fixedAttrs(attrs Attrs) func() (Attrs, error) {
@@ -213,6 +215,15 @@ func (v Variable) Fetch(ctx context.Context) (flat.Array, error) {
 	return flat.Array{Shape: shape, Data: data}, v.Fail("read", err)
 }
 
+// FetchAny is Fetch that gives floats for whole numbers which turn out to have a gap.
+func (v Variable) FetchAny(ctx context.Context) (flat.Array, error) {
+	array, err := v.Fetch(ctx)
+	if errors.Is(err, ErrGap) {
+		return v.Inexact().Fetch(ctx)
+	}
+	return array, err
+}
+
 // Sizes returns "(time: 21, x: 3)".
 func (v Variable) Sizes() string {
 	dims, shape := slices.Clone(v.Dims), v.View.Shape()
@@ -228,10 +239,7 @@ func (v Variable) Nested() (any, error) {
 	if n, _ := flat.Count(v.View.Shape()); n == 0 && flat.Span(v.View.Shape()) > mostEmptyLists {
 		return []any{}, nil
 	}
-	array, err := v.Fetch(v.Context())
-	if errors.Is(err, ErrGap) {
-		array, err = v.Inexact().Fetch(v.Context())
-	}
+	array, err := v.FetchAny(v.Context())
 	if err != nil {
 		return nil, err
 	}
