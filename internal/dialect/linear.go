@@ -4,6 +4,7 @@ import (
 	"math"
 	"reflect"
 	"strings"
+	"sync"
 
 	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/number"
@@ -51,29 +52,51 @@ func (l Linear) Of(stored nd.Array, elem reflect.Type) nd.Array {
 			l.Codes[i].Stored = float64(float32(c.Stored))
 		}
 	}
-	return nd.Map(elem, func(dst any, in []any) error {
-		if out, ok := dst.([]float32); ok {
-			return applyLinear(l, out, in[0])
+	if elem == nd.Float32 {
+		return nd.Map(elem, linearKernel[float32](l, stored.Elem), stored)
+	}
+	return nd.Map(elem, linearKernel[float64](l, stored.Elem), stored)
+}
+
+// linearKernel looks narrow integers up in a table of all their values, once a part is large enough to pay for that.
+func linearKernel[F float32 | float64](l Linear, stored reflect.Type) func(dst any, in []any) error {
+	const many = 1 << 14
+	table := sync.OnceValue(func() *[1 << 16]F {
+		all := new([1 << 16]F)
+		for i := range all {
+			if all[i] = F(i); stored.Kind() == reflect.Int16 {
+				all[i] = F(int16(i))
+			}
 		}
-		return applyLinear(l, dst.([]float64), in[0])
-	}, stored)
+		linearPass(l, all[:], all[:])
+		return all
+	})
+	return func(dst any, in []any) error {
+		out := dst.([]F)
+		if len(out) >= many {
+			switch codes := in[0].(type) {
+			case []uint8:
+				return lookUp(table(), out, codes)
+			case []int16:
+				return lookUp(table(), out, codes)
+			case []uint16:
+				return lookUp(table(), out, codes)
+			}
+		}
+		return applyLinear(l, out, in[0])
+	}
+}
+
+func lookUp[F float32 | float64, S uint8 | int16 | uint16](table *[1 << 16]F, out []F, in []S) error {
+	out = out[:len(in)]
+	for i, v := range in {
+		out[i] = table[uint16(v)]
+	}
+	return nil
 }
 
 func applyLinear[F float32 | float64](l Linear, out []F, stored any) error {
 	switch in := stored.(type) {
-	case []uint8:
-		var table [256]F
-		for i := range table {
-			table[i] = F(i)
-		}
-		linearPass(l, table[:], table[:])
-		for i, v := range in {
-			out[i] = table[v]
-		}
-	case []int16:
-		linearPass(l, out, in)
-	case []uint16:
-		linearPass(l, out, in)
 	case []int32:
 		linearPass(l, out, in)
 	case []uint32:
@@ -88,7 +111,7 @@ func applyLinear[F float32 | float64](l Linear, out []F, stored any) error {
 	return nil
 }
 
-func linearPass[F float32 | float64, S int16 | uint16 | int32 | uint32 | float32 | float64](l Linear, out []F, in []S) {
+func linearPass[F float32 | float64, S int32 | uint32 | float32 | float64](l Linear, out []F, in []S) {
 	least, most := math.Inf(-1), math.Inf(1)
 	if l.Valid != nil {
 		least, most = l.Valid[0], l.Valid[1]

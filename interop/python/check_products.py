@@ -42,7 +42,9 @@ def check_modis(file: Path, folder: Path) -> None:
         stored, attrs = sd.select(name).get(), sd.select(name).attributes()
         if " since " in attrs.get("units", ""):
             continue
-        wanted = np.where(stored == attrs["_FillValue"], np.nan, attrs.get("scale_factor", 1) * (stored - float(attrs.get("add_offset", 0))))
+        wanted = np.where(
+            stored == attrs["_FillValue"], np.nan, attrs.get("scale_factor", 1) * (stored - float(attrs.get("add_offset", 0)))
+        )
         np.testing.assert_allclose(migrated[name], wanted, 1e-6, err_msg=f"{name} in xarray")
         if (valid := attrs["valid_range"])[0] < valid[1]:
             wanted[(stored < valid[0]) | (stored > valid[1])] = np.nan

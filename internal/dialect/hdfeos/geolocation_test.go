@@ -149,3 +149,11 @@ func TestTheScansOfMODISAreNotMixed(t *testing.T) {
 	part := Must(array(f, "mod06/Data Fields/f").Isel(tbx.Slice("fine:mod06", 8, 12), tbx.Index("across:mod06", 269)))
 	WantNumbers(t, "latitude", coord(part, "Latitude"), 10.08, 10.09, 10.06, 10.07)
 }
+
+func TestASavedFieldKeepsItsPlaces(t *testing.T) {
+	source := Must(tbx.Open("testdata/MOD11A1.hdf"))
+	f, _ := image(t, tbx.Attrs{})
+	Must(f.SaveArray("saved", array(source, "MODIS_Grid_Daily_1km_LST/Data Fields/Emis_31")))
+	WantNumbers(t, "nearest", values(Must(array(f, "saved").Sel(tbx.Nearest("Latitude", 48), tbx.Nearest("Longitude", 11)))), 0.99)
+	Check(source.Close())
+}

@@ -26,8 +26,7 @@ func (Dialect) Dimensions(l *dialect.Labeller) { (&labeller{l}).label() }
 
 type labeller struct{ *dialect.Labeller }
 
-// label names and labels the unnamed axes of a NeXus signal. Today the group names
-// the axes. Before 2014 the signal did, and before that each axis gave its number.
+// label names and labels the unnamed axes of a NeXus signal.
 func (l *labeller) label() {
 	if !slices.ContainsFunc(l.Dims, l.isUnnamed) || l.Dataset.Trail == nil {
 		return
@@ -36,16 +35,7 @@ func (l *labeller) label() {
 	if err != nil || !slices.Contains(l.Dims, "") && classOf(group) == "" {
 		return
 	}
-	names := axisNames(l.Dataset.Node, "axes")
-	if signal := dialect.Text(group, "signal"); names == nil && l.sharesAxesOf(group, signal) {
-		names = axisNames(group, "axes")
-	}
-	if names == nil {
-		names = axisNames(group, l.Name+"_axes")
-	}
-	if has, _ := l.Dataset.Node.Attr("signal"); names == nil && has != nil {
-		names = l.numberedAxes(group)
-	}
+	names := l.namedAxes(group)
 	if names == nil || len(names) > len(l.Dims) {
 		return
 	}
@@ -77,6 +67,22 @@ func (l *labeller) label() {
 		l.addAxis(name, axes[name])
 		delete(axes, name)
 	}
+}
+
+// namedAxes returns the paths of the axes, or nil. Today the group names them. Before
+// 2014 the signal did, and before that each axis gave its number.
+func (l *labeller) namedAxes(group store.Node) []string {
+	names := axisNames(l.Dataset.Node, "axes")
+	if signal := dialect.Text(group, "signal"); names == nil && l.sharesAxesOf(group, signal) {
+		names = axisNames(group, "axes")
+	}
+	if names == nil {
+		names = axisNames(group, l.Name+"_axes")
+	}
+	if has, _ := l.Dataset.Node.Attr("signal"); names == nil && has != nil {
+		names = l.numberedAxes(group)
+	}
+	return names
 }
 
 // isUnnamed also holds for the names that HDF4 makes up, unless they have a scale.

@@ -142,7 +142,7 @@ func unpack(d *dialect.Decoder, field store.Node, what inherited, quantity strin
 		return nil
 	}
 	if isScaled {
-		d.Explain("value = stored × %v + %v, by %s", rule.Scale, rule.Offset, from)
+		d.Explain("value = stored × %v + (%v), by %s", rule.Scale, rule.Offset, from)
 		d.Use("scale_factor", "add_offset", "valid_range", "valid_min", "valid_max") // a writer's repetition for readers of CF
 		d.Rescaled, d.Descending, elem = true, rule.Scale < 0, nd.Float64
 	}

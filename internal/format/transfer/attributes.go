@@ -38,13 +38,7 @@ func (c *Copy) attributes(e store.Entry, node store.Node, axes []store.AxisInfo)
 	if labels := labelsOf(axes); labels != nil && !slices.Contains(names, "DIMENSION_LABELS") {
 		names, values["DIMENSION_LABELS"] = append(names, "DIMENSION_LABELS"), flat.Array{Shape: []int{len(labels)}, Data: labels}
 	}
-	if c.Restate != nil {
-		for _, change := range c.Restate(e.Trail, e.Node) {
-			if names = slices.DeleteFunc(names, func(name string) bool { return name == change.Name }); change.Value != nil {
-				names, values[change.Name] = append(names, change.Name), *change.Value
-			}
-		}
-	}
+	names = c.restate(e, names, values)
 	var changes []store.NamedArray
 	forms := originOf(e.Node).Attrs
 	for _, name := range names {
@@ -65,6 +59,19 @@ func (c *Copy) attributes(e store.Entry, node store.Node, axes []store.AxisInfo)
 		}
 	}
 	return nil
+}
+
+// restate applies the changes of Restate to the values, and returns the names that are left.
+func (c *Copy) restate(e store.Entry, names []string, values map[string]flat.Array) []string {
+	if c.Restate == nil {
+		return names
+	}
+	for _, change := range c.Restate(e.Trail, e.Node) {
+		if names = slices.DeleteFunc(names, func(name string) bool { return name == change.Name }); change.Value != nil {
+			names, values[change.Name] = append(names, change.Name), *change.Value
+		}
+	}
+	return names
 }
 
 // lostTypes lists what the stored types of an attribute hold that its value does not.

@@ -28,7 +28,9 @@ SphereCode=-1
 """
 
 
-def write(product: str, kind: str, structure: str, about: str, name: str, stored: Any, factors: tuple[float, float], valid: list[int]) -> None:
+def write(
+    product: str, kind: str, structure: str, about: str, name: str, stored: Any, factors: tuple[float, float], valid: list[int]
+) -> None:
     dims = ["YDim", "XDim"] if kind == "Grid" else ["Along", "Across"]
     listed = f'GROUP=DataField\nOBJECT=DataField_1\nDataFieldName="{name}"\nDimList=("{dims[0]}","{dims[1]}")\nEND_OBJECT\nEND_GROUP\n'
     sd = SD(f"{product}.hdf", SDC.WRITE | SDC.CREATE | SDC.TRUNC)
