@@ -2,13 +2,14 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyhdf.V  # noqa: F401  (HDF.vgstart needs it)
 from pyhdf.HDF import HC, HDF
 from pyhdf.SD import SD, SDC
 
-FIELDS = {"counts": [[1, 2, 3], [4, 5, 6]], "angle": [10, 20], "time_of_flight": [0, 2, 4, 6], "scaling_factor": [0.5]}
+FIELDS: dict[str, Any] = {"counts": [[1, 2, 3], [4, 5, 6]], "angle": [10, 20], "time_of_flight": [0, 2, 4, 6], "scaling_factor": [0.5]}
 
 if __name__ == "__main__":
     os.chdir(Path(__file__).parent)
