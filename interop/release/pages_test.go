@@ -105,6 +105,9 @@ func TestProseNamesWhatExists(t *testing.T) {
 	help := newUser(t).withCommand().sh(`tbx --help; for c in $(tbx __completeNoDesc '' | grep -v :) 'attr set'; do tbx $c --help; done`)
 	names, _ := exported(t)
 	all := strings.Fields("True NaN List Tuple Dict Optional Union Literal Any ZenodoRecord MongoDB KiB Hz Bq Nm Np Sv") // Python's, and units
+	// The names in files of HDF-EOS and ODIM.
+	all = append(all, strings.Fields("CoreMetadata StructMetadata DimList GridOrigin PixelRegistration Latitude Longitude Pressure Range Time")...)
+	all = append(all, strings.Fields("MissingValue ScaleFactor Offset Units Conventions")...)
 	for _, some := range names {
 		all = append(all, some...)
 	}
