@@ -3,6 +3,7 @@ package nd
 import (
 	"context"
 	"iter"
+	"reflect"
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/base/flat"
@@ -133,15 +134,27 @@ func tiled(a Array) Array {
 		return parallel.Each(ctx, n, func(i int) error {
 			next, _ := slices.BinarySearch(firsts, i+1)
 			box := regions[next-1].box(i - firsts[next-1])
-			data, err := part.Part(ctx, box)
-			if err == nil {
-				put(dst, part.Shape, box, data)
-			}
-			meter.Add(1)
-			return err
+			defer meter.Add(1)
+			return readInto(ctx, part, box, dst)
 		})
 	}
 	return b
+}
+
+// readInto fills a box of the slice that holds a whole array, without a copy if the box is one stretch of that.
+func readInto(ctx context.Context, a Array, box store.Selection, dst any) error {
+	first, last := 0, 0
+	for axis, stride := range store.Strides(a.Shape) {
+		first, last = first+box[axis].Start*stride, last+box[axis].At(box[axis].Count-1)*stride
+	}
+	if last-first+1 == count(box.Shape()) {
+		return a.Read(ctx, box, reflect.ValueOf(dst).Slice3(first, last+1, last+1).Interface())
+	}
+	data, err := a.Part(ctx, box)
+	if err == nil {
+		put(dst, a.Shape, box, data)
+	}
+	return err
 }
 
 // Rows yields boxes that cover an array in row-major order. Each is about the

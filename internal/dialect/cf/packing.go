@@ -7,7 +7,6 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/array/nd"
-	"github.com/go-rdm/toolbox/internal/base/number"
 )
 
 // Packing stands for (stored − Zero) × Scale + Offset.
@@ -38,11 +37,12 @@ type stored interface {
 // sieve is gaps in the stored type.
 type sieve[S stored] struct {
 	lo, hi  S
+	ranged  bool // or else lo and hi are the type's
 	markers []S
 }
 
 func typed[S stored](g gaps) coder {
-	var s sieve[S]
+	s := sieve[S]{ranged: g.lo != nil || g.hi != nil}
 	lo, hi := reflect.ValueOf(&s.lo).Elem(), reflect.ValueOf(&s.hi).Elem()
 	switch bits := lo.Type().Bits(); {
 	case lo.CanFloat():
@@ -53,10 +53,11 @@ func typed[S stored](g gaps) coder {
 	default:
 		hi.SetUint(math.MaxUint64 >> (64 - bits))
 	}
-	for limit, to := range map[**number.Number]reflect.Value{&g.lo: lo, &g.hi: hi} {
-		if *limit != nil {
-			fit(**limit, to)
-		}
+	if g.lo != nil {
+		fit(*g.lo, lo)
+	}
+	if g.hi != nil {
+		fit(*g.hi, hi)
 	}
 	for _, m := range g.markers {
 		if v := new(S); fit(m, reflect.ValueOf(v).Elem()) && s.lo <= *v && *v <= s.hi && !slices.Contains(s.markers, *v) {
@@ -76,7 +77,7 @@ func (s sieve[S]) first() (marker S, has bool, others []S) {
 
 func (s sieve[S]) unpack(values nd.Array, p Packing, elem reflect.Type) nd.Array {
 	if p == unpacked && elem == values.Elem {
-		if len(s.markers) == 0 && math.IsInf(float64(s.lo), -1) && math.IsInf(float64(s.hi), 1) {
+		if len(s.markers) == 0 && !s.ranged {
 			return values
 		}
 		return nd.InPlace(values, func(data any) error {
@@ -97,7 +98,7 @@ func (s sieve[S]) unpack(values nd.Array, p Packing, elem reflect.Type) nd.Array
 // mask is for floats.
 func (s sieve[S]) mask(values []S) {
 	nan := S(math.NaN())
-	if !math.IsInf(float64(s.lo), -1) || !math.IsInf(float64(s.hi), 1) {
+	if s.ranged {
 		for i, v := range values {
 			if v < s.lo || v > s.hi {
 				values[i] = nan
@@ -105,9 +106,11 @@ func (s sieve[S]) mask(values []S) {
 		}
 	}
 	for _, m := range s.markers {
-		for i, v := range values {
-			if v == m {
-				values[i] = nan
+		for some := range suspects(values, m) {
+			for i, v := range some {
+				if v == m {
+					some[i] = nan
+				}
 			}
 		}
 	}
@@ -135,15 +138,16 @@ func unpackInto[S stored, F float32 | float64](s sieve[S], p Packing, out []F, i
 
 func (s sieve[S]) refuse(values nd.Array) nd.Array {
 	return nd.InPlace(values, func(data any) error {
-		lo, hi := s.lo, s.hi
-		marker, has, others := s.first()
-		for _, v := range data.([]S) {
-			if v < lo || v > hi || v == marker && has {
-				return labelled.ErrGap
-			}
-		}
-		if slices.ContainsFunc(others, func(m S) bool { return slices.Contains(data.([]S), m) }) {
+		values := data.([]S)
+		if s.ranged && len(values) > 0 && (slices.Min(values) < s.lo || slices.Max(values) > s.hi) {
 			return labelled.ErrGap
+		}
+		for _, m := range s.markers {
+			for some := range suspects(values, m) {
+				if slices.Contains(some, m) {
+					return labelled.ErrGap
+				}
+			}
 		}
 		return nil
 	})
