@@ -25,7 +25,9 @@ const (
 	Blosc       = 32001
 	LZ4         = 32004
 	Bitshuffle  = 32008
+	ZFP         = 32013
 	Zstandard   = 32015
+	Blosc2      = 32026
 )
 
 // Custom is decoders that the caller supplies, by ID. They come before ours.
@@ -33,6 +35,7 @@ type Custom map[int]func(src []byte, params []uint32, size int) ([]byte, error)
 
 // codec is one filter. Both functions return their result in dst if it has
 // room, and in new memory otherwise. decode produces at most limit bytes.
+// encode is nil for a filter that is only read.
 type codec struct {
 	name   string
 	decode func(dst, src []byte, params []uint32, limit int) ([]byte, error)
@@ -52,6 +55,8 @@ var codecs = map[int]codec{
 	LZ4:         {"lz4", unLZ4, compressLZ4},
 	Bitshuffle:  {"bitshuffle", unBitshuffle, bitshuffle},
 	Zstandard:   {"zstd", unZstd, compressZstd},
+	Blosc2:      {"blosc2", unBlosc2, nil},
+	ZFP:         {"zfp", unZFP, nil},
 }
 
 var (
@@ -59,9 +64,9 @@ var (
 	errParams  = errors.New("bad parameters")
 )
 
-// Name returns our name for a filter, or else the one that the file gives.
+// Name returns our name for a filter that we write, or else the one that the file gives.
 func Name(f store.Filter) string {
-	if c, ok := codecs[f.ID]; ok {
+	if c := codecs[f.ID]; c.encode != nil {
 		return c.name
 	}
 	return f.Name
@@ -106,7 +111,9 @@ func (s *Scratch) Decode(custom Custom, pipeline []store.Filter, mask uint32, si
 			return nil, errkind.Unsupportedf("filter %d (%q)", f.ID, f.Name)
 		}
 		out, err := c.decode(s.b[:0], s.a, f.Params, limit)
-		if err != nil {
+		if errors.Is(err, errkind.ErrUnsupported) && custom[f.ID] == nil {
+			return nil, fmt.Errorf("%s: %w", c.name, err)
+		} else if err != nil {
 			return nil, fmt.Errorf("%w: %s: %w", errkind.ErrCorrupt, c.name, err)
 		}
 		s.a, s.b = out, s.a
@@ -145,12 +152,12 @@ func (s *Scratch) Encode(pipeline []store.Filter, chunk []byte) (data []byte, ma
 	return data, mask, nil
 }
 
-// CheckWritable fails for a pipeline with a filter that we do not know. The format
+// CheckWritable fails for a pipeline with a filter that we cannot encode. The format
 // lets a chunk skip it, but its owner may not: PyTables hands each chunk of a Blosc2
 // array straight to that library.
 func CheckWritable(pipeline []store.Filter) error {
 	for _, f := range pipeline {
-		if _, known := codecs[f.ID]; !known {
+		if codecs[f.ID].encode == nil {
 			return errkind.Unsupportedf("writing values through filter %d (%q)", f.ID, f.Name)
 		}
 	}

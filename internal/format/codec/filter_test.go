@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"math/rand/v2"
 	"os"
@@ -25,7 +26,7 @@ type sample struct {
 }
 
 func samples() (all []sample) {
-	for line := range bytes.Lines(Must(os.ReadFile(Root("tbx/testdata/chunks.jsonl")))) {
+	for line := range bytes.Lines(append(Must(os.ReadFile(Root("tbx/testdata/chunks.jsonl"))), Must(os.ReadFile("testdata/chunks.jsonl"))...)) {
 		var s sample
 		Check(json.Unmarshal(line, &s))
 		all = append(all, s)
@@ -92,10 +93,15 @@ func FuzzLZF(f *testing.F)         { fuzz(f, LZF) }
 func FuzzBlosc(f *testing.F)       { fuzz(f, Blosc) }
 func FuzzLZ4(f *testing.F)         { fuzz(f, LZ4) }
 func FuzzBitshuffle(f *testing.F)  { fuzz(f, Bitshuffle) }
+func FuzzBlosc2(f *testing.F)      { fuzz(f, Blosc2) }
+func FuzzZFP(f *testing.F)         { fuzz(f, ZFP) }
 
 // The decoders are checked against libhdf5 above, and h5py reads what the encoders make in interop.
 func TestEncodersAreUndoneByTheDecoders(t *testing.T) {
 	for _, s := range samples() {
+		if codecs[s.ID].encode == nil {
+			continue
+		}
 		var scratch Scratch
 		plain := Must(s.decode(Must(hex.DecodeString(s.Stored)), s.Size))
 		stored, mask, err := scratch.Encode([]store.Filter{{ID: s.ID, Params: s.Params}}, plain)
@@ -134,9 +140,13 @@ func TestSzipAndBzip2KeepEveryKindOfContent(t *testing.T) {
 	}
 }
 
-func TestAnUnknownFilterIsNotSkipped(t *testing.T) {
-	_, _, err := new(Scratch).Encode([]store.Filter{{ID: 32026, Name: "blosc2"}}, []byte{1})
-	WantError(t, err, `filter 32026 ("blosc2")`)
+func TestAFilterWithoutEncoderIsNotSkipped(t *testing.T) {
+	for _, id := range []int{Blosc2, ZFP, 32017} {
+		_, _, err := new(Scratch).Encode([]store.Filter{{ID: id, Name: "theirs"}}, []byte{1})
+		if WantError(t, err, fmt.Sprintf(`filter %d ("theirs")`, id)); !errors.Is(err, errkind.ErrUnsupported) {
+			t.Errorf("got %v", err)
+		}
+	}
 }
 
 func TestUnshuffleUndoesShuffleAtEverySize(t *testing.T) {

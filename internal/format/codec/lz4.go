@@ -7,13 +7,15 @@ import (
 	"github.com/pierrec/lz4/v4"
 )
 
-func lz4Block(dst, src []byte, size int) ([]byte, error) {
+func lz4Block(dst, src []byte, size int) ([]byte, error) { return lz4BlockWith(nil, dst, src, size) }
+
+func lz4BlockWith(dictionary, dst, src []byte, size int) ([]byte, error) {
 	const mostExpansion = 255
 	if size/mostExpansion > len(src) {
 		return nil, errStream
 	}
 	dst = slices.Grow(dst, size)
-	n, err := lz4.UncompressBlock(src, dst[len(dst):len(dst)+size])
+	n, err := lz4.UncompressBlockWithDict(src, dst[len(dst):len(dst)+size], dictionary)
 	if err != nil {
 		return nil, errStream
 	}

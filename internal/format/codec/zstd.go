@@ -3,6 +3,7 @@ package codec
 import (
 	"bytes"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
@@ -12,6 +13,20 @@ var zstdDecoders sync.Pool
 
 func zstdBlock(dst, src []byte, size int) ([]byte, error) {
 	return unZstd(dst, src, nil, len(dst)+size)
+}
+
+// zstdBlocksWith returns a codec for blocks that share a dictionary, trained or raw.
+func zstdBlocksWith(dictionary []byte) (blockCodec, error) {
+	option := zstd.WithDecoderDictRaw(0, dictionary)
+	if bytes.HasPrefix(dictionary, []byte("\x37\xa4\x30\xec")) {
+		option = zstd.WithDecoderDicts(dictionary)
+	}
+	d, err := zstd.NewReader(nil, option, zstd.WithDecoderConcurrency(1), zstd.WithDecodeAllCapLimit(true))
+	return func(dst, src []byte, size int) ([]byte, error) {
+		dst = slices.Grow(dst, size)
+		block, err := d.DecodeAll(src, dst[len(dst):len(dst):len(dst)+size])
+		return append(dst, block...), err
+	}, err
 }
 
 func unZstd(dst, src []byte, _ []uint32, limit int) ([]byte, error) {
