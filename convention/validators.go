@@ -139,10 +139,11 @@ func validBool(value any, _ *Subject) (any, error) {
 	return nil, fmt.Errorf("%s is neither true nor false", show(value))
 }
 
+// validUnits takes what UDUNITS takes, even if it is too ambiguous to convert.
 func validUnits(s string) (string, error) {
-	q, err := units.ParseQuantity(s)
-	if err == nil && q.Value != 1 {
-		err = fmt.Errorf("%s is a quantity, not a unit", show(s))
+	_, err := units.Parse(s)
+	if errors.Is(err, units.ErrAmbiguous) {
+		return s, nil
 	}
 	return s, err
 }

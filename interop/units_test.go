@@ -85,15 +85,15 @@ func sourceWords(name string) []string {
 	return strings.Fields(strings.Split(string(Must(os.ReadFile(Root(name)))), "`")[1])
 }
 
-// TestPintAgreesOnEveryName tries all of our names and pint's, and those that
+// TestPintAgreesOnEveryName tries all of our common names and pint's, and those that
 // we know with each of pint's prefixes and as plurals.
 func TestPintAgreesOnEveryName(t *testing.T) {
 	t.Parallel()
 	ask := func(what string) []string { return strings.Fields(Run(t, Python(t), "python/check_units.py", what)) }
 	word := regexp.MustCompile(`^[\pL_%‰°]+(?:2O)?$`)
 	unknown := func(name string) bool {
-		_, err := units.Parse(name)
-		return err != nil || !word.MatchString(name)
+		u, _ := units.Parse(name)
+		return !u.IsCommon() || !word.MatchString(name) || name == "fps" || strings.HasSuffix(name, "Nm") // feet and yarn to pint
 	}
 	distinct := func(names []string) []string { return slices.Compact(slices.Sorted(slices.Values(names))) }
 	ours := slices.DeleteFunc(distinct(sourceWords("units/definitions.go")), unknown)

@@ -25,6 +25,9 @@ func convertible(operand any) (test, error) {
 			_, s, ok = govalue.Quantity(value)
 		}
 		q, err := units.ParseQuantity(text.Decode(s))
+		if err != nil { // as for "10-3", whose number is part of the unit
+			q.Unit, err = units.Parse(text.Decode(s))
+		}
 		return ok && err == nil && q.Unit.Convertible(to), nil
 	}), err
 }
@@ -41,6 +44,9 @@ func quantityOperand(operand any) (q units.Quantity, isQuantity bool, err error)
 	}
 	if isQuantity {
 		q, err = units.ParseQuantity(s)
+	}
+	if !q.Unit.HasOffset() && q.Unit.Difference() != q.Unit { // it would miss, in silence, all that count from another date
+		return q, true, errors.New("$quantity takes a size, not a point in time")
 	}
 	return q, isQuantity, err
 }

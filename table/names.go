@@ -80,7 +80,7 @@ var (
 )
 
 // splitUnit parts "p [Pa]" and "p (Pa)". Parentheses also hold remarks, so there
-// the word must be a known unit; and "x[0]" is an index.
+// the word must be a common unit; and "x[0]" is an index.
 func splitUnit(heading string) (name, unit string) {
 	if m := inBrackets().FindStringSubmatch(heading); m != nil && m[1] != "" && (!spelling.IsNumber(m[2]) || strings.HasSuffix(heading, " [1]")) {
 		return m[1], unitIn(m[2])
@@ -92,8 +92,8 @@ func splitUnit(heading string) (name, unit string) {
 }
 
 func isUnit(s string) bool {
-	_, err := units.Parse(s)
-	return err == nil && sheet.Trim(s) != "" && !spelling.IsNumber(s)
+	u, err := units.Parse(s)
+	return err == nil && u.IsCommon() && sheet.Trim(s) != "" && !spelling.IsNumber(s)
 }
 
 // unitIn returns the unit that a cell states, without brackets.

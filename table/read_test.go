@@ -111,6 +111,7 @@ func TestReadingOfTables(t *testing.T) {
 		{data: "d,n\n03/04/2024,1\n", options: Options{Text: []string{"d", "n"}}, want: `d ["03/04/2024"]; n ["1"]`},
 		{data: "d,n\n4 Mar 2024,1\n,2\n", want: `d ["2024-03-04T00:00:00.000000" ""]; n int64[1 2]`, notice: "line 3 has no date"},
 		{data: "d,v\n2024-02-30,1.2.10\n", want: `d ["2024-02-30"]; v ["1.2.10"]`, notice: "2024-02-30 in line 2"},
+		{data: "T (water),mark (1-5),U (R),M (Nm)\n1,2,3,4\n", want: "T (water) int64[1]; mark (1-5) int64[2]; U (R) int64[3]; M<Nm> int64[4]"},
 		{data: "p (inlet),x[0],dp/dx (Pa/m),c (J/(kg K)),I [a.u.]\n1,2,3,4,5\n", want: "p (inlet) int64[1]; x[0] int64[2]; dp_dx<Pa/m> int64[3]; c<J/(kg K)> int64[4]; I<a.u.> int64[5]"},
 		{data: ",a\n0,x\n1,y\n", want: `column_1 int64[0 1]; a ["x" "y"]`, notice: "column_1"},
 		{data: "name,size\nAda,m\nBo,1\nCy,2\n", want: `name ["Ada" "Bo" "Cy"]; size ["m" "1" "2"]`},

@@ -10,8 +10,8 @@ import (
 
 // Mul returns the unit of a product, spelled as pint reads it. Powers of the
 // same unit are merged, but nothing is converted: m/s times s is "m", km times
-// m is "km*m". A temperature with an offset can be multiplied only by the plain
-// number, which leaves any unit as it is.
+// m is "km*m". A temperature with an offset, a counted time and a logarithm such
+// as dBW can be multiplied only by the plain number, which leaves any unit as it is.
 func (u Unit) Mul(v Unit) (Unit, error) {
 	if u.isPlain() && v.valid && !v.isPlain() {
 		return v, nil
@@ -31,8 +31,8 @@ func (u Unit) Pow(p float64) (Unit, error) {
 		return u, nil
 	case p == 0 || u.isPlain():
 		return Parse("")
-	case u.hasOffset:
-		return Unit{}, u.offsetError()
+	case u.kind != linear:
+		return Unit{}, u.productError()
 	case !(math.Abs(p) <= maxPower):
 		return Unit{}, fmt.Errorf("%q cannot be raised to the power %v", u, p)
 	}
@@ -45,18 +45,26 @@ func (u Unit) times(v Unit, power float64) (Unit, error) {
 		return Unit{}, errZero
 	case v.isPlain():
 		return u, nil
-	case u.hasOffset:
-		return Unit{}, u.offsetError()
-	case v.hasOffset:
-		return Unit{}, v.offsetError()
+	case u.kind != linear:
+		return Unit{}, u.productError()
+	case v.kind != linear:
+		return Unit{}, v.productError()
 	}
 	return Parse(format(append(u.terms(), raise(v.terms(), power)...)))
 }
 
 // isPlain reports whether u is "", "1" or the like, but not "%" or "km/m".
-func (u Unit) isPlain() bool { return u.valid && len(u.terms()) == 0 }
+func (u Unit) isPlain() bool { return u.valid && u.kind == linear && len(u.terms()) == 0 }
 
-func (u Unit) offsetError() error {
+func (u Unit) productError() error {
+	switch {
+	case u.kind == counted:
+		return fmt.Errorf("%q names points in time, which have no products or powers", u)
+	case u.kind == logarithmic:
+		return fmt.Errorf("%q is logarithmic, so it has no products or powers", u)
+	case u.meaning().origin != "":
+		return fmt.Errorf("%q has an offset, so its products and powers are ambiguous; convert to %s", u, u.Difference())
+	}
 	return fmt.Errorf("%q has an offset, so its products and powers are ambiguous; convert to K, or use %s for a difference", u, u.Difference())
 }
 

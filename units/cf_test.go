@@ -14,7 +14,7 @@ func TestEveryCanonicalUnitOfCFParses(t *testing.T) {
 	if len(tables) == 0 {
 		t.Fatal("the corpus has no CF table")
 	}
-	for _, name := range tables {
+	for _, name := range append(tables, Shared(t, "standards/tables/cf-standard-name-table.xml")) {
 		var table struct {
 			Units []string `xml:"entry>canonical_units"`
 		}

@@ -2,7 +2,7 @@ package units
 
 var baseUnits = [...]string{"m", "g", "s", "A", "K", "mol", "cd", "rad", "pixel", "dB", "dBZ", "dBm", "Np", "string"}
 
-// definitions has a line for each unit: its symbols, its names, and its size.
+// definitions has a line for each common unit: its symbols, its names, and its size.
 // Symbols take short prefixes, unless the line starts with "!". Names take
 // long prefixes and a plural s. "@ x" puts absolute zero at -x. A size uses only
 // the lines above it, and a base unit has none.
@@ -144,7 +144,7 @@ var ambiguous = map[string]string{
 	"hbar": "a hectobar or the reduced Planck constant",
 	"mb":   "a millibar (mbar) or a millibarn",
 	"mil":  "a thousandth of an inch or an angle",
-	"Nm":   "a newton meter (N m), a nautical mile (nmi) or a yarn count",
+	"Min":  "a minute (min) or a million inches",
 	"ppt":  "parts per thousand (1e-3) or per trillion (1e-12)",
 	"pt":   "a pint, a point or a picotonne",
 	"rads": "radians (rad) or doses of 0.01 Gy",
@@ -157,6 +157,9 @@ type prefix struct {
 	symbols, name string
 	factor        float64
 }
+
+// decimalPrefixes is how many of the prefixes are powers of ten. They come first.
+const decimalPrefixes = 20
 
 var prefixes = []prefix{
 	{"y", "yocto", 1e-24}, {"z", "zepto", 1e-21}, {"a", "atto", 1e-18}, {"f", "femto", 1e-15}, {"p", "pico", 1e-12},

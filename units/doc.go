@@ -5,5 +5,6 @@
 // converts a value, and [Unit.Conversion] gives the factor for many.
 //
 // Angles, pixels and each kind of decibel count as dimensions of their own,
-// so rpm converts to rad/s but not to Hz. What is ambiguous is refused.
+// so rpm converts to rad/s but not to Hz. "days since 2000-01-01" converts to
+// no duration. What is ambiguous is refused, with [ErrAmbiguous] if UDUNITS takes it.
 package units

@@ -27,6 +27,9 @@ func (q Quantity) String() string {
 // moreDigits matches the rest of "1 500 m", "1.500.000 m" and "2 3".
 var moreDigits = lazy.Regexp(`^(?:\.|\d{3}|(?:[02-9]|\d[\d ]*\d) *$)`)
 
+// raised matches the rest of "10**3 m", "10^3 m" and "10³ m", whose number is part of the unit.
+var raised = lazy.Regexp(`^[*^⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]`)
+
 var leadingNumber = lazy.Regexp(`^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|[-+]?(?i:inf)\b|(?i:nan)\b)\s*\*?`)
 
 // ParseQuantity reads a number followed by a unit, such as "2 bar" or "1500ms".
@@ -34,7 +37,7 @@ var leadingNumber = lazy.Regexp(`^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|
 func ParseQuantity(s string) (Quantity, error) {
 	q, rest := Quantity{Value: 1}, s
 	var err error
-	if m := leadingNumber().FindStringSubmatch(s); m != nil && !strings.HasPrefix(s[len(m[0]):], "*") {
+	if m := leadingNumber().FindStringSubmatch(s); m != nil && !raised().MatchString(s[len(m[0]):]) {
 		if q.Value, err = strconv.ParseFloat(m[1], 64); err != nil {
 			return Quantity{}, fmt.Errorf("quantity %q: the number is too large", s)
 		}

@@ -57,7 +57,7 @@ func (u Unit) key() string {
 // spelled. Units that only have the same size, as Hz and Bq do, are told apart.
 func (u Unit) QUDT() (iri string, ok bool) {
 	name, ok := qudtNames()[u.key()]
-	if !ok || !u.valid {
+	if !ok || !u.valid || u.meaning().origin != "" {
 		return "", false
 	}
 	return "http://qudt.org/vocab/unit/" + name, true

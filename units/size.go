@@ -13,10 +13,11 @@ type dimension [len(baseUnits)]float64
 
 // size says that a value v is (v + offset) * factor in base units. Fractions
 // keep decimal definitions exact, so that a conversion is rounded only once.
-// They are shared and never changed. The offset is nil for most units.
+// They are shared and never changed. The offset and the level are nil for most units.
 type size struct {
 	factor, offset *big.Rat
 	dims           dimension
+	level          *level
 }
 
 const (
@@ -40,58 +41,7 @@ func rounded(r *big.Rat) float64 {
 	return x
 }
 
-func inRange(x float64) bool { return x > 0 && x <= math.MaxFloat64 }
-
-// evaluate returns the size of a unit and its terms, with synonyms merged.
-func (t table) evaluate(unit string) (size, []term, error) {
-	terms, err := parse(unit)
-	if err != nil {
-		return size{}, nil, err
-	}
-	product := size{factor: big.NewRat(1, 1)}
-	for i, next := range terms {
-		s, name, err := t.resolve(next)
-		if err == nil {
-			err = product.multiply(s, next.power)
-		}
-		if err != nil {
-			return size{}, nil, err
-		}
-		if terms[i].name = name; s.offset != nil && next.power == 1 {
-			product.offset = s.offset
-		}
-	}
-	if !inRange(rounded(product.factor)) {
-		return size{}, nil, errRange
-	}
-	terms = slices.DeleteFunc(terms, func(t term) bool { return t.name == "1" || t.name == "dimensionless" })
-	if len(terms) == 1 && product.offset != nil {
-		return product, terms, nil
-	}
-	// In a product a temperature scale stands for its differences.
-	if product.offset != nil && product.dims == t["K"].dims {
-		return size{}, nil, errors.New("it is not clear whether it is a temperature or a difference; use K, delta_degC or delta_degF")
-	}
-	product.offset = nil
-	for i, next := range terms {
-		if e, ok := t[next.name]; ok && e.offset != nil {
-			terms[i].name = "delta_" + next.name
-		}
-	}
-	return product, merge(terms), nil
-}
-
-// resolve is lookup for numbers too.
-func (t table) resolve(of term) (size, string, error) {
-	if !of.isNumber() {
-		return t.lookup(of.name)
-	}
-	x := toFloat(of.name)
-	if !inRange(x) {
-		return size{}, "", errRange
-	}
-	return size{factor: decimal(x)}, strconv.FormatFloat(x, 'g', -1, 64), nil
-}
+func inRange(x float64) bool { return x != 0 && math.Abs(x) <= math.MaxFloat64 }
 
 // multiply multiplies s by a power of v. The factor of s must be its own.
 func (s *size) multiply(v size, power float64) error {

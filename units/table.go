@@ -1,14 +1,10 @@
 package units
 
 import (
-	"fmt"
-	"maps"
 	"math/big"
 	"slices"
 	"strings"
 	"sync"
-
-	"github.com/go-rdm/toolbox/internal/base/text"
 )
 
 // definition is a line of the definitions.
@@ -24,7 +20,7 @@ type entry struct {
 	prefixed, isNamed bool // takes short prefixes; takes long ones and a plural
 }
 
-// table holds every spelling without a prefix.
+// table holds every spelling of the common units without a prefix.
 type table map[string]entry
 
 var known = sync.OnceValue(func() table {
@@ -42,7 +38,8 @@ func (t table) define(line string) {
 	symbols, names := strings.Fields(parts[0]), strings.Fields(parts[1])
 	product, zero, hasOffset := strings.Cut(parts[2], "@")
 	d := &definition{spelling: slices.Concat(symbols, names)[0]}
-	d.size, _, _ = t.evaluate(product)
+	m, _ := vocabulary{common: t}.evaluate(product)
+	d.size = m.size
 	if i := slices.Index(baseUnits[:], d.spelling); i >= 0 {
 		d.dims[i] = 1
 	}
@@ -94,28 +91,16 @@ func (t table) find(name string) (reading, bool) {
 	return reading{}, false
 }
 
-// lookup returns the size of a name, and the spelling that it shares with its
-// synonyms.
-func (t table) lookup(name string) (size, string, error) {
-	if meanings, ok := ambiguous[name]; ok {
-		return size{}, "", fmt.Errorf("%q is ambiguous: it may be %s", name, meanings)
-	}
-	r, ok := t.find(name)
-	if !ok {
-		hint := ""
-		if len(name) > 3 { // any short word is near some symbol
-			hint = text.Suggest(name, slices.Sorted(maps.Keys(t)))
-		}
-		return size{}, "", fmt.Errorf("%q is not a known unit%s", name, hint)
-	}
+// resolve returns the size of a reading, and the spelling that it shares with its synonyms.
+func (t table) resolve(r reading) (size, string) {
 	if r.prefix == nil {
-		return r.size, r.spelling, nil
+		return r.size, r.spelling
 	}
 	s := r.size
 	s.factor = new(big.Rat).Mul(s.factor, decimal(r.prefix.factor))
 	short := strings.Fields(r.prefix.symbols)[0] + r.symbol
 	if again, _ := t.find(short); again == r && ambiguous[short] == "" {
-		return s, short, nil
+		return s, short
 	}
-	return s, r.prefix.name + r.name, nil
+	return s, r.prefix.name + r.name
 }

@@ -68,17 +68,8 @@ func (e Entry) needs() string {
 	return "units like " + text.Quote(e.Units)
 }
 
-// parseCanonical reads a table's units. Published tables give torques in "Nm",
-// which package units finds ambiguous.
-func parseCanonical(s string) (units.Unit, error) {
-	if s == "Nm" {
-		s = "N*m"
-	}
-	return units.Parse(s)
-}
-
 func (e Entry) canonical() (units.Unit, error) {
-	u, err := parseCanonical(e.Units)
+	u, err := units.Parse(e.Units)
 	if err != nil {
 		return u, fmt.Errorf("the table's units for %q cannot be read: %w", e.Name, err)
 	}
@@ -91,14 +82,16 @@ func isTime(s string) bool {
 	return err == nil && u.Convertible(second)
 }
 
-// bearing returns "N" or "E" for the units of a latitude or a longitude.
+// bearing returns "N", "E" or "W" for the units of a latitude or a longitude.
 func bearing(s string) string {
-	if rest, ok := strings.CutPrefix(s, "degree"); ok {
+	if rest, ok := strings.CutPrefix(strings.ToLower(s), "degree"); ok {
 		switch strings.TrimLeft(rest, "s_") {
-		case "north", "N":
+		case "north", "n":
 			return "N"
-		case "east", "E":
+		case "east", "e":
 			return "E"
+		case "west", "w":
+			return "W"
 		}
 	}
 	return ""

@@ -39,6 +39,7 @@ func TestCFPractice(t *testing.T) {
 		{"cloud_area_fraction", "", ""}, {"cloud_area_fraction", "%", ""}, {"region", "", ""},
 		{"latitude", "degrees_north", ""}, {"latitude", "degrees", ""}, {"longitude", "degree_E", ""},
 		{"surface_carbon_dioxide_mole_flux", "mol/m2/s", ""},
+		{"latitude", "Degrees_N", ""}, {"latitude", "Degrees_E", "needs"}, {"longitude", "degrees_west", "needs"}, {"time", "days after 2000-01-01", ""},
 		{"latitude", "degrees_east", `like "degree_north"`},
 		{"air_temperature", "days since 2000-01-01", `like "K"`},
 		{"air_temperature number_of_observations", "K", "dimensionless"},

@@ -12,6 +12,7 @@ import (
 	"github.com/go-rdm/toolbox/internal/base/document"
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/units"
 )
 
 // documentReader fills a table from YAML or JSON.
@@ -174,7 +175,7 @@ func (r documentReader) readEntry(name, fields *document.Node) error {
 		return name.Errorf(`%q has no units; write units: "" for a plain number`, e.Name)
 	}
 	if r.strict {
-		if _, err := parseCanonical(e.Units); err != nil {
+		if _, err := units.Parse(e.Units); err != nil {
 			return unit.Errorf("%w", err)
 		}
 	}
