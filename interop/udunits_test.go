@@ -102,7 +102,7 @@ func TestRandomExpressionsOfUDUNITSAreTaken(t *testing.T) {
 			factor, joints := pick("m|s|kg|Hour|degC|H2O|%|mb")+pick("|||||2|-1|+2|^2|^-2|**3|²"), " | | |*|·|/| / | per | PER "
 			switch kind := random.IntN(6); {
 			case kind == 0 && depth > 0:
-				factor = "(" + product(depth-1) + ")" + pick("|2|-1|^2")
+				factor = "(" + product(depth-1) + ")" + pick("|2|-2|^2")
 			case kind == 1:
 				factor = pick("2|10|10-3|10^2|2**-1|1e-3|0.5|-1")
 			case strings.LastIndexAny(s, "msgrCOb") == len(s)-1:

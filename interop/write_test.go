@@ -176,7 +176,7 @@ func TestWeAppendThroughEveryFilter(t *testing.T) {
 	python(t, "check_appended.py", "check", name)
 }
 
-func TestWeWriteNoValuesPastAFilterThatWeLack(t *testing.T) {
+func TestWeWriteNoValuesPastAFilterThatWeOnlyRead(t *testing.T) {
 	t.Parallel()
 	name := filepath.Join(t.TempDir(), "log.h5")
 	Run(t, Python(t), "-c", `

@@ -53,8 +53,8 @@ func decodeB2nd(layer []byte, elemSize, limit int) (*b2nd, error) {
 }
 
 // array puts the blocks of a frame in their places, holding one at a time.
-func (f *frame) array(dst, layer []byte, limit int) ([]byte, error) {
-	a, err := decodeB2nd(layer, f.elemSize, limit)
+func (f *frame) array(dst, layer []byte, elemSize, limit int) ([]byte, error) {
+	a, err := decodeB2nd(layer, elemSize, limit)
 	if err != nil {
 		return nil, err
 	}

@@ -25,7 +25,7 @@ const (
 
 var errFrame = errors.New("the frame is damaged")
 
-func unBlosc2(dst, src []byte, _ []uint32, limit int) ([]byte, error) {
+func unBlosc2(dst, src []byte, params []uint32, limit int) ([]byte, error) {
 	f, err := decodeFrame(src)
 	if err != nil {
 		return nil, err
@@ -33,7 +33,11 @@ func unBlosc2(dst, src []byte, _ []uint32, limit int) ([]byte, error) {
 	if layer, isArray, err := f.metalayer("b2nd", "caterva"); err != nil {
 		return nil, err
 	} else if isArray {
-		return f.array(dst, layer, limit)
+		elemSize := f.elemSize
+		if elemSize == 1 && len(params) > 2 && params[2] > 255 { // Blosc takes such elements for single bytes
+			elemSize = int(params[2])
+		}
+		return f.array(dst, layer, elemSize, limit)
 	}
 	if f.size > limit {
 		return nil, errTooLong
