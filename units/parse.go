@@ -236,9 +236,10 @@ var errNotClosed = errors.New("a parenthesis is not closed")
 // logarithm makes the term "lg(1 mW)" of "lg(re 1 mW)".
 func (p *parser) logarithm(function string, start int) ([]term, error) {
 	for end, depth := start, 1; end < len(p.rest); end++ {
-		if p.rest[end] == '(' {
+		switch p.rest[end] {
+		case '(':
 			depth++
-		} else if p.rest[end] == ')' {
+		case ')':
 			depth--
 		}
 		if depth == 0 {

@@ -21,8 +21,8 @@ def wave(dtype: str, *shape: int) -> np.ndarray:
 
 def blosc2_cases() -> Iterator[Case]:
     steps, plain, kinds = np.arange(603, dtype="i4") // 7 + 0x5500, hdf5plugin.Blosc2(), blosc2.Filter
-    for cname, filters in ("blosclz", 1), ("lz4", 2), ("zlib", 3), ("zstd", 0):
-        yield f"{cname} {filters}", steps, hdf5plugin.Blosc2(cname, 5, filters), None
+    for own in plain, hdf5plugin.Blosc2("lz4", 5, 2), hdf5plugin.Blosc2("zlib", 5, 3), hdf5plugin.Blosc2("zstd", 5, 0):
+        yield f"{own.cname} {own.filters}", steps, own, None
     yield "stored", steps[:20], hdf5plugin.Blosc2(clevel=0), None
     yield "zeros", 0 * steps, plain, None
     cube = steps[:315].reshape(5, 7, 9)
