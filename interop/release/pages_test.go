@@ -104,7 +104,7 @@ func exported(t *testing.T) (names map[string][]string, paths map[string]string)
 func TestProseNamesWhatExists(t *testing.T) {
 	help := newUser(t).withCommand().sh(`tbx --help; for c in $(tbx __completeNoDesc '' | grep -v :) 'attr set'; do tbx $c --help; done`)
 	names, _ := exported(t)
-	all := strings.Fields("True NaN List Tuple Dict Optional Union Literal Any ZenodoRecord MongoDB KiB Hz Bq Nm Np Sv") // Python's, and units
+	all := strings.Fields("True NaN List Tuple Dict Optional Union Literal Any ZenodoRecord MongoDB KiB Hz Bq Nm Nm3 Np Sv Ma Mgal Mil KiloMeters") // Python's, and units
 	for _, some := range names {
 		all = append(all, some...)
 	}
