@@ -2,13 +2,11 @@ package labelled
 
 import (
 	"cmp"
-	"context"
-	"reflect"
 	"slices"
+	"sync"
 
 	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/text"
-	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
 // Presented is what an array has if a dialect has made it of other objects, or given it
@@ -16,10 +14,20 @@ import (
 type Presented struct {
 	// Columns are the fields of a table. Each has the table's dimensions first, and can have more.
 	Columns []Variable
-	// AsStored is what [Array.Raw] gives, if that has other dimensions than the array.
+	// AsStored is what [Array.Raw] gives, already raw, if that has other dimensions than the array.
 	AsStored *Variable
+	// Apart is set if no selection applies to AsStored, whatever its dimensions are called.
+	Apart bool
 	// Notes say where the array and its labels come from, each as "dialect: how".
 	Notes []string
+
+	ragged *ragged
+	// lists has the values of the columns that are ragged.
+	lists map[string]*Array
+	// readable names the columns that can be decoded.
+	readable func() []string
+	// isRaw is set once the columns are as they are stored.
+	isRaw bool
 }
 
 func (p Presented) each(change func(Variable) Variable) Presented {
@@ -27,39 +35,45 @@ func (p Presented) each(change func(Variable) Variable) Presented {
 	for i, c := range p.Columns {
 		p.Columns[i] = change(c)
 	}
-	if p.AsStored != nil {
+	if p.AsStored != nil && !p.Apart {
 		p.AsStored = new(change(*p.AsStored))
+	}
+	if p.ragged != nil {
+		p.ragged = new(*p.ragged)
+		p.ragged.along = change(p.ragged.along)
 	}
 	return p
 }
 
-// Table returns columns as an array of compounds along one dimension, which is the first of each.
-func Table(name, dim string, rows int, columns []Variable, attrs func() (Attrs, error), origin Origin) *Array {
-	form := func(pick func(Variable) Variable) func() (Content, error) {
-		return Content{Attrs: attrs, Array: nd.Array{
-			Shape: []int{rows}, Elem: reflect.TypeFor[map[string]any](),
-			Read: func(ctx context.Context, sel store.Selection, dst any) error {
-				records := dst.([]map[string]any)
-				for i := range records {
-					records[i] = make(map[string]any, len(columns))
-				}
-				for _, c := range columns {
-					cells, err := pick(c).Narrow(dim, sel[0], false).Fetch(ctx)
-					if err != nil {
-						return err
-					}
-					cells.Data = timesAsText(cells.Data)
-					list := reflect.ValueOf(cells.Nested())
-					for i := range records {
-						records[i][c.Name] = list.Index(i).Interface()
-					}
-				}
-				return nil
-			},
-		}}.Constant()
-	}
-	whole := Variable{name, []string{dim}, nd.Whole([]int{rows}), form(Variable.Raw), form(func(v Variable) Variable { return v }), origin}
-	return &Array{Variable: whole, Presented: Presented{Columns: columns}, Lost: map[string]error{}, Sources: []Origin{origin}}
+// Recoded returns the variable with one more step from its stored values to those that are meant.
+func (v Variable) Recoded(step func(Content) (Content, error)) Variable {
+	before := v
+	v.Decoded = sync.OnceValues(func() (Content, error) {
+		c, err := before.Decoded()
+		if err == nil {
+			c, err = step(c)
+		}
+		return c, before.Fail("read", err)
+	})
+	return v
+}
+
+// Become returns other values in the place of these, with the step that explains them,
+// and without the attributes that the step has used.
+func (c Content) Become(values nd.Array, step string, used ...string) Content {
+	return Content{Array: values, Steps: append(slices.Clip(c.Steps), step), Attrs: func() (Attrs, error) {
+		attrs, err := c.Attrs()
+		for _, name := range used {
+			delete(attrs, name)
+		}
+		return attrs, err
+	}}
+}
+
+// Assembled returns an array that a dialect has made of several objects.
+func Assembled(name string, dims []string, c Content, origin Origin) *Array {
+	v := Variable{name, dims, nd.Whole(c.Shape), c.Constant(), c.Constant(), origin}
+	return &Array{Variable: v, Lost: map[string]error{}, Numbered: map[string]string{}, Sources: []Origin{origin}}
 }
 
 // Explain is documented in package tbx.
