@@ -78,6 +78,8 @@ func (v Variable) TypeAndSize() (string, int) {
 		return "datetime64", 8
 	case c.Elem.Kind() == reflect.Map:
 		return "compound", int(c.Elem.Size())
+	case c.Elem.Kind() == reflect.Interface:
+		return "list", int(c.Elem.Size())
 	}
 	return c.Elem.String(), int(c.Elem.Size())
 }
@@ -95,7 +97,7 @@ func (a *Array) each(change func(Variable) Variable) *Array {
 // Raw is documented in package tbx.
 func (a *Array) Raw() *Array {
 	b := a.each(Variable.Raw)
-	if b.AsStored != nil {
+	if b.isRaw = true; b.AsStored != nil {
 		return b.derive(*b.AsStored).Rename(a.Name)
 	}
 	return b
@@ -110,9 +112,7 @@ func (a *Array) Field(name string) (*Array, error) {
 	}
 	for _, column := range a.Columns {
 		if names = append(names, column.Name); column.Name == name {
-			b := a.derive(column)
-			b.Notes = a.Notes
-			return b, nil
+			return a.column(column)
 		}
 	}
 	i := slices.Index(names, name)

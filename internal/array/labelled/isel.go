@@ -94,6 +94,13 @@ func Slice(dim string, start, stop int, step ...int) Indexer {
 // Isel is documented in package tbx.
 func (a *Array) Isel(indexers ...Indexer) (*Array, error) {
 	for _, ix := range indexers {
+		if a.hasRows(ix.dim) {
+			b, err := a.pickRows(func(rows *Array) (*Array, error) { return rows.Isel(ix) })
+			if a = b; err != nil {
+				return nil, err
+			}
+			continue
+		}
 		i, _, err := a.find(ix.dim)
 		if err != nil {
 			return nil, a.Fail("select from", err)

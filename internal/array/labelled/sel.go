@@ -60,6 +60,13 @@ func Between(dim string, lo, hi any) Selector {
 // Sel is documented in package tbx.
 func (a *Array) Sel(selectors ...Selector) (*Array, error) {
 	for _, s := range selectors {
+		if a.hasRows(s.dim) {
+			b, err := a.pickRows(func(rows *Array) (*Array, error) { return rows.Sel(s) })
+			if a = b; err != nil {
+				return nil, err
+			}
+			continue
+		}
 		axis, c, err := a.find(s.dim)
 		if err != nil {
 			return nil, a.Fail("select from", err)

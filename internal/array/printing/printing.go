@@ -57,6 +57,9 @@ func WriteText(w io.Writer, a *labelled.Array) error {
 	if len(coords) > 0 {
 		lines = append(append(lines, "Coordinates:"), coords...)
 	}
+	if len(a.Columns) > 0 {
+		lines = append(append(lines, "Fields:"), coordLines(&labelled.Array{Coords: a.Columns})...)
+	}
 	if bare := slices.DeleteFunc(slices.Clone(a.Dims), func(dim string) bool { return slices.Contains(a.CoordNames(), dim) }); len(bare) > 0 {
 		lines = append(lines, "Dimensions without coordinates: "+text.Line(strings.Join(bare, ", ")))
 	}
