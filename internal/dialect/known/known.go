@@ -3,9 +3,13 @@ package known
 
 import (
 	"github.com/go-rdm/toolbox/internal/dialect"
+	"github.com/go-rdm/toolbox/internal/dialect/anndata"
 	"github.com/go-rdm/toolbox/internal/dialect/calibrated"
 	"github.com/go-rdm/toolbox/internal/dialect/cf"
+	"github.com/go-rdm/toolbox/internal/dialect/matlab"
 	"github.com/go-rdm/toolbox/internal/dialect/nexus"
+	"github.com/go-rdm/toolbox/internal/dialect/nwb"
+	"github.com/go-rdm/toolbox/internal/dialect/pandas"
 	"github.com/go-rdm/toolbox/internal/dialect/rdmtoolbox"
 )
 
@@ -14,5 +18,9 @@ var Dialects = dialect.NewSet(
 	calibrated.Dialect{},
 	cf.Dialect{},
 	nexus.Dialect{},
+	nwb.Dialect{},
+	matlab.Dialect{},
+	pandas.Dialect{},
+	anndata.Dialect{},
 	rdmtoolbox.Dialect{},
 )
