@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/go-rdm/toolbox/internal/base/progress"
 	"github.com/go-rdm/toolbox/internal/format/slab"
@@ -108,8 +109,9 @@ func (l *longForm) eachRow(ctx context.Context, emit func(row []cell) error) err
 
 func (l *longForm) emitSlab(ctx context.Context, part *tbx.DataArray, origin []int, emit func([]cell) error) (err error) {
 	row, strides := make([]cell, len(l.columns)), make([][]int, len(l.columns))
+	records := sync.OnceValues(func() (any, error) { return load[map[string]any](ctx, part) })
 	for i, s := range l.columns {
-		if row[i].values, strides[i], err = s.read(ctx, part, origin); err != nil {
+		if row[i].values, strides[i], err = s.read(ctx, part, origin, records); err != nil {
 			return err
 		}
 	}

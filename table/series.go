@@ -20,6 +20,8 @@ type series struct {
 	coord       string   // empty for the array's own values
 	fields      []string // the way into a compound
 	part        func(complex128) float64
+	// spelled names a column of a table whose cells are lists or references, and are written as text.
+	spelled string
 }
 
 type loader func(context.Context, *tbx.DataArray) (any, error)
@@ -61,6 +63,8 @@ func (s series) expand(a *tbx.DataArray) (parts []series, err error) {
 	}
 	s.name, s.units = text.Decode(s.name), text.Decode(strings.TrimSpace(s.units))
 	switch {
+	case s.typ == "compound" && view.Fields() != nil:
+		return tableSeries(a)
 	case loaders[s.typ] != nil:
 		return []series{s}, nil
 	case strings.HasPrefix(s.typ, "complex"):
@@ -113,8 +117,8 @@ func fieldNames(typ string) (names []string) {
 }
 
 // read returns the series within a slab that starts at origin, and how far a
-// step along each of the slab's axes moves in those values.
-func (s series) read(ctx context.Context, slab *tbx.DataArray, origin []int) (values any, strides []int, err error) {
+// step along each of the slab's axes moves in those values. records gives the slab's rows, if it is a table.
+func (s series) read(ctx context.Context, slab *tbx.DataArray, origin []int, records func() (any, error)) (values any, strides []int, err error) {
 	dims, shape := slab.Dims(), slab.Shape()
 	strides = make([]int, len(dims))
 	if s.positionsOf != "" {
@@ -137,6 +141,10 @@ func (s series) read(ctx context.Context, slab *tbx.DataArray, origin []int) (va
 			return nil, nil, fmt.Errorf("coordinate %q lies along %q, which is no dimension of the array", s.name, dim)
 		}
 		strides[axis], stride = stride, stride*shape[axis]
+	}
+	if s.spelled != "" {
+		values, err = s.spell(records)
+		return values, strides, err
 	}
 	if s.part == nil {
 		values, err = loaders[s.typ](ctx, view)

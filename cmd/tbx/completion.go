@@ -59,7 +59,7 @@ func addCompletions(root *cobra.Command) {
 		"tbx fetch":      {nothing},
 		"tbx find":       {nothing, files},
 		"tbx layout":     {nothing},
-		"tbx sel":        {files, objects(tbx.KindDataset), coordinates},
+		"tbx sel":        {files, arrays, coordinates},
 	}
 	// A key is a flag, after its command if it differs between them. One that is absent takes free text.
 	values := map[string]cobra.CompletionFunc{

@@ -49,7 +49,14 @@ func isPlain(word string) bool {
 }
 
 // objects offers the members of the group typed so far that are of the kinds, and its groups as a way on.
-func objects(kinds ...tbx.Kind) cobra.CompletionFunc {
+func objects(kinds ...tbx.Kind) cobra.CompletionFunc { return members(false, kinds...) }
+
+// arrays offers datasets, and the groups that stand for an array or a table.
+func arrays(c *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
+	return members(true, tbx.KindDataset)(c, args, typed)
+}
+
+func members(withArrays bool, kinds ...tbx.Kind) cobra.CompletionFunc {
 	return fromFile(func(f *tbx.File, _ []string, typed string) (paths []string) {
 		parent := typed[:strings.LastIndex(typed, "/")+1]
 		g, err := f.Group("/" + parent)
@@ -63,6 +70,9 @@ func objects(kinds ...tbx.Kind) cobra.CompletionFunc {
 			}
 			if o, err := f.Object(path); err == nil { // what a link leads to
 				kind = o.Kind()
+				if group, isGroup := o.(*tbx.Group); isGroup && withArrays && group.IsArray() {
+					paths = append(paths, path)
+				}
 			}
 			if kind == tbx.KindGroup {
 				paths = append(paths, path+"/")
@@ -95,31 +105,27 @@ func attributes(suffix string) cobra.CompletionFunc {
 	})
 }
 
-// fromDataset is fromFile for the dataset that the second argument names.
-func fromDataset(list func(*tbx.Dataset, *tbx.DataArray) []string) cobra.CompletionFunc {
+// fromArray is fromFile for the array that the second argument names.
+func fromArray(list func(*tbx.DataArray) []string) cobra.CompletionFunc {
 	return fromFile(func(f *tbx.File, rest []string, _ string) []string {
 		if len(rest) == 0 {
 			return nil
 		}
-		d, err := f.Dataset(rest[0])
+		array, err := f.Array(rest[0])
 		if err != nil {
 			return nil
 		}
-		array, err := d.Isel()
-		if err != nil {
-			return nil
-		}
-		return list(d, array)
+		return list(array)
 	})
 }
 
 func dimensions(suffix string) cobra.CompletionFunc {
-	return fromDataset(func(_ *tbx.Dataset, a *tbx.DataArray) []string { return withSuffix(a.Dims(), suffix) })
+	return fromArray(func(a *tbx.DataArray) []string { return withSuffix(a.Dims(), suffix) })
 }
 
 // coordinates offers all that a label can select by.
 func coordinates(c *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
-	return fromDataset(func(_ *tbx.Dataset, a *tbx.DataArray) []string {
+	return fromArray(func(a *tbx.DataArray) []string {
 		names := slices.Clone(a.Dims())
 		for _, name := range a.Coords() {
 			if coord, err := a.Coord(name); err == nil && len(coord.Dims()) == 1 && !slices.Contains(names, name) {
@@ -131,10 +137,7 @@ func coordinates(c *cobra.Command, args []string, typed string) ([]string, cobra
 }
 
 func fields(c *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {
-	return fromDataset(func(d *tbx.Dataset, _ *tbx.DataArray) []string {
-		info, _ := d.Info() // without it there are no fields
-		return info.Type.Fields
-	})(c, args, typed)
+	return fromArray((*tbx.DataArray).Fields)(c, args, typed)
 }
 
 func withSuffix(names []string, suffix string) (words []string) {

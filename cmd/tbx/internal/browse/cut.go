@@ -17,7 +17,6 @@ const none = -1
 // x and y, which go by their positions, and one position of each other.
 type cut struct {
 	whole *tbx.DataArray
-	typ   tbx.Type
 	x, y  int
 	at    []int
 	// canPlot is set for several numbers. They are drawn unless the request is for values.
@@ -25,20 +24,11 @@ type cut struct {
 }
 
 func newCut(r *http.Request, o tbx.Object) (*cut, error) {
-	ds, isDataset := o.(*tbx.Dataset)
-	if !isDataset {
-		return nil, fmt.Errorf("%s is a %s, and has no values", o.Path(), o.Kind())
-	}
-	info, err := ds.Info()
+	a, isNumbers, err := arrayOf(o)
 	if err != nil {
 		return nil, err
 	}
-	a, err := ds.Isel()
-	if err != nil {
-		return nil, err
-	}
-	c := &cut{whole: a, typ: info.Type, x: none, y: none, at: make([]int, len(a.Shape()))}
-	c.canPlot = a.Size() > 1 && slices.Contains([]string{"int", "uint", "float", "bool", "enum"}, info.Type.Class)
+	c := &cut{whole: a, x: none, y: none, at: make([]int, len(a.Shape())), canPlot: a.Size() > 1 && isNumbers}
 	c.isPlot = c.canPlot && r.FormValue("show") != "values"
 	if len(c.at) == 0 || a.Size() == 0 {
 		return c, nil
@@ -47,6 +37,29 @@ func newCut(r *http.Request, o tbx.Object) (*cut, error) {
 		return nil, err
 	}
 	return c, c.choosePositions(r.FormValue("at"))
+}
+
+// arrayOf returns the values of a dataset, or of a group that stands for an array or a table.
+func arrayOf(o tbx.Object) (a *tbx.DataArray, isNumbers bool, err error) {
+	var info tbx.Info
+	if g, isGroup := o.(*tbx.Group); isGroup && g.IsArray() {
+		a, err = g.Array(".")
+	} else if ds, isDataset := o.(*tbx.Dataset); !isDataset {
+		err = fmt.Errorf("%s is a %s, and has no values", o.Path(), o.Kind())
+	} else if info, err = ds.Info(); err == nil {
+		a, err = ds.Isel()
+	}
+	if err != nil {
+		return nil, false, err
+	}
+	typ := a.Type()
+	if typ == "datetime64" { // times are drawn if they are stored as numbers
+		typ = info.Type.Class
+	}
+	isNumbers = slices.ContainsFunc([]string{"int", "uint", "float", "bfloat", "bool", "enum"}, func(class string) bool {
+		return strings.HasPrefix(typ, class)
+	})
+	return a, isNumbers, nil
 }
 
 // chooseAxes defaults to the last two dimensions that have more than one position.

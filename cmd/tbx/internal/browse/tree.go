@@ -75,13 +75,18 @@ func members(w http.ResponseWriter, r *http.Request, o tbx.Object) error {
 type description struct {
 	node
 	ShownPath string `json:"path"`
+	// HasValues is set for a dataset, and for a group that stands for an array or a table.
+	HasValues bool `json:"hasValues,omitempty"`
 	// Storage is pairs of a name and a text.
 	Storage [][2]string `json:"storage,omitempty"`
 }
 
 func describeObject(w http.ResponseWriter, _ *http.Request, o tbx.Object) error {
 	d := description{node: newNode(outline.Of(o)), ShownPath: text.Line(o.Path())}
-	if ds, isDataset := o.(*tbx.Dataset); isDataset {
+	if g, isGroup := o.(*tbx.Group); isGroup {
+		d.HasValues = g.IsArray()
+	} else if ds, isDataset := o.(*tbx.Dataset); isDataset {
+		d.HasValues = true
 		if info, err := ds.Info(); err == nil { // otherwise the node has the error
 			d.Storage = storage(info)
 		}

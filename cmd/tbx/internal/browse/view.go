@@ -178,7 +178,7 @@ func (v *view) tabulate(r *http.Request, c *cut) error {
 		}
 		return nil
 	}
-	for _, name := range c.typ.Fields {
+	for _, name := range c.whole.Fields() {
 		v.Columns = append(v.Columns, text.Line(name))
 		for i, value := range values {
 			v.Rows[i] = append(v.Rows[i], spell(value.(map[string]any)[name]))

@@ -48,19 +48,19 @@ export async function showDetail(now, changed) {
   if (!changed) dropData();
   if (!file) return fill($("detail"), welcome());
   try {
-    const node = await get("object", { file, path }, signal), isDataset = node.kind === "dataset";
+    const node = await get("object", { file, path }, signal), { hasValues } = node;
     fill(head,
       top([h("h1", null, node.path), h("div.summary", null,
         h("span.type", null, node.type ?? node.kind), node.sizes && h("span.sizes", null, node.sizes), node.units && h("span.units", null, node.units))],
-      isDataset && h("a.button", { id: "csv", "data-key": "csv", href: "api/csv?" + encode({ file, path }), title: "Download all values of this dataset" }, "↓ CSV"),
+      hasValues && h("a.button", { id: "csv", "data-key": "csv", href: "api/csv?" + encode({ file, path }), title: "Download all values" }, "↓ CSV"),
       h("a.button", { id: "jsonld", "data-key": "jsonld", href: "api/jsonld?" + encode({ file }), title: "Download the metadata of this file" }, "↓ JSON-LD")),
       node.errors?.map(problem));
     fill(tail,
       card("Attributes", notes(node.notes), node.attrs ? pairs(node.attrs.map(a => [a.name, [value(a), notes(a.notes)]])) : hint("None")),
       node.storage && card("Storage", pairs(node.storage)));
-    if (!data || !isDataset) {
+    if (!data || !hasValues) {
       dropData();
-      data = isDataset ? dataCard(now) : null;
+      data = hasValues ? dataCard(now) : null;
       fill($("detail"), head, findings, data?.element, tail);
     }
     if (!changed) $("detail").scrollTop = 0;
