@@ -97,7 +97,7 @@ func (a *Array) each(change func(Variable) Variable) *Array {
 // Raw is documented in package tbx.
 func (a *Array) Raw() *Array {
 	b := a.each(Variable.Raw)
-	if b.isRaw = true; b.AsStored != nil {
+	if b.AsStored != nil {
 		return b.derive(*b.AsStored).Rename(a.Name)
 	}
 	return b
@@ -113,6 +113,11 @@ func (a *Array) Field(name string) (*Array, error) {
 	for _, column := range a.Columns {
 		if names = append(names, column.Name); column.Name == name {
 			return a.column(column)
+		}
+	}
+	if decoded, err := a.Decoded(); err == nil && decoded.Flags != nil {
+		if names = decoded.Flags.Names; slices.Contains(names, name) {
+			return a.derive(Computed(name, a.Dims, a.View.Of(decoded.Flags.Has(slices.Index(names, name))), nil, a.Origin)), nil
 		}
 	}
 	i := slices.Index(names, name)
@@ -208,7 +213,7 @@ func (a *Array) find(name string) (int, *Variable, error) {
 		return i, nil, nil
 	}
 	if c != nil && len(c.Dims) > 1 {
-		return 0, nil, fmt.Errorf("coordinate %q lies along %s, and so stands for no one dimension", name, text.Value(c.Dims))
+		return 0, nil, fmt.Errorf("coordinate %q lies along %s, and so stands for no one dimension; two such find the nearest point together", name, text.Value(c.Dims))
 	}
 	err := fmt.Errorf("dimension %q %w; there are %s", name, errkind.ErrNotFound, text.Value(append([]string{}, a.Dims...)))
 	if a.Damage != nil {
@@ -250,13 +255,14 @@ func (a *Array) Load(ctx context.Context) (*Array, error) {
 		}
 		var array flat.Array
 		var attrs Attrs
-		if array, failure = v.Fetch(ctx); failure == nil {
+		if array, failure = v.FetchAny(ctx); failure == nil {
 			attrs, failure = v.Attrs()
 		}
 		if failure != nil {
 			return v
 		}
-		return Computed(v.Name, v.Dims, nd.Memory(array.Shape, array.Data), attrs, nil)
+		form := Content{Array: nd.Memory(array.Shape, array.Data), Attrs: fixedAttrs(attrs), Counted: v.IsCounted()}.Constant()
+		return Variable{Name: v.Name, Dims: v.Dims, View: nd.Whole(array.Shape), Stored: form, Decoded: form, isRaw: v.isRaw}
 	})
 	if failure != nil {
 		return nil, failure

@@ -26,8 +26,6 @@ type Presented struct {
 	lists map[string]*Array
 	// readable names the columns that can be decoded.
 	readable func() []string
-	// isRaw is set once the columns are as they are stored.
-	isRaw bool
 }
 
 func (p Presented) each(change func(Variable) Variable) Presented {
@@ -72,7 +70,7 @@ func (c Content) Become(values nd.Array, step string, used ...string) Content {
 
 // Assembled returns an array that a dialect has made of several objects.
 func Assembled(name string, dims []string, c Content, origin Origin) *Array {
-	v := Variable{name, dims, nd.Whole(c.Shape), c.Constant(), c.Constant(), origin}
+	v := Variable{Name: name, Dims: dims, View: nd.Whole(c.Shape), Stored: c.Constant(), Decoded: c.Constant(), Origin: origin}
 	return &Array{Variable: v, Lost: map[string]error{}, Numbered: map[string]string{}, Sources: []Origin{origin}}
 }
 

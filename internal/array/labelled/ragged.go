@@ -153,7 +153,10 @@ func (a *Array) rowsAsLists() Variable {
 			}}, err
 		}
 	}
-	return Variable{a.Name, r.labels.Dims, nd.Whole(r.labels.View.Shape()), form(a.Variable.Raw()), form(a.Variable), a.Origin}
+	return Variable{
+		Name: a.Name, Dims: r.labels.Dims, View: nd.Whole(r.labels.View.Shape()),
+		Stored: form(a.Variable.Raw()), Decoded: form(a.Variable), Origin: a.Origin,
+	}
 }
 
 func (r *ragged) list(ctx context.Context, v Variable, row int) (any, error) {

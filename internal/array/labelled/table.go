@@ -77,7 +77,7 @@ func records(rows int, columns func() []Variable) nd.Array {
 
 // cells returns a slice with an element for each of some positions on the first axis.
 func (v Variable) cells(ctx context.Context, positions store.Axis) (reflect.Value, error) {
-	cells, err := v.Narrow(v.Dims[0], positions, false).Fetch(ctx)
+	cells, err := v.Narrow(v.Dims[0], positions, false).FetchAny(ctx)
 	if err != nil {
 		return reflect.Value{}, err
 	}
@@ -112,7 +112,9 @@ func (a *Array) Fields() []string {
 	case a.readable != nil:
 		return a.readable()
 	}
-	if c, err := a.Decoded(); err == nil && c.File != nil {
+	if c, err := a.Decoded(); err == nil && c.Flags != nil {
+		return slices.Clone(c.Flags.Names)
+	} else if err == nil && c.File != nil {
 		return FieldNames(c.File.Type)
 	}
 	return nil
