@@ -17,7 +17,7 @@ import (
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"tbx": main}) }
 
-// TestScripts runs testdata/*.txtar. Each finds the fixtures in the folder h5
+// TestScripts runs testdata/*.txtar. Each finds the fixtures in the folders h5 and dialects
 // and a small run in run.h5, and has a fake Zenodo of its own.
 // "exits N COMMAND" expects that exit status.
 func TestScripts(t *testing.T) {
@@ -34,6 +34,7 @@ func setUp(env *testscript.Env) error {
 	env.Defer(server.Close)
 	env.Vars = append(env.Vars, serverEnv(server, env.WorkDir)...)
 	Check(os.CopyFS(filepath.Join(env.WorkDir, "h5"), os.DirFS(Root("tbx/testdata"))))
+	Check(os.CopyFS(filepath.Join(env.WorkDir, "dialects"), os.DirFS(Root("internal/dialect/known/testdata"))))
 	f := Must(tbx.Create(filepath.Join(env.WorkDir, "run.h5"), tbx.NoSync(), tbx.Attrs{"data_type": "experimental"}))
 	time := Must(f.CreateDataset("time", []float64{0, 0.5, 1}, tbx.Attrs{"units": "s"}, tbx.AsScale()))
 	Must(f.CreateDataset("flow/vel", []float64{3, 4, 5}, tbx.Attrs{"units": "m/s"}, tbx.Scales(time)))

@@ -25,6 +25,9 @@ func (u *user) writeSources() {
 func (u *user) withData() *user {
 	u.withCommand().writeSources()
 	u.write("old.hdf", read("internal/format/hdf4/testdata/objects.hdf"))
+	for _, name := range []string{"session.nwb", "store.h5", "cells.h5ad", "results.mat"} {
+		u.write(name, read("internal/dialect/known/testdata/"+name))
+	}
 	for _, m := range fence.FindAllStringSubmatch(read("docs/standard-names.md"), -1) {
 		if m[3] == "names" {
 			u.write("names.yaml", m[4])
