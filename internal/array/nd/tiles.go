@@ -3,6 +3,7 @@ package nd
 import (
 	"context"
 	"iter"
+	"reflect"
 	"slices"
 
 	"github.com/go-rdm/toolbox/internal/base/flat"
@@ -133,15 +134,30 @@ func tiled(a Array) Array {
 		return parallel.Each(ctx, n, func(i int) error {
 			next, _ := slices.BinarySearch(firsts, i+1)
 			box := regions[next-1].box(i - firsts[next-1])
+			defer meter.Add(1)
+			if within, isRun := runOf(dst, part.Shape, box); isRun {
+				return part.Read(ctx, box, within)
+			}
 			data, err := part.Part(ctx, box)
 			if err == nil {
 				put(dst, part.Shape, box, data)
 			}
-			meter.Add(1)
 			return err
 		})
 	}
 	return b
+}
+
+// runOf returns the part of a slice that a box takes, if that has no gaps.
+func runOf(data any, shape []int, box store.Selection) (any, bool) {
+	start, n := 0, 1
+	for axis, side := range box {
+		if n > 1 && side.Count != shape[axis] {
+			return nil, false
+		}
+		start, n = start*shape[axis]+side.Start, n*side.Count
+	}
+	return reflect.ValueOf(data).Slice3(start, start+n, start+n).Interface(), true
 }
 
 // Rows yields boxes that cover an array in row-major order. Each is about the
