@@ -67,7 +67,10 @@ def check_table(file, path, table):
         if isinstance(values, EnumData):
             assert [row[name] for row in rows["data"]] == list(values[:]), (file, path, name)
             yield f"{path}/{name}"
-        elif getattr(values.data, "dtype", None) is None or np.dtype(values.data.dtype if isinstance(values.data, h5py.Dataset) else "O").kind not in "biuf":
+        elif (
+            getattr(values.data, "dtype", None) is None
+            or np.dtype(values.data.dtype if isinstance(values.data, h5py.Dataset) else "O").kind not in "biuf"
+        ):
             continue
         elif rank == 0:
             found = sel(file, f"{path}/{name}")
@@ -110,15 +113,21 @@ def made():
     nwb.add_acquisition(pynwb.TimeSeries(name="never", data=np.zeros(0), unit="m", rate=1.0, conversion=2.0))
     for dtype in "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8", "f4", "f8":
         data = random.integers(0, 100, (5, 2)).astype(dtype)
-        nwb.add_acquisition(pynwb.TimeSeries(name=dtype, data=data, unit="V", conversion=0.195e-6, offset=-1e-3, rate=29999.9, starting_time=0.1))
-    nwb.add_acquisition(pynwb.TimeSeries(name="single", data=np.int16([3, 4]), unit="V", conversion=np.float32(0.1), offset=np.float32(1), rate=3.0))
+        nwb.add_acquisition(
+            pynwb.TimeSeries(name=dtype, data=data, unit="V", conversion=0.195e-6, offset=-1e-3, rate=29999.9, starting_time=0.1)
+        )
+    nwb.add_acquisition(
+        pynwb.TimeSeries(name="single", data=np.int16([3, 4]), unit="V", conversion=np.float32(0.1), offset=np.float32(1), rate=3.0)
+    )
     shank = nwb.create_electrode_group("shank", "Wires", "bath", nwb.create_device("amplifier"))
     for i in range(3):
         nwb.add_electrode(group=shank, location="bath", x=i / 2, id=10 + i)
     for name, shape in ("wires", (6, 3)), ("snippets", (2, 3, 3)):
         wires, data = nwb.create_electrode_table_region([0, 1, 2], "All"), random.integers(-99, 99, shape).astype("i2")
         nwb.add_acquisition(
-            pynwb.ecephys.ElectricalSeries(name=name, data=data, electrodes=wires, conversion=0.5, offset=1.0, channel_conversion=[1.0, 4.0, -2.0], rate=10.0)
+            pynwb.ecephys.ElectricalSeries(
+                name=name, data=data, electrodes=wires, conversion=0.5, offset=1.0, channel_conversion=[1.0, 4.0, -2.0], rate=10.0
+            )
         )
     for row, spikes in (7, 3), (2, 1), (9, 4):
         nwb.add_unit(

@@ -77,7 +77,13 @@ def check(file, key, stored):
 
 def objects():
     times = pd.to_datetime(["2024-03-31 00:30:00.123456789", None, "1969-12-31 23:59:59.5"], format="ISO8601")
-    columns = {"x": [1.5, np.nan, 3], "two words": [1, 2, 2**62 + 1], "y": [4.0, 5, 6], "é": ["a", None, "20 °C"], "word": ["nan", "b.", "c"]}
+    columns = {
+        "x": [1.5, np.nan, 3],
+        "two words": [1, 2, 2**62 + 1],
+        "y": [4.0, 5, 6],
+        "é": ["a", None, "20 °C"],
+        "word": ["nan", "b.", "c"],
+    }
     columns |= {"on": [True, False, True], "z": [1j, 2, 3], "small": np.float32([0.1, 2, 3]), "byte": np.uint8([1, 2, 255])}
     for unit in "s", "ms", "us", "ns":
         columns |= {f"at_{unit}": times.as_unit(unit), f"for_{unit}": pd.to_timedelta([1, None, -3], unit="s").as_unit(unit)}
@@ -96,7 +102,10 @@ def objects():
     indexes += [hours.tz_localize(zone) for zone in ("UTC", "Asia/Tokyo", datetime.timezone(datetime.timedelta(hours=-3)))]
     indexes += [pd.period_range("1969-12-31", periods=3, freq=step) for step in ("Y", "Q", "M", "D", "h", "min", "s")]
     indexes += [times, hours - hours[0], pd.Index([0.5, 1.5, 2.5], name="x2"), pd.Index(["é", None, "nan"])]
-    indexes += [pd.CategoricalIndex(["b", "a", "b"]), pd.MultiIndex.from_arrays([["a", "a", "b"], hours, [1, 2, 1]], names=["rig", "time", None])]
+    indexes += [
+        pd.CategoricalIndex(["b", "a", "b"]),
+        pd.MultiIndex.from_arrays([["a", "a", "b"], hours, [1, 2, 1]], names=["rig", "time", None]),
+    ]
     for i, index in enumerate(indexes):
         yield f"frame{i}", pd.DataFrame({"v": [1.0, 2, 3], "w": [4.0, 5, 6]}, index), {}
     for i, index in enumerate([indexes[0], indexes[-1]]):

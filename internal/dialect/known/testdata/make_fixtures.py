@@ -45,7 +45,12 @@ def store() -> None:
     roomy = pathlib.Path("roomy.h5")
     index = pd.date_range("2024-03-01", periods=3, freq="h", name="time", tz="UTC")
     log = pd.DataFrame(
-        {"speed": [1.5, 2.5, 4.0], "note": ["cold", None, "20 °C"], "wait": pd.to_timedelta([1500, None, 3], unit="ms"), "load": [7.0, 8.0, 9.0]},
+        {
+            "speed": [1.5, 2.5, 4.0],
+            "note": ["cold", None, "20 °C"],
+            "wait": pd.to_timedelta([1500, None, 3], unit="ms"),
+            "load": [7.0, 8.0, 9.0],
+        },
         index,
     )
     log.assign(done=[True, False, True]).to_hdf(roomy, key="log", mode="w")
@@ -66,7 +71,13 @@ def cells() -> None:
 
 
 def results() -> None:
-    variables = {"note": "20 °C", "none": np.zeros((0, 3)), "blank": "", "z": np.array([[1 + 2j, 3 + 4j]]), "passed": np.array([[True, False]])}
+    variables = {
+        "note": "20 °C",
+        "none": np.zeros((0, 3)),
+        "blank": "",
+        "z": np.array([[1 + 2j, 3 + 4j]]),
+        "passed": np.array([[True, False]]),
+    }
     hdf5storage.savemat("results.mat", variables, store_python_metadata=False, truncate_existing=True)
     with h5py.File("results.mat", "r+") as f:  # hdf5storage writes neither of these
         letters = np.frombuffer("left rightx😀  ".encode("utf-16-le"), "<u2").reshape(3, 5)
