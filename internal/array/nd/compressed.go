@@ -47,8 +47,9 @@ func (m Compressed) Dense() (Array, error) {
 func (m Compressed) read(ctx context.Context, sel store.Selection, dst any) error {
 	reflect.ValueOf(dst).Clear()
 	lines, find := sel[0], placer(sel[1])
-	for first, n := 0, 0; first < lines.Count && sel[1].Count > 0; first += n {
-		for n = 1; first+n < lines.Count && lines.At(first+n) == lines.At(first)+n; {
+	for first := 0; first < lines.Count && sel[1].Count > 0; {
+		n := 1
+		for first+n < lines.Count && lines.At(first+n) == lines.At(first)+n {
 			n++
 		}
 		starts, err := Offsets(ctx, m.Starts, store.Range(lines.At(first), n+1), m.Values.Size())
@@ -58,6 +59,7 @@ func (m Compressed) read(ctx context.Context, sel store.Selection, dst any) erro
 		if err := m.spread(ctx, dst, starts, first, sel[1].Count, find); err != nil {
 			return err
 		}
+		first += n
 	}
 	return nil
 }
