@@ -76,6 +76,9 @@ func Assembled(name string, dims []string, c Content, origin Origin) *Array {
 
 // Explain is documented in package tbx.
 func (a *Array) Explain() ([]string, error) {
+	if _, err := a.Attrs(); err != nil { // as in a file that has been closed
+		return nil, err
+	}
 	var lines []string
 	tell := func(name string, steps []string) {
 		for _, step := range steps {

@@ -135,29 +135,26 @@ func tiled(a Array) Array {
 			next, _ := slices.BinarySearch(firsts, i+1)
 			box := regions[next-1].box(i - firsts[next-1])
 			defer meter.Add(1)
-			if within, isRun := runOf(dst, part.Shape, box); isRun {
-				return part.Read(ctx, box, within)
-			}
-			data, err := part.Part(ctx, box)
-			if err == nil {
-				put(dst, part.Shape, box, data)
-			}
-			return err
+			return readInto(ctx, part, box, dst)
 		})
 	}
 	return b
 }
 
-// runOf returns the part of a slice that a box takes, if that has no gaps.
-func runOf(data any, shape []int, box store.Selection) (any, bool) {
-	start, n := 0, 1
-	for axis, side := range box {
-		if n > 1 && side.Count != shape[axis] {
-			return nil, false
-		}
-		start, n = start*shape[axis]+side.Start, n*side.Count
+// readInto fills a box of the slice that holds a whole array, without a copy if the box is one stretch of that.
+func readInto(ctx context.Context, a Array, box store.Selection, dst any) error {
+	first, last := 0, 0
+	for axis, stride := range store.Strides(a.Shape) {
+		first, last = first+box[axis].Start*stride, last+box[axis].At(box[axis].Count-1)*stride
 	}
-	return reflect.ValueOf(data).Slice3(start, start+n, start+n).Interface(), true
+	if last-first+1 == count(box.Shape()) {
+		return a.Read(ctx, box, reflect.ValueOf(dst).Slice3(first, last+1, last+1).Interface())
+	}
+	data, err := a.Part(ctx, box)
+	if err == nil {
+		put(dst, a.Shape, box, data)
+	}
+	return err
 }
 
 // Rows yields boxes that cover an array in row-major order. Each is about the

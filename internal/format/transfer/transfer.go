@@ -27,7 +27,9 @@ type Copy struct {
 	Context context.Context
 	// Nested is set if the target holds mappings and ragged lists as attributes.
 	Nested bool
-	Losses []Loss
+	// Restate, if not nil, gives the changes to an object's attributes with which its copy means the same.
+	Restate func(at *store.Trail, original store.Node) []store.NamedArray
+	Losses  []Loss
 
 	copies map[uint64]store.Node // by the ID of the original
 	scales map[uint64]bool       // the originals whose copies have been made scales
@@ -139,6 +141,9 @@ func (c *Copy) describe(e store.Entry, node store.Node) error {
 	if e.Node.Kind() == store.Dataset {
 		var err error
 		axes, err = e.Node.Axes(e.Trail)
+		for i := range axes { // to attach one would make it a scale
+			axes[i].Scales = slices.DeleteFunc(axes[i].Scales, func(s store.Scale) bool { return s.Stale })
+		}
 		if err := c.lose(e.Trail, err); err != nil {
 			return err
 		}
