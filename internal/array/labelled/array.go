@@ -78,6 +78,8 @@ func (v Variable) TypeAndSize() (string, int) {
 		return "datetime64", 8
 	case c.Elem.Kind() == reflect.Map:
 		return "compound", int(c.Elem.Size())
+	case c.Elem.Kind() == reflect.Interface:
+		return "list", int(c.Elem.Size())
 	}
 	return c.Elem.String(), int(c.Elem.Size())
 }
@@ -110,9 +112,7 @@ func (a *Array) Field(name string) (*Array, error) {
 	}
 	for _, column := range a.Columns {
 		if names = append(names, column.Name); column.Name == name {
-			b := a.derive(column)
-			b.Notes = a.Notes
-			return b, nil
+			return a.column(column)
 		}
 	}
 	if decoded, err := a.Decoded(); err == nil && decoded.Flags != nil {

@@ -63,6 +63,13 @@ func (a *Array) Sel(selectors ...Selector) (*Array, error) {
 	for len(selectors) > 0 {
 		s := selectors[0]
 		selectors = selectors[1:]
+		if a.hasRows(s.dim) {
+			b, err := a.pickRows(func(rows *Array) (*Array, error) { return rows.Sel(s) })
+			if a = b; err != nil {
+				return nil, err
+			}
+			continue
+		}
 		if i := a.partner(s, selectors); i >= 0 {
 			cell, err := a.nearestPoint(s, selectors[i])
 			if err != nil {

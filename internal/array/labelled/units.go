@@ -27,9 +27,6 @@ func Conversion(from, to string) (scale, offset float64, err error) {
 	if from == to {
 		return 1, 0, nil
 	}
-	if strings.Contains(from, " since ") || strings.Contains(to, " since ") {
-		return 0, 0, fmt.Errorf("%q and %q do not count the times of one calendar", from, to)
-	}
 	u, errFrom := ParseUnits(from)
 	v, errTo := ParseUnits(to)
 	if err := errors.Join(errFrom, errTo); err != nil {

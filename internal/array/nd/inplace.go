@@ -24,6 +24,9 @@ func InPlace(a Array, change func(values any) error) Array {
 			return change(all.Slice(i*tileSize, min((i+1)*tileSize, all.Len())).Interface())
 		})
 	}
+	if a.Grid.even().Chunks == nil { // tiles then need no copy, and each is changed while the processor's cache has it
+		return tiled(b)
+	}
 	return b
 }
 

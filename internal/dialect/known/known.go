@@ -3,11 +3,15 @@ package known
 
 import (
 	"github.com/go-rdm/toolbox/internal/dialect"
+	"github.com/go-rdm/toolbox/internal/dialect/anndata"
 	"github.com/go-rdm/toolbox/internal/dialect/calibrated"
 	"github.com/go-rdm/toolbox/internal/dialect/cf"
 	"github.com/go-rdm/toolbox/internal/dialect/hdfeos"
+	"github.com/go-rdm/toolbox/internal/dialect/matlab"
 	"github.com/go-rdm/toolbox/internal/dialect/nexus"
+	"github.com/go-rdm/toolbox/internal/dialect/nwb"
 	"github.com/go-rdm/toolbox/internal/dialect/odim"
+	"github.com/go-rdm/toolbox/internal/dialect/pandas"
 	"github.com/go-rdm/toolbox/internal/dialect/rdmtoolbox"
 )
 
@@ -18,5 +22,9 @@ var Dialects = dialect.NewSet(
 	odim.Dialect{},
 	cf.Dialect{},
 	nexus.Dialect{},
+	nwb.Dialect{},
+	matlab.Dialect{},
+	pandas.Dialect{},
+	anndata.Dialect{},
 	rdmtoolbox.Dialect{},
 )
