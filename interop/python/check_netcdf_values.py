@@ -65,7 +65,12 @@ def by_the_manual(variable):
     elif "_FillValue" not in attrs:
         missing |= stored == np.array(netCDF4.default_fillvals[variable.dtype.str[1:]], variable.dtype)
     limits = {name: np.asarray(attrs[name]) for name in LIMITS if name in attrs and not isinstance(attrs[name], str)}
-    if limits and stored.dtype.kind != "f" and ("scale_factor" in attrs or "add_offset" in attrs) and any(v.dtype.kind == "f" for v in limits.values()):
+    if (
+        limits
+        and stored.dtype.kind != "f"
+        and ("scale_factor" in attrs or "add_offset" in attrs)
+        and any(v.dtype.kind == "f" for v in limits.values())
+    ):
         why.append("a float limit on packed integers masks nothing")
     elif limits:
         if stored.dtype.kind == "f" and any((v.astype(stored.dtype) != v).any() for v in limits.values()):
@@ -93,7 +98,9 @@ def micros(variable, values):
     """Counted times as microseconds since 1970, by cftime."""
     units, calendar = time_attrs(variable)
     step, since = units.split(" since ")
-    length = np.timedelta64(1, {"nan": "ns", "mic": "us", "mil": "ms", "sec": "s", "s": "s", "min": "m", "hou": "h", "day": "D"}[step.strip().lower()[:3]])
+    length = np.timedelta64(
+        1, {"nan": "ns", "mic": "us", "mil": "ms", "sec": "s", "s": "s", "min": "m", "hou": "h", "day": "D"}[step.strip().lower()[:3]]
+    )
     start = cftime.num2date(0, f"days since {since}", calendar.lower())
     origin = cftime.date2num(start, "microseconds since 1970-01-01", calendar.lower())
     return origin + values.astype(np.longdouble) * (length / np.timedelta64(1, "us"))

@@ -3,26 +3,26 @@ package cf
 import (
 	"encoding/binary"
 	"iter"
-	"math"
 
 	"github.com/go-rdm/toolbox/internal/base/flat"
 )
 
+// stretch is the memory that is searched at once.
+type stretch = [512]byte
+
 // suspects yields the stretches of some values that may have a marker, which leaves out most if it is rare.
 func suspects[S stored](values []S, marker S) iter.Seq[[]S] {
-	const stretch = 512 // bytes
 	return func(yield func([]S) bool) {
 		all, _ := flat.Bytes(values)
-		one, _ := flat.Bytes([]S{marker})
-		var word [8]byte
-		for i := range word {
-			word[i] = one[i%len(one)]
+		one, _ := flat.Bytes([]S{marker, marker, marker, marker})
+		size := len(one) / 4
+		pattern, each := binary.NativeEndian.Uint32(one), len(stretch{})/size
+		if size == 8 && pattern+2 <= 4 { // that half is common, as in whole numbers
+			pattern = binary.NativeEndian.Uint32(one[4:])
 		}
-		// Each lane of a word holds one value. A zero float has two spellings.
-		pattern, lows := binary.NativeEndian.Uint64(word[:]), math.MaxUint64/(uint64(math.MaxUint64)>>(64-8*len(one)))
-		highs, each := lows<<(8*len(one)-1), stretch/len(one)
-		for ; len(all) >= stretch && marker != 0; all, values = all[stretch:], values[each:] {
-			if zeroLanes((*[stretch]byte)(all), pattern, lows)&highs != 0 && !yield(values[:each]) {
+		// A float's zero has two spellings.
+		for ; len(values) >= each && size > 1 && marker != 0; all, values = all[len(stretch{}):], values[each:] {
+			if hasLane((*stretch)(all), pattern, size > 2) && !yield(values[:each]) {
 				return
 			}
 		}
@@ -30,13 +30,16 @@ func suspects[S stored](values []S, marker S) iter.Seq[[]S] {
 	}
 }
 
-// zeroLanes sets the highest bit of some lane if a lane of any word equals the pattern's.
-func zeroLanes(b *[512]byte, pattern, lows uint64) (found uint64) {
-	for i := 0; i < len(b); i += 32 {
-		w := (*[32]byte)(b[i:])
-		p, q := binary.NativeEndian.Uint64(w[0:])^pattern, binary.NativeEndian.Uint64(w[8:])^pattern
-		r, s := binary.NativeEndian.Uint64(w[16:])^pattern, binary.NativeEndian.Uint64(w[24:])^pattern
-		found |= (p-lows)&^p | (q-lows)&^q | (r-lows)&^r | (s-lows)&^s
+// hasLanePortably reports whether a lane of 32 bits, or of 16 unless they are wide, equals the pattern's.
+func hasLanePortably(b *stretch, pattern uint32, wide bool) bool {
+	lows, highs := uint64(0x0001000100010001), uint64(0x8000800080008000)
+	if wide {
+		lows, highs = 0x0000000100000001, 0x8000000080000000
 	}
-	return found
+	var found uint64
+	for i := 0; i < len(b); i += 8 {
+		w := binary.NativeEndian.Uint64(b[i:]) ^ uint64(pattern)*0x100000001
+		found |= (w - lows) &^ w
+	}
+	return found&highs != 0
 }
