@@ -17,8 +17,8 @@ import (
 const defaultFill = 9.9692099683868690e+36
 
 // netCDF returns a file in memory that has netCDF's mark.
-func netCDF(t *testing.T, options ...tbx.Option) *tbx.File {
-	return closeLater(t, Must(tbx.CreateImage(append(options, tbx.Attrs{"_NCProperties": "version=2"})...)))
+func netCDF(t *testing.T) *tbx.File {
+	return closeLater(t, Must(tbx.CreateImage(tbx.Attrs{"_NCProperties": "version=2"})))
 }
 
 func variable(f *tbx.File, name string, data any, options ...tbx.Option) *tbx.DataArray {
