@@ -18,14 +18,14 @@ import tables
 def session() -> None:
     nwb = pynwb.NWBFile("Bench test", "bench-1", datetime(2024, 3, 1, tzinfo=UTC))
     force = pynwb.TimeSeries(
-        name="force", data=np.int16([100, 200, 400]), unit="newtons", conversion=0.01, offset=-0.5, starting_time=2.0, rate=4.0
+        name="force", data=np.array([100, 200, 400], np.int16), unit="newtons", conversion=0.01, offset=-0.5, starting_time=2.0, rate=4.0
     )
-    licks = pynwb.TimeSeries(name="licks", data=np.uint8([1, 0, 1]), unit="n/a", timestamps=[0.5, 0.75, 3.0])
+    licks = pynwb.TimeSeries(name="licks", data=np.array([1, 0, 1], np.uint8), unit="n/a", timestamps=[0.5, 0.75, 3.0])
     shank = nwb.create_electrode_group("shank", "Two wires", "bath", nwb.create_device("amplifier"))
     for _ in range(2):
         nwb.add_electrode(group=shank, location="bath")
     wires = nwb.create_electrode_table_region([0, 1], "Both")
-    counts = np.int16([[1, 2], [3, 4], [5, 6]])
+    counts = np.array([[1, 2], [3, 4], [5, 6]], np.int16)
     raw = pynwb.ecephys.ElectricalSeries(
         name="raw", data=counts, electrodes=wires, conversion=0.5, offset=1.0, channel_conversion=[1.0, 4.0], timestamps=licks
     )
@@ -63,7 +63,7 @@ def store() -> None:
 
 
 def cells() -> None:
-    dense = np.float32([[0, 2, 0, 0], [0, 0, 0, 0], [5, 0, 0, 7]])
+    dense = np.array([[0, 2, 0, 0], [0, 0, 0, 0], [5, 0, 0, 7]], np.float32)
     obs = pd.DataFrame({"tissue": pd.Categorical(["root", "leaf", None]), "age": pd.array([3, None, 5], "Int64")}, ["c1", "c2", "c3"])
     var = pd.DataFrame(index=["g1", "g2", "g3", "g4"])
     layers = {"by_gene": scipy.sparse.csc_matrix(dense), "dense": dense}
