@@ -8,6 +8,7 @@ import (
 	"github.com/go-rdm/toolbox/internal/base/errkind"
 	"github.com/go-rdm/toolbox/internal/base/flat"
 	"github.com/go-rdm/toolbox/internal/base/number"
+	"github.com/go-rdm/toolbox/internal/dialect/cf"
 	"github.com/go-rdm/toolbox/tbx"
 )
 
@@ -58,6 +59,9 @@ func (s *subject) statistic(reduce statistic) (field, error) {
 	if a == nil || a.Size() == 0 || !isReal(a) {
 		return single(nil, false), err
 	}
+	if o, _ := s.object(); isDimension(o) {
+		return single(nil, false), nil
+	}
 	if a, err = reduce(a); err != nil {
 		return field{}, err
 	}
@@ -66,6 +70,13 @@ func (s *subject) statistic(reduce statistic) (field, error) {
 		return single(nil, false), err
 	}
 	return f, err
+}
+
+// isDimension reports whether a dataset only stands for a dimension of netCDF, whose positions are no values.
+func isDimension(o tbx.Object) bool {
+	name, _, _ := o.LookupAttr("NAME") // one that cannot be read says nothing
+	spelled, _ := name.(string)
+	return cf.IsBareName(spelled)
 }
 
 func compileData(name string, operand any, depth int) (*condition, error) {

@@ -41,6 +41,7 @@ type File struct {
 	epoch   int
 	refound sync.Map // *store.Trail to store.Node
 	walks   atomic.Int32
+	memo    sync.Map // what dialects have found out in this epoch
 }
 
 func newFile(name string, s *settings, backend store.File, closer io.Closer) *File {
@@ -145,6 +146,7 @@ func (f *File) refresh() error {
 	err := f.backend.Refresh(f.walks.Load() > 0)
 	f.epoch++
 	f.refound.Clear()
+	f.memo.Clear()
 	return err
 }
 

@@ -48,6 +48,7 @@ func TestImpliedGapsNeedAClaim(t *testing.T) {
 		{[]float32{0.1, 0.2}, tbx.Attrs{"valid_max": 0.1}, "float32[0.1 NaN]", "float32[0.1 0.2]"},
 		{[]int8{1, 2}, tbx.Attrs{"valid_min": int8(1)}, "int8[1 2]", "int8[1 2]"},
 		{[]int16{100, -100, -3}, tbx.Attrs{"_Unsigned": "true", "valid_range": []int16{0, -6}}, "float32[100 65436 NaN]", "uint16[100 65436 65533]"},
+		{[]int16{-1, -32767}, tbx.Attrs{"_Unsigned": "true"}, "float32[65535 NaN]", "uint16[65535 32769]"},
 		{[]float64{1, -99.9}, tbx.Attrs{"missing_value": "-99.9f"}, "float64[1 NaN]", "float64[1 NaN]"},
 	} {
 		for want, root := range map[string]tbx.Attrs{"nc " + c.netCDF: {"_NCProperties": "version=2"}, "h5 " + c.plain: {}} {
@@ -90,6 +91,7 @@ func TestAGapAmidManyWholeNumbersIsNeverANumber(t *testing.T) {
 	equal(t, math.IsNaN(Must(tbx.Values[float64](a))[1<<17]), true)
 	equal(t, Must(a.Load(t.Context())).Type(), "float64")
 	equal(t, shown(Must(a.Mul(1.0)).Sum()), "float64[524286]")
+	WantError(t, failure(tbx.Values[int64](a)), "a value is missing")
 	WantError(t, failure(tbx.Values[int32](a)), "/v", "a value is missing")
 	WantError(t, failure(tbx.Values[int64](Must(a.Sum()))), "a value is missing")
 }
@@ -106,6 +108,7 @@ func TestDifferencesConvertWithoutAnOffset(t *testing.T) {
 	f := netCDF(t)
 	anomaly := variable(f, "anomaly", 0.5, tbx.Attrs{"units": "K", "units_metadata": "temperature: difference"})
 	named := variable(f, "named", 0.5, tbx.Attrs{"units": "degC", "standard_name": "air_temperature_anomaly"})
+	equal(t, shown(variable(f, "span", 0.5, tbx.Attrs{"units": "K", "cell_methods": "area: mean time: range"}).To("degC")), "float64[0.5]")
 	air := variable(f, "air", 20.0, tbx.Attrs{"units": "degC", "units_metadata": "temperature: on_scale"})
 	equal(t, []string{
 		shown(anomaly.To("degC")), shown(named.To("K")), shown(air.Add(anomaly)), shown(anomaly.Add(air)), shown(air.Sub(named)),
@@ -147,6 +150,7 @@ func TestEveryCalendarPrintsAndSelectsByDate(t *testing.T) {
 	}
 	a := modelRun(t, "days since 2000-01-01", "noleap", 58, 59)
 	equal(t, shown(a.Sel(tbx.Nearest("time", time.Date(2000, 3, 1, 2, 0, 0, 0, time.UTC)).Within("3h"))), "int64[1]")
+	equal(t, Must(Must(Must(a.Coord("time")).Std()).Attrs()), tbx.Attrs{"units": "days"})
 	WantError(t, failure(a.Sel(tbx.Label("time", "2000-02-29"))), "no date of its calendar, noleap")
 }
 
@@ -179,13 +183,17 @@ func TestFlagsHaveTheirMeanings(t *testing.T) {
 	equal(t, Must(tbx.Values[string](bits)), []string{"0", "low", "low hot", "low busy", ""})
 	equal(t, shown(Must(bits.Isel(tbx.Slice(bits.Dims()[0], 1, 5))).Field("low")), "bool[true true true false]")
 	WantError(t, failure(bits.Field("lo")), `"lo"`, "low")
+	twice := variable(f, "twice", []int8{0, 1, 2}, tbx.Attrs{"flag_values": []int8{0, 1, 2}, "flag_meanings": "good good bad"})
+	equal(t, shown(twice.Field("good")), "bool[true true false]")
 	basin := Must(f.CreateDataset("basin", []int8{1, 2}, tbx.AsScale(), tbx.Attrs{"flag_values": []int8{2, 1}, "flag_meanings": "pacific atlantic"}))
 	flow := variable(f, "flow", []float64{17, 3}, tbx.Scales(basin))
 	equal(t, []string{shown(flow.Sel(tbx.Label("basin", "pacific"))), shown(flow.Sel(tbx.Label("basin", "1")))}, []string{"float64[3]", "float64[17]"})
 }
 
 func TestVariablesHaveTheShapesThatNetCDFGivesThem(t *testing.T) {
-	f := closeLater(t, Must(tbx.Open(filepath.Join("testdata", "variables.nc"))))
+	f, tree := closeLater(t, Must(tbx.Open(filepath.Join("testdata", "variables.nc")))), filepath.Join(t.TempDir(), "a.exdir")
+	wantKind(t, f.SaveAs(tree, tbx.NoSync()), tbx.ErrLeftOut) // the names of the enumeration
+	copied := closeLater(t, Must(tbx.Open(tree)))
 	for path, want := range map[string]string{
 		"short":       "[time] float32[1.5 2.5 NaN NaN]",
 		"time":        "[time] float64[0 10 20 NaN]",
@@ -198,11 +206,13 @@ func TestVariablesHaveTheShapesThatNetCDFGivesThem(t *testing.T) {
 		"inner/salt":  "[cast] float64[35 36 37]",
 		"inner/after": "[time] float64[9 NaN NaN NaN]",
 	} {
-		a := Must(f.Array(path))
-		equal(t, fmt.Sprint(a.Dims(), " ", shown(a, nil)), want)
+		for _, a := range []*tbx.DataArray{Must(f.Array(path)), Must(copied.Array(path))} {
+			equal(t, fmt.Sprint(a.Dims(), " ", shown(a, nil)), want)
+		}
 	}
 	equal(t, shown(Must(f.Array("long")).Sel(tbx.Label("time", 20))), "int32[3]")
 	equal(t, Must(Must(f.Array("ship")).Isel(tbx.Index("cast", 1))).Raw().Shape(), []int{6})
+	equal(t, shown(f.Array("sky")), "float32[1 NaN NaN]")
 	salt := Must(f.Array("inner/salt"))
 	equal(t, slices.Sorted(slices.Values(salt.Coords())), []string{"cast", "grade", "ship"})
 	equal(t, shown(salt.Sel(tbx.Label("cast", 200))), "float64[36]")
@@ -246,6 +256,16 @@ func TestLongitudesGoRound(t *testing.T) {
 	}
 	WantError(t, failure(world.Sel(tbx.Nearest("lon", -20).Within(10))), "-20", "within 10")
 	WantError(t, failure(region.Sel(tbx.ForwardFill("lon", -80))), "nor one to fill from")
+}
+
+func TestARangeMasksNoLabelAndADoubtfulArcIsToldOf(t *testing.T) {
+	var notices []string
+	f := closeLater(t, Must(tbx.CreateImage(tbx.Attrs{"Conventions": "CF-1.8"}, tbx.Notice(func(s string) { notices = append(notices, s) }))))
+	lon := variable(f, "lon", []float64{0, 90, 180, 270}, tbx.AsScale(), tbx.Attrs{"units": "degrees_east", "valid_range": []float64{-180, 180}})
+	equal(t, shown(lon.Sel(tbx.Between("lon", 270, 450))), "float64[270 0 90]")
+	equal(t, len(notices), 0)
+	equal(t, shown(lon.Sel(tbx.Between("lon", 270, 90))), "float64[90 180 270]")
+	equal(t, strings.Contains(notices[0], "270..450 runs east"), true)
 }
 
 func TestTheNearestPointIsThatOfALoopOnTheSphere(t *testing.T) {

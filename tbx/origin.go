@@ -5,6 +5,7 @@ import (
 	"errors"
 	"reflect"
 	"slices"
+	"sync"
 
 	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/base/errkind"
@@ -72,6 +73,13 @@ func filesOf(a *labelled.Array) (files []*File) {
 type host File
 
 func (h *host) Root() store.Node { return h.backend.Root() }
+
+func (h *host) Memo() *sync.Map {
+	if _, isWritable := h.closer.(publisher); isWritable {
+		return nil
+	}
+	return &h.memo
+}
 
 func (h *host) Origin(at *store.Trail, node store.Node) labelled.Origin {
 	return new(origin((*File)(h).newObject(at, node)))

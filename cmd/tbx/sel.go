@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/medium"
 	"github.com/go-rdm/toolbox/tbx"
 )
@@ -65,12 +66,14 @@ which skips NaN.`,
 					err = a.explain(array, flags.asJSON)
 				}
 				if err == nil {
-					array, err = flags.compute(array)
+					err = a.finish(&flags, array, args[0])
 				}
-				if err != nil {
-					return err
+				if errors.Is(err, labelled.ErrGap) { // nothing has been written
+					if array, err = array.Mul(1.0); err == nil {
+						err = a.finish(&flags, array, args[0])
+					}
 				}
-				return a.writeArray(&flags, array, args[0])
+				return err
 			})
 		},
 	}
@@ -119,6 +122,14 @@ func (s *selFlags) choose(f *tbx.File, path string, labels []string) (*tbx.DataA
 		return nil, err
 	}
 	return array.Sel(selectors...)
+}
+
+func (a *app) finish(s *selFlags, array *tbx.DataArray, input string) error {
+	array, err := s.compute(array)
+	if err != nil {
+		return err
+	}
+	return a.writeArray(s, array, input)
 }
 
 func (s *selFlags) compute(array *tbx.DataArray) (_ *tbx.DataArray, err error) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"reflect"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/go-rdm/toolbox/internal/array/labelled"
@@ -64,6 +65,7 @@ func (f plainFile) Origin(_ *store.Trail, node store.Node) labelled.Origin {
 }
 func (f plainFile) Read(work func(store.Node) error) error            { return work(f.node) }
 func (plainFile) Fail(_ string, err error) error                      { return err }
+func (plainFile) Memo() *sync.Map                                     { return nil }
 func (plainFile) Notice(string)                                       {}
 func (plainFile) Context() context.Context                            { return context.Background() }
 func (plainFile) MaxValueBytes() int                                  { return errkind.MaxValueBytes }

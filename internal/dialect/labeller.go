@@ -172,7 +172,7 @@ func (l *Labeller) AddCoord(name string, d *Object, dims ...string) {
 	case slices.Equal(info.Shape, shape):
 	case IsCharacters(info) && slices.Equal(info.Shape[:len(info.Shape)-1], shape):
 		v = joinCharacters(v, shape)
-	case l.canPad(info, shape):
+	case l.canPad(d.Node, info, shape):
 		v = l.padded(*d, v, info, shape)
 	case len(dims) == 0 && slices.Equal(info.Shape, []int{1}):
 		v.View = v.View.Narrow(0, store.Range(0, 1), true)

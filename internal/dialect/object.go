@@ -18,6 +18,8 @@ type Host interface {
 	Root() store.Node
 	// Origin ties a node to the file, so that its values can be read later. It needs the file's lock.
 	Origin(at *store.Trail, node store.Node) labelled.Origin
+	// Memo keeps what has been found out about the file until that is refreshed. It is nil for a file that can be changed.
+	Memo() *sync.Map
 }
 
 // Object is a group or a dataset, with the path by which it was reached. Its methods
@@ -57,6 +59,28 @@ func (o Object) Array() (a *labelled.Array, err error) {
 		return o.Labelled()
 	}
 	return a, err
+}
+
+// Remember returns what find makes of a node, which takes a look at many others. In a
+// file that is only read it does so once for each question, unless find could not finish.
+func Remember[T any](o Object, question string, about store.Node, find func() (answer T, finished bool)) T {
+	type key struct {
+		question string
+		file     store.File
+		id       uint64
+	}
+	memo, k := o.host.Memo(), key{question, about.File(), about.ID()}
+	if memo == nil {
+		memo = new(sync.Map)
+	}
+	if known, found := memo.Load(k); found {
+		return known.(T)
+	}
+	answer, finished := find()
+	if finished {
+		memo.Store(k, answer)
+	}
+	return answer
 }
 
 // Root returns the root group of the file that has the object.

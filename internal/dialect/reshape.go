@@ -11,13 +11,19 @@ import (
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
+// CanGrow reports whether an axis is unlimited, or may have been before it came into a tree, which knows no such thing.
+func CanGrow(dataset store.Node, info *store.Info, axis int) bool {
+	_, inTree := dataset.(store.RawHolder)
+	return inTree || axis < len(info.MaxShape) && info.MaxShape[axis] == store.Unlimited
+}
+
 // canPad reports whether a dataset falls short of a shape only on axes that can grow.
-func (l *Labeller) canPad(info *store.Info, shape []int) bool {
+func (l *Labeller) canPad(dataset store.Node, info *store.Info, shape []int) bool {
 	if l.Fill == nil || len(info.Shape) != len(shape) || info.Type.Fields != nil {
 		return false
 	}
 	for i, n := range info.Shape {
-		if n > shape[i] || n < shape[i] && (len(info.MaxShape) != len(shape) || info.MaxShape[i] != store.Unlimited) {
+		if n > shape[i] || n < shape[i] && !CanGrow(dataset, info, i) {
 			return false
 		}
 	}
@@ -32,7 +38,7 @@ func (l *Labeller) padded(d Object, v labelled.Variable, info *store.Info, shape
 
 // Lengthen gives the array a larger shape, with the values of Fill, and reports whether it could.
 func (l *Labeller) Lengthen(shape []int) bool {
-	if !l.canPad(l.Info, shape) {
+	if !l.canPad(l.Dataset.Node, l.Info, shape) {
 		return false
 	}
 	longer := *l.Info

@@ -72,6 +72,8 @@ def by_the_manual(variable):
         and any(v.dtype.kind == "f" for v in limits.values())
     ):
         why.append("a float limit on packed integers masks nothing")
+    elif limits and variable.dimensions[:1] == (variable.name,):
+        why.append("a coordinate has no gaps")
     elif limits:
         if stored.dtype.kind == "f" and any((v.astype(stored.dtype) != v).any() for v in limits.values()):
             why.append("a limit is rounded to the values' precision")

@@ -140,6 +140,9 @@ def write_variables(name: str) -> None:
         f.createVariable("depth", "f8", ("cast", "depth"))[:] = [[1, 5], [2, 6], [3, 7]]
         f.createVariable("ship", "S1", ("cast", "letters"))[:] = np.array([b"Meteor", b"Sonne", b""], "S6").view("S1").reshape(3, 6)
         f.createVariable("grade", "S1", ("cast",))[:] = np.array([b"a", b"b", b"c"])
+        f.createVariable("sky", f.createEnumType("i2", "weather", {"clear": 0, "cloudy": 1}), ("cast",))[0] = 1
+        f.createDimension("cell", 1 << 18)
+        f.createVariable("hits", "i4", ("cell",), zlib=True)[:] = np.ma.masked_array(np.ones(1 << 18, "i4"), np.arange(1 << 18) == 1 << 17)
         inner = f.createGroup("inner")
         inner.createVariable("cast", "i4", ("cast",))[:] = [100, 200, 300]
         inner.createVariable("after", "f8", ("time",))[:1] = [9]

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/go-rdm/toolbox/internal/array/nd"
 	"github.com/go-rdm/toolbox/internal/base/govalue"
@@ -12,7 +13,10 @@ import (
 
 // Sum is documented in package tbx.
 func (a *Array) Sum(rules UnitRules, dims ...string) (*Array, error) {
-	return a.reduce("sum", nd.Sum, dims, rules.dropLimits)
+	return a.reduce("sum", nd.Sum, dims, func(attrs Attrs) {
+		rules.dropLimits(attrs)
+		a.asDuration(attrs)
+	})
 }
 
 // Mean is documented in package tbx.
@@ -39,12 +43,22 @@ func (a *Array) Std(rules UnitRules, dims ...string) (*Array, error) {
 		if units, ok := a.units(); ok {
 			attrs[UnitsAttr] = differenceUnits(units)
 		}
+		a.asDuration(attrs)
 	})
 }
 
 // Count is documented in package tbx.
 func (a *Array) Count(dims ...string) (*Array, error) {
 	return a.inexact().reduce("count", nd.Count, dims, func(attrs Attrs) { clear(attrs) })
+}
+
+// asDuration keeps what is computed from the times of a model from passing for dates.
+func (a *Array) asDuration(attrs Attrs) {
+	if _, counts := a.epoch(); counts {
+		units, _ := a.units()
+		attrs[UnitsAttr], _, _ = strings.Cut(units, " since ")
+		delete(attrs, "calendar")
+	}
 }
 
 // inexact is [Variable.Inexact] with the labels.

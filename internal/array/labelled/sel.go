@@ -130,6 +130,9 @@ func Positions(dim string, length int, origin Origin) Variable {
 
 func (s Selector) pick(index *labels.Index, r ruler) (picked store.Axis, drop bool, err error) {
 	index.Convert, index.Longitudes = r.label, r.bearing() == 'e'
+	if index.Notice = func(string) {}; r.Origin != nil {
+		index.Notice = r.Origin.Notice
+	}
 	tolerance := labels.Tolerance{Distance: math.Inf(1)}
 	switch {
 	case s.tolerance != nil && s.method == labels.Exact:

@@ -61,7 +61,11 @@ func ValuesInto[T any](ctx context.Context, a *Array, dst []T) error {
 	if reflect.TypeFor[T]().Kind() == reflect.Struct && c.File != nil && c.File.Type.Fields != nil && slices.IsSorted(a.View.Axes) {
 		return a.Fail("read", c.File.readStructs(ctx, a.View.Positions, reflect.ValueOf(dst)))
 	}
-	array, err := a.FetchAny(ctx)
+	fetch := a.Fetch
+	if reflect.TypeFor[T]().Kind() == reflect.Interface {
+		fetch = a.FetchAny
+	}
+	array, err := fetch(ctx)
 	if err != nil {
 		return err
 	}

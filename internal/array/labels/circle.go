@@ -2,6 +2,7 @@ package labels
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -65,6 +66,9 @@ func (x *Index) arc(lo, hi any) (_ store.Axis, crosses bool) {
 	case from-to > turn/2 && from-to < turn && !x.descends():
 		further = 1
 	case from > to:
+		if !x.descends() && from-to < turn {
+			x.Notice(fmt.Sprintf("the longitudes %v..%v are taken as %[2]v..%[1]v, the shorter way; %[1]v..%[3]v runs east from the first", from, to, to+turn))
+		}
 		lo, hi, from, to = hi, lo, to, from
 	}
 	first, last := x.degrees(0), x.degrees(x.size-1)

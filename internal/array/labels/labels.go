@@ -52,6 +52,8 @@ type Index struct {
 	Convert func(label any) (any, error)
 	// Longitudes makes the labels degrees on a circle.
 	Longitudes bool
+	// Notice hears of a range of those that could have been meant the other way round.
+	Notice func(message string)
 	// order has the positions by label, and equal labels by position. It is nil
 	// if the labels are the positions.
 	order []int

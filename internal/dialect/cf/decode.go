@@ -22,7 +22,8 @@ import (
 type decoder struct {
 	*dialect.Decoder
 	Rules
-	claim claim
+	claim        claim
+	isCoordinate bool
 	// signed is the type of the numbers with the sign that they were meant to have, and flipped is set if that is not the stored one.
 	signed   reflect.Type
 	flipped  bool
@@ -43,6 +44,9 @@ func (Dialect) Decode(d *dialect.Decoder) error {
 	if d.Use(attrCoords); d.HasNumbers() {
 		return DecodeNumbers(d, Rules{})
 	}
+	if d.Type.Class == "enum" && d.Values.Elem == d.Type.Elem && defaultFills[d.Type.Elem.Kind()] != nil {
+		return decodeEnum(d)
+	}
 	// The datetime64 of a .npy file, in the steps that have a fixed length.
 	if epoch, ok := calendar.ParseEpoch(store.NumPyUnits(d.Type.Name), "proleptic_gregorian"); ok && d.Type.Class == "time" {
 		d.Set(labelled.Times(d.Values, epoch, nil), "units", "calendar", attrFill, "missing_value")
@@ -54,7 +58,7 @@ func (Dialect) Decode(d *dialect.Decoder) error {
 func DecodeNumbers(d *dialect.Decoder, rules Rules) error {
 	x := &decoder{Decoder: d, Rules: rules, signed: d.Values.Elem}
 	if err := d.Look(func(o dialect.Object) error {
-		if x.claim = claimOf(o); x.claim.any() {
+		if x.claim, x.isCoordinate = claimOf(o), isScale(o.Node); x.claim.any() {
 			x.inherit(o)
 		}
 		return nil

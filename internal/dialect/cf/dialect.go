@@ -21,7 +21,7 @@ func (Dialect) Words() dialect.Words {
 	return dialect.Words{
 		Name: "CF",
 		Decoding: slices.Concat(TimeAttrs, limitAttrs, []string{
-			labelled.ScaleAttr, "standard_name", "month_lengths", "flag_values", "flag_masks", "flag_meanings",
+			labelled.ScaleAttr, "standard_name", "cell_methods", "month_lengths", "flag_values", "flag_masks", "flag_meanings",
 		}),
 		Books:     []string{attrDimID, attrDimIDs},
 		UnitRules: labelled.UnitRules{Undecoded: []string{"scale_factor", "add_offset", attrFill, "missing_value"}, Limits: limitAttrs},

@@ -31,7 +31,10 @@ func IsNumbering(name string) bool { return name == attrDimID || name == attrDim
 func BareName(length int) string { return fmt.Sprintf("%s.%10d", bareName, length) }
 
 // IsBare reports whether a scale stands for a dimension that has no coordinate.
-func IsBare(scale store.Node) bool { return strings.HasPrefix(dialect.Text(scale, "NAME"), bareName) }
+func IsBare(scale store.Node) bool { return IsBareName(dialect.Text(scale, "NAME")) }
+
+// IsBareName is IsBare for a scale's NAME.
+func IsBareName(name string) bool { return strings.HasPrefix(name, bareName) }
 
 func isScale(node store.Node) bool {
 	return node.Kind() == store.Dataset && dialect.Text(node, "CLASS") == "DIMENSION_SCALE"

@@ -15,6 +15,7 @@ import (
 	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/number"
 	"github.com/go-rdm/toolbox/internal/base/text"
+	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/format/store"
 )
 
@@ -46,17 +47,40 @@ func (x *decoder) gaps() (g gaps) {
 		return g
 	}
 	// netCDF's guide has no default hold for bytes, of which each may be a value.
-	if fill := defaultFills[x.Type.Elem.Kind()]; x.claim.netCDF && x.Found[attrFill] == nil && !x.flipped && fill != nil && x.Type.Size > 1 {
+	if fill := defaultFills[x.Type.Elem.Kind()]; x.claim.netCDF && x.Found[attrFill] == nil && fill != nil && x.Type.Size > 1 {
 		n, _ := number.Of(fill)
-		g.markers, g.reasons = append(g.markers, n), append(g.reasons, fmt.Sprintf("%v (netCDF's default fill)", fill))
+		g.markers, g.reasons = append(g.markers, x.withSign(n)), append(g.reasons, fmt.Sprintf("%v (netCDF's default fill)", fill))
 	}
 	if _, isDuration := calendar.ParseEpoch(x.Text("units")+" since 1970-01-01", ""); x.claim.netCDF && isDuration && x.Values.Elem == nd.Int64 {
 		g.markers, g.reasons = append(g.markers, number.Int(math.MinInt64)), append(g.reasons, "-2⁶³ (NumPy's NaT)")
 	}
-	if x.Ranges || x.claim.any() {
+	if x.Ranges || x.claim.any() && !x.isCoordinate { // CF allows a coordinate variable no gaps
 		x.validRange(&g)
 	}
 	return g
+}
+
+// decodeEnum makes missing the fill value of an enumeration, if that is none of its members.
+func decodeEnum(d *dialect.Decoder) error {
+	x := &decoder{Decoder: d, signed: d.Values.Elem}
+	if err := d.Look(func(o dialect.Object) error {
+		x.claim = claimOf(o)
+		return nil
+	}); err != nil || !x.claim.netCDF {
+		return err
+	}
+	fills := x.markersIn(attrFill)
+	if usual, has := number.Of(defaultFills[d.Values.Elem.Kind()]); fills == nil && has {
+		fills = []number.Number{usual}
+	}
+	for _, member := range d.Type.Enum {
+		n, _ := number.Of(member)
+		fills = slices.DeleteFunc(fills, func(fill number.Number) bool { return number.Equal(fill, n) })
+	}
+	if len(fills) > 0 {
+		x.unpack(gaps{markers: fills, reasons: []string{"the fill value, which is no member of the enumeration"}}, nd.Inexact(d.Values.Elem))
+	}
+	return nil
 }
 
 // markersIn returns them in the precision and with the sign of the values. One that is not a number, such as "N/A", marks nothing.

@@ -1,6 +1,7 @@
 package cf
 
 import (
+	"cmp"
 	"math"
 	"reflect"
 	"slices"
@@ -40,29 +41,36 @@ func (x *decoder) inherit(o dialect.Object) {
 // boundedBy finds the dataset that names another of its group as its bounds.
 func boundedBy(o dialect.Object) (_ store.Node, name string) {
 	home := o.Home()
-	for e := range store.Walk(home[len(home)-1], nil, 1) {
-		for _, attr := range []string{"bounds", "climatology"} {
-			if e.Node == nil || e.Node.Kind() != store.Dataset {
+	group := home[len(home)-1]
+	owner := dialect.Remember(o, "bounds", group, func() (owners map[uint64]store.Entry, finished bool) {
+		owners, finished = map[uint64]store.Entry{}, true
+		for e := range store.Walk(group, nil, 1) {
+			if finished = finished && e.Err == nil; e.Node == nil || e.Node.Kind() != store.Dataset {
 				continue
 			}
-			if path := strings.TrimSpace(dialect.Text(e.Node, attr)); path != "" {
-				if bounds := o.Sibling(home, path); bounds != nil && dialect.SameNode(bounds.Node, o.Node) {
-					return e.Node, e.Link.Name
+			if path := strings.TrimSpace(cmp.Or(dialect.Text(e.Node, "bounds"), dialect.Text(e.Node, "climatology"))); path != "" {
+				if bounds := o.Sibling(home, path); bounds != nil && bounds.Node.File() == group.File() {
+					owners[bounds.Node.ID()] = e
 				}
 			}
 		}
-	}
-	return nil, ""
+		return owners, finished
+	})[o.Node.ID()]
+	return owner.Node, owner.Link.Name
 }
 
-// markDifference says of a temperature what its standard name implies.
+// markDifference says of a temperature what its standard name or its cells' methods imply.
 func (x *decoder) markDifference() {
 	name := strings.TrimSpace(x.Text("standard_name"))
 	implied := strings.HasSuffix(name, "_anomaly") || strings.HasSuffix(name, " standard_error") || strings.HasPrefix(name, "change_") ||
 		strings.HasPrefix(name, "difference_") || strings.HasSuffix(name, "_difference") || strings.HasSuffix(name, "_depression")
+	methods := strings.Fields(x.Text("cell_methods"))
+	for i := 1; i < len(methods); i++ {
+		implied = implied || strings.HasSuffix(methods[i-1], ":") && (methods[i] == "range" || methods[i] == "standard_deviation")
+	}
 	if _, _, err := labelled.Conversion(x.Text("units"), "K"); implied && x.claim.any() && x.Found[labelled.ScaleAttr] == nil && err == nil {
 		x.Inherit(labelled.ScaleAttr, labelled.Difference)
-		x.Explain("the values are differences, which convert without an offset (standard_name)")
+		x.Explain("the values are differences, which convert without an offset (standard_name, cell_methods)")
 	} else if labelled.IsDifference(x.Found) {
 		x.Explain("the values are differences, which convert without an offset (%s)", labelled.ScaleAttr)
 	}
@@ -121,7 +129,12 @@ func (x *decoder) readFlags(numbers nd.Array, g gaps) {
 		Has: func(i int) nd.Array {
 			return eachFlag(numbers, g, func(n number.Number) bool {
 				bits, isWhole := bitsOf(n, size)
-				return isWhole && flags[i].isSet(bits)
+				for k, f := range flags { // a meaning can repeat
+					if isWhole && names[k] == names[i] && f.isSet(bits) {
+						return true
+					}
+				}
+				return false
 			})
 		},
 		Words: eachFlag(numbers, g, func(n number.Number) string {

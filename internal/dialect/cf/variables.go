@@ -40,27 +40,37 @@ func (Dialect) Present(o dialect.Object) (*labelled.Array, error) {
 	return a, nil
 }
 
-// eachUse visits the axes that have a scale, of the datasets that are wanted, in the scale's group and below.
-func eachUse(o dialect.Object, scale store.Node, wanted func(*store.Info) bool, visit func(info *store.Info, axis int)) {
+// usage is what the variables of a dimension make of it.
+type usage struct {
+	longest int
+	// forNumbers is set if it is anything but the last dimension of characters.
+	forNumbers bool
+}
+
+// usageOf looks at the datasets that have a scale, in the scale's group and below. Only those that are wanted count.
+func usageOf(o dialect.Object, scale store.Node, wanted func(store.Node, *store.Info) bool) (u usage, finished bool) {
 	home := o.Home()
 	for len(home) > 1 && !holds(home[len(home)-1], scale) {
 		home = home[:len(home)-1]
 	}
+	finished = true
 	for e := range store.Walk(home[len(home)-1], nil, -1) {
-		if e.Node == nil || e.Node.Kind() != store.Dataset {
+		if finished = finished && e.Err == nil; e.Node == nil || e.Node.Kind() != store.Dataset {
 			continue
 		}
 		info, err := e.Node.Info()
-		if err != nil || !wanted(info) { // netCDF would not open a file with such an error
+		if finished = finished && err == nil; err != nil || !wanted(e.Node, info) {
 			continue
 		}
-		axes, _ := e.Node.Axes(e.Trail)
+		axes, err := e.Node.Axes(e.Trail)
+		finished = finished && err == nil
 		for i, axis := range axes {
 			if slices.ContainsFunc(axis.Scales, func(s store.Scale) bool { return dialect.SameNode(s.Node, scale) }) {
-				visit(info, i)
+				u.longest, u.forNumbers = max(u.longest, info.Shape[i]), u.forNumbers || !dialect.IsCharacters(info) || i < len(axes)-1
 			}
 		}
 	}
+	return u, finished
 }
 
 func holds(group, member store.Node) bool {
@@ -68,39 +78,33 @@ func holds(group, member store.Node) bool {
 	return slices.ContainsFunc(links, func(l store.Link) bool { return l.Kind == store.HardLink && l.ID == member.ID() })
 }
 
-func isUnlimited(info *store.Info, axis int) bool {
-	return axis < len(info.MaxShape) && info.MaxShape[axis] == store.Unlimited
-}
-
 // lengthOf returns that of a dimension. An unlimited one is as long as its longest variable.
-func lengthOf(o dialect.Object, scale store.Node) (length int) {
+func lengthOf(o dialect.Object, scale store.Node) int {
 	own, err := scale.Info()
 	if err != nil || len(own.Shape) == 0 {
 		return 0
 	}
-	if length = own.Shape[0]; isUnlimited(own, 0) {
-		eachUse(o, scale, func(info *store.Info) bool {
+	if !dialect.CanGrow(scale, own, 0) {
+		return own.Shape[0]
+	}
+	return max(own.Shape[0], dialect.Remember(o, "length", scale, func() (usage, bool) {
+		return usageOf(o, scale, func(node store.Node, info *store.Info) bool {
 			for axis, n := range info.Shape {
-				if n > length && isUnlimited(info, axis) {
+				if n > own.Shape[0] && dialect.CanGrow(node, info, axis) {
 					return true
 				}
 			}
 			return false
-		}, func(info *store.Info, axis int) { length = max(length, info.Shape[axis]) })
-	}
-	return length
+		})
+	}).longest)
 }
 
 // lengthen gives a variable the lengths of its unlimited dimensions.
 func lengthen(l *dialect.Labeller, axes [][]dialect.Scale) {
-	if !l.Reshapes || !slices.Contains(l.Info.MaxShape, store.Unlimited) || !claimOf(l.Dataset).netCDF {
-		return
-	}
-	l.Fill = fillOf
 	shape := slices.Clone(l.Info.Shape)
 	for i, scales := range axes {
-		if len(scales) > 0 && isUnlimited(l.Info, i) {
-			shape[i] = max(shape[i], lengthOf(l.Dataset, scales[0].Node))
+		if l.Reshapes && len(scales) > 0 && dialect.CanGrow(l.Dataset.Node, l.Info, i) && (l.Fill != nil || claimOf(l.Dataset).netCDF) {
+			l.Fill, shape[i] = fillOf, max(shape[i], lengthOf(l.Dataset, scales[0].Node))
 		}
 	}
 	if stored := l.Info.Shape; !slices.Equal(shape, stored) && l.Lengthen(shape) {
@@ -176,14 +180,8 @@ func spellsWords(l *dialect.Labeller) bool {
 	if len(l.Scales) == 0 || !claimOf(l.Dataset).netCDF {
 		return false
 	}
-	scales, only := l.Scales[len(l.Scales)-1], true
-	if len(scales) != 1 || !scales[0].Bare {
-		return false
-	}
-	eachUse(l.Dataset, scales[0].Node, func(info *store.Info) bool {
-		return only && slices.Contains(info.Shape, l.Info.Shape[len(l.Info.Shape)-1])
-	}, func(info *store.Info, axis int) {
-		only = only && dialect.IsCharacters(info) && axis == len(info.Shape)-1
-	})
-	return only
+	scales, width := l.Scales[len(l.Scales)-1], l.Info.Shape[len(l.Info.Shape)-1]
+	return len(scales) == 1 && scales[0].Bare && !dialect.Remember(l.Dataset, "letters", scales[0].Node, func() (usage, bool) {
+		return usageOf(l.Dataset, scales[0].Node, func(_ store.Node, info *store.Info) bool { return slices.Contains(info.Shape, width) })
+	}).forNumbers
 }

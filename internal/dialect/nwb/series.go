@@ -76,11 +76,18 @@ func addSteps(l *dialect.Labeller, series dialect.Object, name string) error {
 	if l.Info.Shape[0] > 1 && (!(rate > 0) || math.IsInf(rate, 0)) {
 		return fmt.Errorf("the rate of starting_time is %v", rate)
 	}
+	// A start on the clock's grid is counted in ticks: at 10 Hz, the second sample after 0.1 is then 0.3, and no little more.
+	ticks := math.Round(start * rate)
 	times := nd.Array{Shape: l.Info.Shape[:1], Elem: nd.Float64, Read: func(_ context.Context, sel store.Selection, dst any) error {
 		out := dst.([]float64)
 		for i := range out {
-			if out[i] = start; sel[0].At(i) > 0 { // one sample needs no rate
-				out[i] += float64(sel[0].At(i)) / rate
+			switch n := float64(sel[0].At(i)); {
+			case n == 0: // one sample needs no rate
+				out[i] = start
+			case ticks/rate == start:
+				out[i] = (ticks + n) / rate
+			default:
+				out[i] = start + n/rate
 			}
 		}
 		return nil

@@ -32,7 +32,9 @@ func tableOf(o dialect.Object) *dialect.Object {
 }
 
 // isIndex tells an index from a column whose name only ends like one.
-func isIndex(o dialect.Object) bool { return dialect.Has(o.Node, "target") }
+func isIndex(o dialect.Object) bool {
+	return dialect.Has(o.Node, "target") || dialect.Text(o.Node, "neurodata_type") == "VectorIndex" // a copy can have lost its references
+}
 
 func indexOf(table dialect.Object, column string) *dialect.Object {
 	if index := table.Member(column + indexSuffix); index != nil && isIndex(*index) {
