@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-rdm/toolbox/internal/array/labelled"
 	"github.com/go-rdm/toolbox/internal/base/flat"
+	"github.com/go-rdm/toolbox/internal/base/govalue"
 	"github.com/go-rdm/toolbox/internal/base/text"
 	"github.com/go-rdm/toolbox/internal/dialect"
 	"github.com/go-rdm/toolbox/internal/format/store"
@@ -114,8 +115,13 @@ func lengthen(l *dialect.Labeller, axes [][]dialect.Scale) {
 
 // fillOf returns a slice of the value that netCDF reads past the end of a variable.
 func fillOf(variable store.Node, elem reflect.Type) any {
-	if own, has := dialect.Stored(variable, attrFill); has && own.Len() == 1 && dialect.Elem(own) == elem {
-		return own.Data
+	if own, has := dialect.Stored(variable, attrFill); has && own.Len() == 1 {
+		if dialect.Elem(own) == elem {
+			return own.Data
+		}
+		if fill, err := govalue.Nearest(own.Data, elem); err == nil { // a tree keeps no types of attributes
+			return fill
+		}
 	}
 	fill := flat.MakeSlice(elem, 1)
 	if usual := reflect.ValueOf(defaultFills[elem.Kind()]); usual.IsValid() && usual.Type() == elem {
