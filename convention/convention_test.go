@@ -83,7 +83,7 @@ func TestValidators(t *testing.T) {
 		"int":                                   {[]any{3, "3", 3.0}, []any{3.5, "x"}},
 		"$float":                                {[]any{3, "0.5"}, []any{"x", true}},
 		"$bool":                                 {[]any{true, "no", 1, []bool{true}}, []any{2, []bool{true, true}}},
-		"$units":                                {[]any{"", "m/s", "1/s", "kg m-3", "1e-3", "3 m", "days since 2000-01-01", "Degrees_N", "mb"}, []any{"0 m", "bananas", "mb bananas", 1}},
+		"$units":                                {[]any{"", "m/s", "1/s", "kg m-3", "1e-3", "1e-6 K", "100 m", "3*m", "days since 2000-01-01", "Degrees_N", "mb"}, []any{"3 m", "0 m", "bananas", "mb bananas", 1}},
 		"$quantity":                             {[]any{"3.4 m/s", 2, "nan m", "-inf Pa"}, []any{"3 bananas"}},
 		"$dateFormat":                           {[]any{"2024-05-16", "2024-05-16 14:10:48.5", "16 May 2024", "2024-05-16T14:10:48+02", "Thu May 16 14:10:48 UTC 2024", "16.05.2024, 14:10:48", "03/04/2024"}, []any{"2024-13-01", "13/13/2024", strings.Repeat("1", 1<<24)}},
 		"$orcid":                                {[]any{orcid, "https://orcid.org/" + orcid}, []any{"0000-0002-1825-0098", "x"}},

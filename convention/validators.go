@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -139,9 +140,15 @@ func validBool(value any, _ *Subject) (any, error) {
 	return nil, fmt.Errorf("%s is neither true nor false", show(value))
 }
 
-// validUnits takes what UDUNITS takes, even if it is too ambiguous to convert.
+// validUnits takes what UDUNITS takes, even if it is too ambiguous to convert. Only what
+// reads as a measurement is refused: a unit after a number that is no power of ten.
 func validUnits(s string) (string, error) {
 	_, err := units.Parse(s)
+	if words := strings.Fields(s); err == nil && len(words) > 1 && !strings.Contains(s, " since ") {
+		if n, ok := number.Parse(words[0]); ok && !strings.HasPrefix(strconv.FormatFloat(n.Float64(), 'e', -1, 64), "1e") {
+			return s, fmt.Errorf("%s is a quantity, not a unit; a unit with that factor is %s*%s", show(s), words[0], strings.Join(words[1:], " "))
+		}
+	}
 	if errors.Is(err, units.ErrAmbiguous) {
 		return s, nil
 	}
