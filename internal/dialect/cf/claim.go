@@ -16,13 +16,22 @@ type claim struct{ netCDF, conventions bool }
 
 func (c claim) any() bool { return c.netCDF || c.conventions }
 
+func claimAt(root store.Node) claim {
+	listed := strings.ToUpper(dialect.Text(root, "Conventions") + " " + dialect.Text(root, "conventions"))
+	classic, is := root.File().(interface{ IsNetCDF() bool })
+	return claim{
+		netCDF:      is && classic.IsNetCDF() || dialect.Has(root, "_NCProperties") || isClassic(root),
+		conventions: strings.Contains(listed, "CF-") || strings.Contains(listed, "COARDS"),
+	}
+}
+
 // claimOf looks at the root, the dataset and its scales alone, so that a file of many datasets costs no more.
 func claimOf(o dialect.Object) claim {
-	root := o.Root()
-	listed := strings.ToUpper(dialect.Text(root, "Conventions") + " " + dialect.Text(root, "conventions"))
-	c := claim{conventions: strings.Contains(listed, "CF-") || strings.Contains(listed, "COARDS")}
-	classic, is := o.Node.File().(interface{ IsNetCDF() bool })
-	if c.netCDF = is && classic.IsNetCDF() || dialect.Has(root, "_NCProperties") || isClassic(root) || dialect.Has(o.Node, attrDimID) || dialect.Has(o.Node, attrDimIDs); c.netCDF {
+	c := dialect.Remember(o, "claim", o.Root(), func() (claim, bool) {
+		_, err := o.Root().Attrs()
+		return claimAt(o.Root()), err == nil
+	})
+	if c.netCDF = c.netCDF || dialect.Has(o.Node, attrDimID) || dialect.Has(o.Node, attrDimIDs); c.netCDF {
 		return c
 	}
 	// Before version 4.4.1, netCDF-C left its mark only on some dimensions, and in the fill value.

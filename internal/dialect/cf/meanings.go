@@ -68,12 +68,17 @@ func (x *decoder) markDifference() {
 	for i := 1; i < len(methods); i++ {
 		implied = implied || strings.HasSuffix(methods[i-1], ":") && (methods[i] == "range" || methods[i] == "standard_deviation")
 	}
-	if _, _, err := labelled.Conversion(x.Text("units"), "K"); implied && x.claim.any() && x.Found[labelled.ScaleAttr] == nil && err == nil {
+	if implied && x.claim.any() && x.Found[labelled.ScaleAttr] == nil && isTemperature(x.Text("units")) {
 		x.Inherit(labelled.ScaleAttr, labelled.Difference)
 		x.Explain("the values are differences, which convert without an offset (standard_name, cell_methods)")
 	} else if labelled.IsDifference(x.Found) {
 		x.Explain("the values are differences, which convert without an offset (%s)", labelled.ScaleAttr)
 	}
+}
+
+func isTemperature(units string) bool {
+	_, _, err := labelled.Conversion(units, "K")
+	return err == nil
 }
 
 // flag is set where the bits under a mask have a value, or without one where any of them is set.
