@@ -24,7 +24,7 @@ only once it is finished. What it cannot hold is left out and listed, with exit 
   tbx copy classic.nc netcdf4.nc`,
 		Args: arguments(2, 2),
 		RunE: func(_ *cobra.Command, args []string) error {
-			options := []tbx.Option{tbx.Notice(func(message string) { a.complain(errors.New(message)) })}
+			options := []tbx.Option{tbx.Notice(a.say)}
 			if overwrite {
 				options = append(options, tbx.Overwrite())
 			}

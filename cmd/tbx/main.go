@@ -162,7 +162,7 @@ func (a *app) sayOnce(message string) {
 			a.said = map[string]bool{}
 		}
 		a.said[message] = true
-		a.complain(errors.New(message))
+		a.say(message)
 	}
 }
 

@@ -88,14 +88,12 @@ func isNumber(s string) bool {
 	return is
 }
 
-// recount gives the other side's numbers from the epoch of the first, if either counts the times of a model.
+// recount gives the other side's numbers from the epoch of the first, if both count the times of a model.
 func recount(first, other operand, values nd.Array) (_ nd.Array, done bool, err error) {
 	to, toCounts := first.epoch()
 	from, fromCounts := other.epoch()
 	switch {
-	case other.plain || !toCounts && !fromCounts:
-		return values, false, nil
-	case toCounts != fromCounts:
+	case other.plain || !toCounts || !fromCounts:
 		return values, false, nil // their units decide
 	case to.Calendar() != from.Calendar():
 		return values, true, fmt.Errorf("times of the calendars %s and %s do not go together", to.Calendar(), from.Calendar())

@@ -51,13 +51,18 @@ func (x *decoder) gaps() (g gaps) {
 		n, _ := number.Of(fill)
 		g.markers, g.reasons = append(g.markers, x.withSign(n)), append(g.reasons, fmt.Sprintf("%v (netCDF's default fill)", fill))
 	}
-	if _, isDuration := calendar.ParseEpoch(x.Text("units")+" since 1970-01-01", ""); x.claim.netCDF && isDuration && x.Values.Elem == nd.Int64 {
+	if x.claim.netCDF && x.Values.Elem == nd.Int64 && isDuration(x.Text("units")) {
 		g.markers, g.reasons = append(g.markers, number.Int(math.MinInt64)), append(g.reasons, "-2⁶³ (NumPy's NaT)")
 	}
 	if x.Ranges || x.claim.any() && !x.isCoordinate { // CF allows a coordinate variable no gaps
 		x.validRange(&g)
 	}
 	return g
+}
+
+func isDuration(units string) bool {
+	_, is := calendar.ParseEpoch(units+" since 1970-01-01", "")
+	return is
 }
 
 // decodeEnum makes missing the fill value of an enumeration, if that is none of its members.
@@ -89,12 +94,17 @@ func (x *decoder) markersIn(name string) []number.Number {
 	if err != nil {
 		return nil
 	}
-	for i, m := range list {
-		if list[i] = x.withSign(m); x.Values.Elem == nd.Float32 {
-			list[i] = number.Float(float64(float32(m.Float64())))
+	x.likeValues(list)
+	return list
+}
+
+// likeValues gives the numbers of an attribute the sign and the precision of the values.
+func (x *decoder) likeValues(list []number.Number) {
+	for i, n := range list {
+		if list[i] = x.withSign(n); x.Values.Elem == nd.Float32 {
+			list[i] = number.Float(float64(float32(n.Float64())))
 		}
 	}
-	return list
 }
 
 // validRange takes the limits that are in stored numbers.
@@ -135,11 +145,7 @@ func (x *decoder) limit(name string, count int) []number.Number {
 		}
 		return nil
 	}
-	for i, n := range list {
-		if list[i] = x.withSign(n); x.Values.Elem == nd.Float32 {
-			list[i] = number.Float(float64(float32(n.Float64())))
-		}
-	}
+	x.likeValues(list)
 	if nd.IsWhole(x.Values.Elem) && !fitAll(list, x.Values.Elem) {
 		x.Explain("%s does not fit the type of the values, and masks nothing", name)
 		return nil
